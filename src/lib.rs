@@ -1,0 +1,10 @@
+//! A symbolic-numeric Laplace transform engine that says how accurate each number is.
+
+mod algebra;
+mod error;
+mod invert;
+mod law;
+mod model;
+mod number;
+
+pub use error::{Error, Result};
