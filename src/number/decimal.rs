@@ -176,3 +176,89 @@ impl fmt::Display for Decimal {
         formatter.pad(&text)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::number::conformance::Sampler;
+    use crate::number::{Integer, Rational};
+
+    fn nearest(value: f64, digits: u32) -> Decimal {
+        Decimal::nearest(&value.to_big(), digits)
+    }
+
+    fn exact(decimal: &Decimal) -> Rational {
+        let digits = Rational::from(decimal.digits.parse::<Integer>().unwrap() * if decimal.negative { -1 } else { 1 });
+        let exponent = decimal.exponent + 1 - decimal.digits.len() as i64;
+        let power = Rational::from(Integer::from(10).pow(exponent.unsigned_abs() as usize));
+        if exponent < 0 { digits / power } else { digits * power }
+    }
+
+    #[test]
+    fn moderate_exponents_are_positional() {
+        for (value, digits, text, trimmed) in [
+            (0.0, 5, "0", "0"),
+            (-1.5, 4, "-1.500", "-1.5"),
+            (99.96, 3, "100", "100"),
+            (1250.0, 2, "1200", "1200"),
+            (0.375, 2, "0.38", "0.38"),
+            (1.2e-5, 3, "0.0000120", "0.000012"),
+            (1.2e-6, 3, "1.20e-6", "1.2e-6"),
+            (1e16, 2, "1.0e16", "1e16"),
+            (1e17, 19, "100000000000000000.0", "1e17"),
+            (f64::NAN, 3, "nan", "nan"),
+        ] {
+            assert_eq!(nearest(value, digits).to_string(), text);
+            assert_eq!(nearest(value, digits).trimmed().to_string(), trimmed);
+        }
+    }
+
+    #[test]
+    fn digits_match_the_standard_library() {
+        let mut sampler = Sampler::new(53);
+        for round in 0..4000 {
+            let reach = [20, 1020][round % 2];
+            let (value, digits): (f64, _) = (sampler.number(-reach, reach), round / 2 % 40 + 1);
+            let decimal = nearest(value, digits as u32);
+            let expected = format!("{:.*e}", digits - 1, value.abs()).replace('.', "");
+            assert_eq!(format!("{}e{}", decimal.digits, decimal.exponent), expected);
+            assert!(decimal.to_string().parse::<serde_json::Number>().is_ok(), "{decimal}");
+        }
+    }
+
+    #[test]
+    fn the_rounding_is_a_tight_bound() {
+        let mut sampler = Sampler::new(200);
+        for digits in 1..400 {
+            let value: BigFloat = sampler.number(-5000, 5000);
+            let decimal = Decimal::nearest(&value, digits);
+            let distance = BigFloat::from_rational(&(exact(&decimal) - value.to_rational().unwrap()), 64).magnitude();
+            assert!(distance <= decimal.rounding() && decimal.rounding() <= distance * 1.001, "{decimal}");
+
+            let bound = Decimal::above(value.magnitude(), 2);
+            let size = BigFloat::from_magnitude(value.magnitude()).to_rational().unwrap();
+            assert!(size <= exact(&bound) && exact(&bound) <= size * Rational::from(11) / Rational::from(10));
+        }
+    }
+
+    #[test]
+    fn exact_decimals_have_no_rounding() {
+        let power = BigFloat::from_rational(&Integer::from(10).pow(400).into(), 1000);
+        assert!(Decimal::nearest(&power, 1).rounding().is_zero());
+        assert!(nearest(5e-324, 751).rounding().is_zero() && !nearest(5e-324, 750).rounding().is_zero());
+        assert!(nearest(0.125, 3).rounding().is_zero() && !nearest(0.1, 17).rounding().is_zero());
+        assert_eq!(Decimal::above(Magnitude::of(0.25), 2).to_string(), "0.25");
+        assert_eq!(Decimal::above(Magnitude::ZERO, 2).to_string(), "0");
+        assert_eq!(Decimal::above(Magnitude::INFINITY, 2).to_string(), "inf");
+    }
+
+    /// The digits are mpmath's.
+    #[test]
+    fn astronomical_exponents_print() {
+        let power = |exponent| Decimal::nearest(&1f64.to_big().ldexp(exponent), 20).to_string();
+        assert_eq!(power(10i64.pow(15)), "1.5675223395448293252e301029995663981");
+        assert_eq!(power(-10i64.pow(18)), "6.1130944414557001144e-301029995663981196");
+        assert_eq!(Decimal::nearest(&BigFloat::from_f64(-1000.0, 64).exp(), 4).to_string(), "5.076e-435");
+        assert!(!Decimal::above(Magnitude::exp(-1e300), 2).rounding().is_zero());
+    }
+}

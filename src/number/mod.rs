@@ -1,6 +1,8 @@
 //! Numbers: exact rationals, three tiers of reals, and values that carry their own error.
 
 mod big;
+#[cfg(test)]
+mod conformance;
 mod decimal;
 mod double;
 mod double_double;

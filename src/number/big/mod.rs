@@ -4,8 +4,14 @@
 //! the operands. There is one zero, and one value that is not finite, which every operation passes on.
 //! A back end supplies the type, its arithmetic, and the conversions `from_parts` and `to_parts`.
 
+#[cfg(feature = "rug")]
+mod mpfr;
+#[cfg(not(feature = "rug"))]
 mod native;
 
+#[cfg(feature = "rug")]
+pub(crate) use mpfr::BigFloat;
+#[cfg(not(feature = "rug"))]
 pub(crate) use native::BigFloat;
 
 use super::{Decimal, Integer, Magnitude, Rational, Real};
@@ -95,3 +101,6 @@ impl fmt::Debug for BigFloat {
         write!(formatter, "{} ({} bits)", Decimal::nearest(self, digits).trimmed(), self.bits())
     }
 }
+
+#[cfg(test)]
+mod tests;
