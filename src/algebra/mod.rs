@@ -1,1 +1,23 @@
-//! .
+//! Exact algebra on expressions, and their compilation for numerical work.
+
+mod compose;
+mod derivative;
+mod evaluate;
+mod expansion;
+mod expr;
+mod factor;
+mod partial_fractions;
+mod points;
+mod polynomial;
+mod roots;
+mod tape;
+
+pub(crate) use compose::compose;
+pub(crate) use evaluate::Evaluator;
+pub(crate) use expansion::Expansion;
+pub use expr::Expr;
+pub(crate) use expr::{ExprMap, Name, Node, postorder};
+pub(crate) use partial_fractions::PartialFractions;
+pub(crate) use points::Points;
+pub(crate) use polynomial::{Fraction, Polynomial};
+pub(crate) use tape::{Program, Tape};

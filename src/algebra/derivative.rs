@@ -1,0 +1,65 @@
+//! Symbolic derivatives.
+
+use super::{Expr, Node};
+use crate::number::{Function, Scalar, ratio};
+
+impl Expr {
+    /// The derivative with respect to a symbol.
+    pub fn diff(&self, symbol: &Self) -> Self {
+        self.fold(
+            |part| part.depends_on(symbol),
+            |part, slopes: &[&Self]| if part == symbol { Self::one() } else { chain_rule(part, slopes) },
+        )
+    }
+}
+
+/// The derivative of `expr`, given those of its operands.
+fn chain_rule(expr: &Expr, slopes: &[&Expr]) -> Expr {
+    let moving = slopes.iter().enumerate().filter(|(_, slope)| !slope.is_zero());
+    Expr::sum(moving.map(|(position, &slope)| partial(expr, position) * slope))
+}
+
+/// The derivative of `expr` with respect to its operand at `position`.
+pub(super) fn partial(expr: &Expr, position: usize) -> Expr {
+    match expr.node() {
+        Node::Product(factors) => Expr::product(factors[..position].iter().chain(&factors[position + 1..]).cloned()),
+        Node::Power([base, exponent]) if position == 0 => exponent * base.power(&(exponent - Expr::one())),
+        Node::Power([base, _]) => expr * base.ln(),
+        Node::Call(function, arguments) => slope(*function, &arguments[0]),
+        Node::Unknown { name, derivatives, arguments } => {
+            let mut derivatives = derivatives.clone();
+            derivatives[position] += 1;
+            Expr::unknown(name.clone(), derivatives, arguments.clone())
+        }
+        Node::Root { coefficients, .. } => {
+            let steepness = (1..).zip(&coefficients[1..]).map(|(k, c)| Expr::from(k) * c * expr.powi(k - 1));
+            -expr.powi(position as i64) / Expr::sum(steepness)
+        }
+        _ => Expr::one(),
+    }
+}
+
+fn slope(function: Function, x: &Expr) -> Expr {
+    use Function::*;
+    let (one, inverse_root) = (Expr::one(), ratio(-1, 2));
+    match function {
+        Exp => x.exp(),
+        Log => x.recip(),
+        Sin => x.through(Cos),
+        Cos => -x.through(Sin),
+        Tan => x.through(Cos).powi(-2),
+        Sinh => x.through(Cosh),
+        Cosh => x.through(Sinh),
+        Tanh => x.through(Cosh).powi(-2),
+        Coth => -x.through(Sinh).powi(-2),
+        Asin => (one - x * x).pow(&inverse_root),
+        Acos => -(one - x * x).pow(&inverse_root),
+        Atan => (one + x * x).recip(),
+        Asinh => (one + x * x).pow(&inverse_root),
+        Acosh => (x - &one).pow(&inverse_root) * (x + one).pow(&inverse_root),
+        Atanh => (one - x * x).recip(),
+        Abs if x.is_real() => x / x.through(Abs),
+        Abs => Expr::undefined(),
+        Step => Expr::zero(),
+    }
+}

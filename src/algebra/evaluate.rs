@@ -1,0 +1,190 @@
+//! Numerical values of expressions, at whatever precision they turn out to need.
+
+use super::{Expr, ExprMap, Node, postorder, roots};
+use crate::error::{Result, bail};
+use crate::number::{Accuracy, Amount, Ball, BigFloat, Estimate, Magnitude, Real, Scalar, approximate, with_tier};
+use num_complex::Complex64;
+use std::cmp::Ordering;
+
+/// A value that cannot be told from zero at this precision, plus that of the numbers in it, is taken for zero.
+const ZERO_TEST_BITS: u32 = 700;
+
+/// Evaluates expressions at one precision, and remembers their common parts.
+pub(crate) struct Evaluator<R> {
+    bits: u32,
+    values: ExprMap<Ball<R>>,
+}
+
+impl<R: Real> Evaluator<R> {
+    pub fn new(bits: u32) -> Self {
+        Self { bits, values: ExprMap::default() }
+    }
+
+    /// Gives a value to a symbol, or to any other subexpression.
+    pub fn bind(&mut self, expr: Expr, value: Ball<R>) {
+        self.values.insert(expr, value);
+    }
+
+    /// The value; unknown where a symbol or an unknown function has none.
+    pub fn value(&mut self, expr: &Expr) -> Ball<R> {
+        if let Some(known) = self.values.get(expr) {
+            return known.clone();
+        }
+        for part in postorder([expr], |part| !self.values.contains_key(part)) {
+            if !self.values.contains_key(part) {
+                let value = self.combine(part);
+                self.values.insert(part.clone(), value);
+            }
+        }
+        self.values[expr].clone()
+    }
+
+    fn combine(&self, expr: &Expr) -> Ball<R> {
+        let operands: Vec<&Ball<R>> = expr.operands().iter().map(|operand| &self.values[operand]).collect();
+        let reduce = |operation: fn(&Ball<R>, &Ball<R>) -> Ball<R>| {
+            operands[2..].iter().fold(operation(operands[0], operands[1]), |result, next| operation(&result, next))
+        };
+        match expr.node() {
+            Node::Number(value) => Ball::from_rational(value, self.bits),
+            Node::Pi => Ball::pi(self.bits),
+            Node::I => Ball::i(self.bits),
+            Node::Measured(ball) => Ball::from_big(ball, self.bits),
+            Node::Sum(_) => reduce(Ball::add),
+            Node::Product(_) => reduce(Ball::mul),
+            Node::Power([_, exponent]) => match exponent.as_rational() {
+                Some(power) => operands[0].pow(power),
+                None => (operands[0].ln() * operands[1]).exp(),
+            },
+            Node::Call(function, _) => Ball::call(*function, &operands),
+            Node::Root { index, coefficients } => match roots::of(coefficients, self.bits) {
+                Some(all) => Ball::from_big(&all[*index], self.bits),
+                None => Ball::unknown(self.bits),
+            },
+            Node::Symbol(_) | Node::Unknown { .. } | Node::Infinity(_) | Node::Undefined => Ball::unknown(self.bits),
+        }
+    }
+}
+
+impl Expr {
+    /// The value of a constant, computed with `bits` bits.
+    pub(crate) fn ball(&self, bits: u32) -> Ball<BigFloat> {
+        with_tier!(bits, R => Evaluator::<R>::new(bits).value(self).to_big())
+    }
+
+    /// The value of a constant, to about the precision of f64 however much cancels in it.
+    pub(crate) fn accurate_ball(&self) -> Ball<BigFloat> {
+        Accuracy::digits(17).refine(self.zero_test_bits(), |bits| self.ball(bits)).0
+    }
+
+    /// The nearest f64 values to a constant; not a number if it has no value.
+    pub(crate) fn to_complex(&self) -> Complex64 {
+        if let Some(value) = self.as_rational() {
+            return approximate(value).into();
+        }
+        let ball = self.accurate_ball().snapped_to_real();
+        if ball.is_finite() { ball.to_complex() } else { f64::NAN.into() }
+    }
+
+    pub(crate) fn to_f64(&self) -> f64 {
+        self.to_complex().re
+    }
+
+    /// An error that names the first symbol other than those `allowed`.
+    pub(crate) fn require_values(&self, allowed: &[&str]) -> Result<()> {
+        if let Some(name) = self.symbols().iter().find(|name| !allowed.contains(&&***name)) {
+            bail!("{name} has no value; define it first, as in `{name} = …`");
+        }
+        if *self == Self::undefined() {
+            bail!("the value is undefined: the formula divides by zero, or has no limit at infinity");
+        }
+        Ok(())
+    }
+
+    /// The value of a constant, with its error.
+    pub(crate) fn estimate(&self, accuracy: &Accuracy) -> Result<Estimate> {
+        accuracy.check()?;
+        self.require_values(&[])?;
+        Ok(match self.node() {
+            Node::Number(value) => Estimate::exact(value.clone(), accuracy),
+            Node::Infinity(sign) => Estimate::infinite(*sign, accuracy),
+            _ => {
+                let (ball, _) = accuracy.refine(accuracy.patient_bits(), |bits| self.ball(bits));
+                let reason = if self.is_measured() {
+                    "the errors of the results in this formula are too large for it; ask for them with more digits"
+                } else if accuracy.precision.is_some() {
+                    "the pinned precision is too low"
+                } else if ball.is_finite() {
+                    "too many digits cancel"
+                } else {
+                    "the value is out of range, or divides by something that cannot be told from zero"
+                };
+                Estimate::within(ball, accuracy, "arithmetic").unless_met(reason)
+            }
+        })
+    }
+
+    /// Whether a number with an error of its own occurs.
+    pub(crate) fn is_measured(&self) -> bool {
+        postorder([self], |_| true).iter().any(|part| matches!(part.node(), Node::Measured(_)))
+    }
+
+    /// The sign, if the value is real and its sign can be told. A constant that cannot be told from zero has none,
+    /// unless it is zero by its form.
+    pub(crate) fn sign(&self) -> Option<Ordering> {
+        match self.node() {
+            Node::Number(value) => Some(value.cmp(&0.into())),
+            Node::Infinity(sign) => Some(*sign),
+            Node::Undefined => None,
+            _ if self.is_positive() => Some(Ordering::Greater),
+            _ if self.is_constant() => {
+                let (ball, _) = Accuracy::digits(12).refine(self.zero_test_bits(), |bits| self.ball(bits));
+                ball.sign().filter(|_| self.is_real() || self.accurate_ball().may_be_real())
+            }
+            _ => (-self).is_positive().then_some(Ordering::Less),
+        }
+    }
+
+    /// Whether the value cannot be told from zero, at a generic point if there are symbols.
+    pub(super) fn is_numerically_zero(&self) -> bool {
+        if self.as_rational().is_some() || self.is_positive() || !self.is_finite() {
+            return self.is_zero();
+        }
+        let sample = |bits| with_tier!(bits, R => self.at_generic_point::<R>(bits).to_big());
+        if !sample(f64::MANTISSA_DIGITS).contains_zero() {
+            return false;
+        }
+        let (ball, _) = Accuracy::digits(1).refine(self.zero_test_bits(), sample);
+        ball.contains_zero() && (ball.radius() < Magnitude::pow2(-200) || (ball.is_finite() && self.is_measured()))
+    }
+
+    /// The value with an arbitrary number from 1 to 2 for each symbol and each call of an unknown function.
+    fn at_generic_point<R: Real>(&self, bits: u32) -> Ball<R> {
+        let mut evaluator = Evaluator::new(bits);
+        for part in postorder([self], |part| !part.is_constant()) {
+            if matches!(part.node(), Node::Symbol(_) | Node::Unknown { .. }) {
+                let arbitrary = 1.0 + fastrand::Rng::with_seed(part.id() as u64).f64();
+                evaluator.bind(part.clone(), Ball::from_f64(arbitrary, bits));
+            }
+        }
+        evaluator.value(self)
+    }
+
+    /// A precision at which no number in the expression is lost beside another: 1e-400 must not pass for 0.
+    pub(crate) fn zero_test_bits(&self) -> u32 {
+        use dashu_base::BitTest;
+        let numbers = postorder([self], |_| true).into_iter().filter_map(Self::as_rational);
+        let longest = numbers.map(|number| number.numerator().bit_len() + number.denominator().bit_len()).max();
+        ZERO_TEST_BITS + 4 * longest.unwrap_or(0).min(10_000) as u32
+    }
+}
+
+impl From<&Estimate> for Expr {
+    /// The number with its error, which arithmetic then carries along.
+    fn from(estimate: &Estimate) -> Self {
+        match &estimate.amount {
+            Amount::Exact(value) => Self::number(value.clone()),
+            Amount::Within(ball) => Self::measured(ball.clone()),
+            Amount::Infinite(sign) => Self::infinity(*sign),
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! Canonical sums: flat, with like terms collected.
+
+use super::{Expr, Node};
+use crate::number::{Rational, Scalar};
+use std::cmp::Ordering;
+
+impl Expr {
+    pub(crate) fn sum(parts: impl IntoIterator<Item = Self>) -> Self {
+        let mut parts: Vec<Self> = parts.into_iter().filter(|part| !part.is_zero()).collect();
+        if parts.len() < 2 {
+            return parts.pop().unwrap_or_else(Self::zero);
+        }
+        if let Some(unbounded) = parts.iter().find(|part| !part.is_finite()) {
+            let absorbs = parts.iter().all(|part| part == unbounded || part.is_finite());
+            return if absorbs { unbounded.clone() } else { Self::undefined() };
+        }
+        let mut terms: Vec<&Self> = parts.iter().flat_map(Self::terms).collect();
+        terms.sort_by(|a, b| by_kind(a, b));
+        let mut collected: Vec<Self> = terms.chunk_by(|a, b| by_kind(a, b).is_eq()).filter_map(collect).collect();
+        match collected.len() {
+            0 | 1 => collected.pop().unwrap_or_else(Self::zero),
+            _ => Self::new(Node::Sum(collected)),
+        }
+    }
+}
+
+/// Orders terms by all but their rational coefficient, which puts a plain number first.
+fn by_kind(a: &Expr, b: &Expr) -> Ordering {
+    fn kind(term: &Expr) -> impl Iterator<Item = u128> {
+        term.factors().iter().filter(|factor| factor.as_rational().is_none()).map(Expr::id)
+    }
+    kind(a).cmp(kind(b))
+}
+
+/// The sum of like terms; `None` if they cancel.
+fn collect(like: &[&Expr]) -> Option<Expr> {
+    if let [only] = like {
+        return Some((*only).clone());
+    }
+    let coefficient = like.iter().fold(Rational::ZERO, |sum, term| sum + term.coefficient_and_factors().0);
+    (!coefficient.is_zero()).then(|| Expr::assemble(coefficient, like[0].coefficient_and_factors().1.to_vec()))
+}

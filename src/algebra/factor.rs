@@ -1,0 +1,211 @@
+//! Splitting denominators, radicands and the arguments of logarithms into linear factors.
+//!
+//! Afterwards every pole and algebraic branch point shows as a factor (x - root). The result agrees with the input
+//! for large Re x, and continues it from there with cuts that run horizontally to the left.
+
+use super::{Expr, ExprMap, Fraction, Node, Polynomial, postorder, roots};
+use crate::number::{Ball, BigFloat, Function, Integer, Rational, Scalar, ratio};
+use dashu_base::BitTest;
+
+/// Polynomials of a higher degree are left whole.
+const MAX_SPLIT_DEGREE: usize = 160;
+
+/// `constant`·Π (x - root)^multiplicity.
+struct Factored {
+    constant: Expr,
+    roots: Vec<(Expr, i64)>,
+}
+
+impl Expr {
+    pub(crate) fn with_linear_factors(&self, x: &Self) -> Self {
+        let mut fractions: ExprMap<Fraction> = ExprMap::default();
+        for part in postorder([self], |part| part.depends_on(x) && rational_factors(part, x).is_none()) {
+            for factor in rational_factors(part, x).into_iter().flatten() {
+                let base = factor.base_and_exponent().0;
+                if !fractions.contains_key(base) {
+                    fractions.extend(Fraction::of(base, x).map(|fraction| (base.clone(), fraction)));
+                }
+            }
+        }
+        let basis = Basis::of(fractions.values().flat_map(|fraction| [&fraction.numerator, &fraction.denominator]));
+        let factored: ExprMap<Factored> =
+            fractions.iter().filter_map(|(base, fraction)| Some((base.clone(), basis.factor(fraction)?))).collect();
+        self.fold(
+            |part| part.depends_on(x),
+            |part, operands: &[&Self]| {
+                let rebuilt = || {
+                    if operands.is_empty() {
+                        part.clone()
+                    } else {
+                        part.with_operands(operands.iter().copied().cloned().collect())
+                    }
+                };
+                split(part, &factored, x).unwrap_or_else(rebuilt)
+            },
+        )
+    }
+
+    /// The root of x - root.
+    pub(crate) fn as_linear_factor(&self, x: &Self) -> Option<Self> {
+        (self.terms().contains(x) && self.terms().iter().filter(|term| term.depends_on(x)).count() == 1)
+            .then(|| x - self)
+    }
+}
+
+/// The factors of the operand of a logarithm or of a power that may be singular, if that operand is rational in `x`.
+fn rational_factors<'a>(expr: &'a Expr, x: &Expr) -> Option<impl Iterator<Item = &'a Expr>> {
+    let operand = match expr.node() {
+        Node::Power([base, exponent]) if !exponent.depends_on(x) && exponent.as_integer().is_none_or(|n| n < 0) => base,
+        Node::Call(Function::Log, arguments) => &arguments[0],
+        _ => return None,
+    };
+    let x = x.clone();
+    (operand.depends_on(&x) && operand.is_rational_in(&x))
+        .then(|| operand.factors().iter().filter(move |factor| factor.depends_on(&x)))
+}
+
+fn split(expr: &Expr, factored: &ExprMap<Factored>, x: &Expr) -> Option<Expr> {
+    let mut constant =
+        Expr::product(expr.operands().first()?.factors().iter().filter(|factor| !factor.depends_on(x)).cloned());
+    let mut linear = Vec::new();
+    for factor in rational_factors(expr, x)? {
+        let (base, exponent) = factor.base_and_exponent();
+        let parts = factored.get(base)?;
+        constant = constant * parts.constant.power(&exponent);
+        linear.extend(parts.roots.iter().map(|(root, multiplicity)| (x - root, Expr::from(*multiplicity) * &exponent)));
+    }
+    Some(match expr.node() {
+        Node::Power([_, power]) => {
+            Expr::product(linear.iter().map(|(factor, n)| factor.power(&(n * power)))) * constant.power(power)
+        }
+        _ => Expr::sum(linear.iter().map(|(factor, n)| n * factor.ln())) + constant.ln(),
+    })
+}
+
+/// Monic polynomials, pairwise coprime and with simple roots, with those roots. It gives each root one name,
+/// whichever polynomial it comes from.
+struct Basis(Vec<(Polynomial, Option<Vec<Expr>>)>);
+
+impl Basis {
+    fn of<'a>(polynomials: impl Iterator<Item = &'a Polynomial>) -> Self {
+        let mut pending: Vec<Polynomial> =
+            polynomials.filter(|p| p.degree() <= MAX_SPLIT_DEGREE).map(Polynomial::monic).collect();
+        // Low degrees come off the end first: their roots have the simplest names.
+        pending.sort_by_key(|polynomial| std::cmp::Reverse(polynomial.degree()));
+        let mut basis: Vec<Polynomial> = Vec::new();
+        while let Some(polynomial) = pending.pop() {
+            if polynomial.degree() == 0 || basis.contains(&polynomial) {
+                continue;
+            }
+            let both_linear = |known: &Polynomial| known.degree() == 1 && polynomial.degree() == 1;
+            let candidates = basis.iter().enumerate().filter(|(_, known)| !both_linear(known));
+            let shared = candidates.map(|(k, known)| (k, known.gcd(&polynomial))).find(|(_, gcd)| gcd.degree() > 0);
+            if let Some((index, common)) = shared {
+                if common.degree() == basis[index].degree() {
+                    pending.push(polynomial.over(&basis[index]));
+                } else {
+                    pending.extend([polynomial.over(&common), basis.swap_remove(index).over(&common), common]);
+                }
+                continue;
+            }
+            let repeated = polynomial.gcd(&polynomial.derivative());
+            if repeated.degree() > 0 {
+                pending.extend([polynomial.over(&repeated), repeated]);
+            } else {
+                basis.push(polynomial);
+            }
+        }
+        Self(basis.into_iter().map(|polynomial| (polynomial.clone(), simple_roots(&polynomial))).collect())
+    }
+
+    fn factor(&self, fraction: &Fraction) -> Option<Factored> {
+        let mut roots = Vec::new();
+        for (polynomial, sign) in [(&fraction.numerator, 1), (&fraction.denominator, -1)] {
+            let mut rest = polynomial.monic();
+            let equal = self.0.iter().position(|(divisor, _)| *divisor == rest);
+            for (divisor, own_roots) in equal.map_or(&self.0[..], |index| &self.0[index..=index]) {
+                while rest.degree() >= divisor.degree() {
+                    let (quotient, remainder) = rest.div_rem(divisor);
+                    if !remainder.is_zero() {
+                        break;
+                    }
+                    roots.extend(own_roots.as_ref()?.iter().map(|root| (root.clone(), sign)));
+                    rest = quotient;
+                }
+            }
+            if rest.degree() > 0 {
+                return None;
+            }
+        }
+        Some(Factored { constant: fraction.numerator.leading(), roots })
+    }
+}
+
+/// The roots of a monic polynomial that has no multiple ones, in radicals where it has factors of degree 1 or 2.
+fn simple_roots(polynomial: &Polynomial) -> Option<Vec<Expr>> {
+    let c = polynomial.coefficients();
+    match polynomial.degree() {
+        0 => Some(Vec::new()),
+        1 => Some(vec![-&c[0]]),
+        _ if c[0].is_zero() => Some([vec![Expr::zero()], simple_roots(&Polynomial::new(c[1..].to_vec()))?].concat()),
+        2 => {
+            let centre = c[1].scale(&ratio(-1, 2));
+            let square = centre.powi(2) - &c[0];
+            let offset = if square.sign().is_some_and(|sign| sign.is_lt()) {
+                Expr::i() * (-square).sqrt()
+            } else {
+                square.sqrt()
+            };
+            Some(vec![&centre - &offset, centre + offset])
+        }
+        _ => {
+            let (mut found, mut rest) = (Vec::new(), polynomial.clone());
+            for factor in small_factors(polynomial).unwrap_or_default() {
+                let (quotient, remainder) = rest.div_rem(&factor);
+                if remainder.is_zero() {
+                    found.extend(simple_roots(&factor)?);
+                    rest = quotient;
+                }
+            }
+            if rest.degree() <= 2 {
+                return Some([found, simple_roots(&rest)?].concat());
+            }
+            if rest.coefficients().iter().all(Expr::is_constant) {
+                roots::of(rest.coefficients(), 64)?;
+            }
+            found.extend((0..rest.degree()).map(|index| Expr::root(index, rest.coefficients().to_vec())));
+            Some(found)
+        }
+    }
+}
+
+/// Likely factors of degree 1 and 2 over the rationals. By Gauss's lemma their coefficients become integers when
+/// multiplied by the common denominator of the polynomial's, so they can be read off its numerical roots.
+fn small_factors(polynomial: &Polynomial) -> Option<Vec<Polynomial>> {
+    let coefficients = polynomial.rationals()?;
+    let denominator = coefficients
+        .iter()
+        .fold(Rational::ONE, |common, &c| Rational::from((c * &common).denominator().clone()) * common);
+    let bits = u32::try_from(denominator.numerator().bit_len()).ok().filter(|&bits| bits < 4000)? + 100;
+    let recognise = |value: Ball<BigFloat>| {
+        let scaled = value.scale(&denominator);
+        let whole: Integer = scaled.re().round_to_integer()?;
+        let whole = Rational::from(whole);
+        (&scaled - scaled.constant(&whole)).contains_zero().then(|| Expr::number(whole / &denominator))
+    };
+    let (mut factors, mut others) = (Vec::new(), Vec::new());
+    for root in roots::of(polynomial.coefficients(), bits)?.iter() {
+        match recognise(root.clone()) {
+            Some(exact) => factors.push(Polynomial::with_root(&exact)),
+            None => others.push(root.clone()),
+        }
+    }
+    for (k, a) in others.iter().enumerate() {
+        for b in others[..k].iter().filter(|&b| (a + b).may_be_real()) {
+            if let Some((sum, product)) = recognise(a + b).and_then(|sum| Some((sum, recognise(a * b)?))) {
+                factors.push(Polynomial::new(vec![product, -sum, Expr::one()]));
+            }
+        }
+    }
+    Some(factors)
+}

@@ -1,0 +1,213 @@
+//! Expressions compiled to a flat list of steps, which runs in any scalar.
+
+use super::{Expr, ExprMap, Node, postorder};
+use crate::number::{Function, Rational, Scalar, ratio, small_integer};
+use std::collections::HashMap;
+
+/// Registers hold the variables, then the constants, then the result of each step in turn.
+#[derive(Clone, Debug)]
+pub(crate) struct Tape {
+    variables: usize,
+    constants: Vec<Expr>,
+    steps: Vec<Step>,
+    outputs: Vec<Operand>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Operand {
+    Variable(usize),
+    Constant(usize),
+    Step(usize),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Step {
+    Add(Operand, Operand),
+    Neg(Operand),
+    Mul(Operand, Operand),
+    Recip(Operand),
+    Powi(Operand, i64),
+    Sqrt(Operand),
+    Pow(Operand, Rational),
+    Call(Function, Vec<Operand>),
+}
+
+/// A tape with its constants evaluated in one scalar.
+#[derive(Clone)]
+pub(crate) struct Program<'a, S> {
+    tape: &'a Tape,
+    constants: Vec<S>,
+    results: Vec<S>,
+}
+
+impl Tape {
+    pub fn compile(outputs: &[Expr], variables: &[Expr]) -> Self {
+        let tape = Self { variables: variables.len(), constants: Vec::new(), steps: Vec::new(), outputs: Vec::new() };
+        let known =
+            variables.iter().enumerate().map(|(k, variable)| (variable.clone(), Operand::Variable(k))).collect();
+        let mut compiler = Compiler { tape, known, emitted: HashMap::new() };
+        for part in postorder(outputs, |part| !part.is_constant()) {
+            // A negative power is left to whoever uses it: a product needs only one division for all of them.
+            if !part.is_constant() && inverse_of(part).is_none() {
+                compiler.operand(part);
+            }
+        }
+        compiler.tape.outputs = outputs.iter().map(|output| compiler.operand(output)).collect();
+        compiler.tape
+    }
+
+    pub fn steps(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// A rough count of the multiplications in one run.
+    pub fn cost(&self) -> u64 {
+        let cost = |step: &Step| match step {
+            Step::Add(..) | Step::Neg(_) | Step::Mul(..) => 1,
+            Step::Recip(_) => 2,
+            Step::Powi(_, power) => 2 * u64::from(power.ilog2()),
+            Step::Sqrt(_) => 5,
+            Step::Pow(..) => 40,
+            Step::Call(function, _) => function.cost(),
+        };
+        self.steps.iter().map(cost).sum()
+    }
+
+    pub fn bind<S: Scalar>(&self, value: impl FnMut(&Expr) -> S) -> Program<'_, S> {
+        Program { tape: self, constants: self.constants.iter().map(value).collect(), results: Vec::new() }
+    }
+}
+
+impl<S: Scalar> Program<'_, S> {
+    /// The outputs, in order.
+    pub fn run<'a>(&'a mut self, variables: &'a [S]) -> impl Iterator<Item = &'a S> {
+        debug_assert_eq!(variables.len(), self.tape.variables);
+        self.results.clear();
+        for step in &self.tape.steps {
+            let read = |operand: &Operand| self.read(*operand, variables);
+            let result = match step {
+                Step::Add(a, b) => read(a).add(read(b)),
+                Step::Neg(a) => read(a).neg(),
+                Step::Mul(a, b) => read(a).mul(read(b)),
+                Step::Recip(a) => read(a).recip(),
+                Step::Powi(a, power) => read(a).powi(*power),
+                Step::Sqrt(a) => read(a).sqrt(),
+                Step::Pow(a, power) => read(a).pow(power),
+                Step::Call(function, arguments) => match arguments.as_slice() {
+                    [only] => S::call(*function, &[read(only)]),
+                    _ => S::call(*function, &arguments.iter().map(read).collect::<Vec<_>>()),
+                },
+            };
+            self.results.push(result);
+        }
+        self.tape.outputs.iter().map(|&output| self.read(output, variables))
+    }
+
+    /// The first output.
+    pub fn value(&mut self, variables: &[S]) -> S {
+        let _ = self.run(variables);
+        self.read(self.tape.outputs[0], variables).clone()
+    }
+
+    fn read<'a>(&'a self, operand: Operand, variables: &'a [S]) -> &'a S {
+        match operand {
+            Operand::Variable(index) => &variables[index],
+            Operand::Constant(index) => &self.constants[index],
+            Operand::Step(index) => &self.results[index],
+        }
+    }
+}
+
+struct Compiler {
+    tape: Tape,
+    known: ExprMap<Operand>,
+    emitted: HashMap<Step, Operand>,
+}
+
+/// The base and the positive exponent, if this is a negative power.
+fn inverse_of(expr: &Expr) -> Option<(&Expr, Rational)> {
+    let (base, exponent) = expr.base_and_exponent();
+    exponent.as_rational().filter(|power| **power < Rational::ZERO).map(|power| (base, -power))
+}
+
+impl Compiler {
+    fn emit(&mut self, step: Step) -> Operand {
+        *self.emitted.entry(step).or_insert_with_key(|step| {
+            self.tape.steps.push(step.clone());
+            Operand::Step(self.tape.steps.len() - 1)
+        })
+    }
+
+    fn operand(&mut self, expr: &Expr) -> Operand {
+        if let Some(&known) = self.known.get(expr) {
+            return known;
+        }
+        let (fixed, varying): (Vec<Expr>, Vec<Expr>) = expr.operands().iter().cloned().partition(Expr::is_constant);
+        let operand = match expr.node() {
+            Node::Sum(_) if !varying.is_empty() => {
+                let constant = Some(Expr::sum(fixed)).filter(|sum| !sum.is_zero());
+                let terms = varying.iter().chain(&constant).map(|term| self.operand(term)).collect();
+                self.reduce(terms, Step::Add)
+            }
+            Node::Product(_) if !varying.is_empty() => self.product(&Expr::product(fixed), &varying),
+            Node::Power([base, exponent]) if !varying.is_empty() => match exponent.as_rational() {
+                Some(power) if *power > Rational::ZERO => self.power(base, power),
+                Some(_) => self.product(&Expr::one(), std::slice::from_ref(expr)),
+                None => {
+                    let (logarithm, exponent) = (self.operand(&base.ln()), self.operand(exponent));
+                    let product = self.emit(Step::Mul(logarithm, exponent));
+                    self.emit(Step::Call(Function::Exp, vec![product]))
+                }
+            },
+            Node::Call(function, arguments) if !varying.is_empty() => {
+                let arguments = arguments.iter().map(|argument| self.operand(argument)).collect();
+                self.emit(Step::Call(*function, arguments))
+            }
+            // What is neither a constant nor computable evaluates to "unknown" like one.
+            _ => {
+                self.tape.constants.push(expr.clone());
+                Operand::Constant(self.tape.constants.len() - 1)
+            }
+        };
+        self.known.insert(expr.clone(), operand);
+        operand
+    }
+
+    fn product(&mut self, constant: &Expr, factors: &[Expr]) -> Operand {
+        let (mut above, mut below) = (Vec::new(), Vec::new());
+        for factor in factors {
+            match inverse_of(factor) {
+                Some((base, power)) => below.push(self.power(base, &power)),
+                None => above.push(self.operand(factor)),
+            }
+        }
+        if !below.is_empty() {
+            let denominator = self.reduce(below, Step::Mul);
+            above.push(self.emit(Step::Recip(denominator)));
+        }
+        let product = self.reduce(above, Step::Mul);
+        match constant.as_integer() {
+            Some(1) => product,
+            Some(-1) => self.emit(Step::Neg(product)),
+            _ => {
+                let constant = self.operand(constant);
+                self.emit(Step::Mul(constant, product))
+            }
+        }
+    }
+
+    /// A positive power.
+    fn power(&mut self, base: &Expr, power: &Rational) -> Operand {
+        let base = self.operand(base);
+        let (base, whole) = match (small_integer(power), small_integer(&(power / ratio(1, 2)))) {
+            (Some(whole), _) => (base, whole),
+            (_, Some(halves)) => (self.emit(Step::Sqrt(base)), halves),
+            _ => return self.emit(Step::Pow(base, power.clone())),
+        };
+        if whole == 1 { base } else { self.emit(Step::Powi(base, whole)) }
+    }
+
+    fn reduce(&mut self, operands: Vec<Operand>, step: fn(Operand, Operand) -> Step) -> Operand {
+        operands[1..].iter().fold(operands[0], |result, &next| self.emit(step(result, next)))
+    }
+}

@@ -1,0 +1,102 @@
+//! What accuracy is wanted, when it has been reached, and how to raise the precision until it is.
+
+use super::{Ball, BigFloat, DOUBLE_DOUBLE_BITS, Magnitude, Real};
+use crate::error::{Result, bail};
+use std::f64::consts::LOG2_10;
+
+pub(crate) const MAX_DIGITS: u32 = 10_000;
+pub(crate) const MAX_BITS: u32 = 200_000;
+
+/// Leaves room in the tolerance for printing, which rounds the value and rounds the error up.
+const PRINTING_MARGIN: f64 = 0.75;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Accuracy {
+    /// Significant digits.
+    pub digits: u32,
+    /// An absolute error that is good enough for any value.
+    pub atol: Option<Magnitude>,
+    /// Pins the working precision, in bits.
+    pub precision: Option<u32>,
+}
+
+impl Default for Accuracy {
+    fn default() -> Self {
+        Self::digits(10)
+    }
+}
+
+impl Accuracy {
+    pub const fn digits(digits: u32) -> Self {
+        Self { digits, atol: None, precision: None }
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if !(1..=MAX_DIGITS).contains(&self.digits) {
+            bail!("digits must be from 1 to {MAX_DIGITS}, not {}", self.digits);
+        }
+        if let Some(bits) = self.precision.filter(|bits| !(f64::MANTISSA_DIGITS..=MAX_BITS).contains(bits)) {
+            bail!("precision must be from 53 to {MAX_BITS} bits, not {bits}");
+        }
+        Ok(())
+    }
+
+    /// The largest error allowed in a value of this size.
+    pub fn tolerance(&self, size: Magnitude) -> Magnitude {
+        (size * Magnitude::exp10(-f64::from(self.digits))).max(self.atol.unwrap_or(Magnitude::ZERO)) * PRINTING_MARGIN
+    }
+
+    /// Whether the ball has the digits asked for.
+    pub fn accepts<R: Real>(&self, ball: &Ball<R>) -> bool {
+        ball.is_finite() && ball.radius() <= self.tolerance(ball.lower())
+    }
+
+    /// The error below which a value that cannot be told from zero is met.
+    pub fn zero_tolerance(&self) -> Magnitude {
+        self.atol.unwrap_or_else(|| Magnitude::exp10(-f64::from(self.digits + 40))) * PRINTING_MARGIN
+    }
+
+    /// Whether the ball is met, once every attempt to tell it from zero has been made.
+    pub fn accepts_finally<R: Real>(&self, ball: &Ball<R>) -> bool {
+        self.accepts(ball) || (ball.contains_zero() && ball.radius() <= self.zero_tolerance())
+    }
+
+    /// The precision to work at when `digits` digits must survive.
+    pub fn bits_for(&self, digits: f64) -> u32 {
+        self.precision.unwrap_or_else(|| whole_tier(digits * LOG2_10))
+    }
+
+    /// Computes at rising precision until the result is accepted, stops improving, or would need over `max_bits`.
+    /// Gives the best ball and its precision.
+    pub fn refine(&self, max_bits: u32, mut compute: impl FnMut(u32) -> Ball<BigFloat>) -> (Ball<BigFloat>, u32) {
+        let mut bits = self.bits_for(f64::from(self.digits) + 2.0);
+        let mut ball = compute(bits);
+        while !self.accepts(&ball) && self.precision.is_none() && bits < max_bits {
+            let missing = (ball.radius() / self.tolerance(ball.lower())).log2();
+            let wanted = if missing.is_finite() { f64::from(bits) + missing + 8.0 } else { 1.85 * f64::from(bits) };
+            let next_bits = whole_tier(wanted).min(max_bits);
+            let next = compute(next_bits);
+            // The radius of an input that is itself an estimate does not shrink with the precision.
+            let stalled = bits > DOUBLE_DOUBLE_BITS && next.is_finite() && next.radius() > ball.radius() * 0.5;
+            (ball, bits) = (next, next_bits);
+            if stalled {
+                break;
+            }
+        }
+        (ball, bits)
+    }
+
+    /// A limit for [`Accuracy::refine`] that lets some 2,400 digits cancel.
+    pub fn patient_bits(&self) -> u32 {
+        8192 + 4 * self.digits
+    }
+}
+
+/// All the bits that the cheapest tier with at least `bits` has to offer.
+pub(crate) fn whole_tier(bits: f64) -> u32 {
+    match bits.min(f64::from(MAX_BITS)).ceil() as u32 {
+        ..=f64::MANTISSA_DIGITS => f64::MANTISSA_DIGITS,
+        bits if bits <= DOUBLE_DOUBLE_BITS => DOUBLE_DOUBLE_BITS,
+        bits => bits.next_multiple_of(64),
+    }
+}

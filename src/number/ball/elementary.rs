@@ -1,0 +1,106 @@
+//! Elementary functions of balls.
+//!
+//! A centre exactly on the negative axis counts as lying above the cut, as principal values have it. A ball
+//! that merely touches the cut gives a result that covers both sides.
+
+use super::Ball;
+use crate::number::{Function, Magnitude, Rational, Real, Scalar, approximate, small_integer};
+use std::cmp::Ordering;
+use std::f64::consts::TAU;
+
+impl<R: Real> Ball<R> {
+    fn straddles_cut(&self) -> bool {
+        self.re().is_negative() && !self.im().is_zero() && self.may_be_real()
+    }
+
+    pub(super) fn exponential(&self) -> Self {
+        if self.is_zero() {
+            return self.integer(1);
+        }
+        if self.radius > Magnitude::ONE {
+            let re = self.re().to_f64();
+            let largest = Magnitude::exp(re + re.abs() * 1e-15 + self.radius.to_f64() * (1.0 + 1e-15));
+            return Self::zero(self.bits()).widened(largest * 1.01);
+        }
+        let modulus = self.re().exp();
+        let radius = (modulus.magnitude() + R::UNDERFLOW) * self.radius * (Magnitude::ONE + self.radius);
+        if self.im().is_zero() {
+            return Self::rounded(modulus, self.im().clone(), radius, 4.0);
+        }
+        let (sin, cos) = self.im().sin_cos();
+        Self::rounded(modulus.mul(&cos), modulus.mul(&sin), radius, 15.0)
+    }
+
+    pub(super) fn logarithm(&self) -> Self {
+        if self.contains_zero() {
+            return Self::unknown(self.bits());
+        }
+        let jump = if self.straddles_cut() { Magnitude::of(TAU) } else { Magnitude::ZERO };
+        let radius = self.radius / self.lower() + self.unit() * 6.0 + jump;
+        if self.im().is_zero() && !self.re().is_negative() {
+            return Self::rounded(self.re().ln(), self.im().clone(), radius, 4.0);
+        }
+        let (re, im, shift) = self.balanced();
+        let mut log_size = re.mul(&re).add(&im.mul(&im)).ln().ldexp(-1);
+        if shift != 0 {
+            let number = |value: f64| R::from_f64(value, self.bits());
+            log_size = log_size.sub(&number(2.0).ln().mul(&number(shift as f64)));
+        }
+        Self::rounded(log_size, im.atan2(&re), radius, 10.0)
+    }
+
+    pub(super) fn square_root(&self) -> Self {
+        if self.contains_zero() || self.straddles_cut() {
+            return Self::zero(self.bits()).widened(self.upper().sqrt() * 1.01);
+        }
+        let radius = self.radius / (self.size.sqrt() + self.lower().sqrt());
+        let (re, im, shift) = self.balanced();
+        let along = if re.is_negative() { re.neg() } else { re.clone() };
+        let modulus = if im.is_zero() { along.clone() } else { re.mul(&re).add(&im.mul(&im)).sqrt() };
+        let major = modulus.add(&along).ldexp(-1).sqrt();
+        let minor = im.div(&major).ldexp(-1);
+        let (re, im) = match (re.is_negative(), im.is_negative() && !im.is_zero()) {
+            (false, _) => (major, minor),
+            (true, false) => (minor, major),
+            (true, true) => (minor.neg(), major.neg()),
+        };
+        Self::rounded(re.ldexp(-shift / 2), im.ldexp(-shift / 2), radius, 4.0)
+    }
+
+    pub(super) fn rational_power(&self, exponent: &Rational) -> Self {
+        if let Some(whole) = small_integer(exponent) {
+            self.powi(whole)
+        } else if let Some(halves) = small_integer(&(exponent * Rational::from(2))) {
+            self.square_root().powi(halves)
+        } else if self.contains_zero() && *exponent > Rational::ZERO {
+            Self::zero(self.bits()).widened(Magnitude::exp2(self.upper().log2() * approximate(exponent)) * 1.01)
+        } else {
+            self.ln().scale(exponent).exp()
+        }
+    }
+
+    pub(super) fn absolute(&self) -> Self {
+        if self.im().is_zero() {
+            return if self.re().is_negative() { -self } else { self.clone() };
+        }
+        (self * self.conj()).real_part().square_root()
+    }
+
+    pub(super) fn step(&self) -> Self {
+        match self.sign() {
+            _ if !self.may_be_real() => Self::unknown(self.bits()),
+            Some(sign) => self.integer((sign != Ordering::Less).into()),
+            None => Self::from_f64(0.5, self.bits()).widened(Magnitude::of(0.5)),
+        }
+    }
+
+    pub(super) fn circular_or_hyperbolic(&self, function: Function) -> Self {
+        // Odd functions are taken on the side where their formula neither cancels nor overflows.
+        if matches!(function, Function::Tanh | Function::Coth | Function::Asinh) && self.re().is_negative() {
+            return -(-self).circular_or_hyperbolic(function);
+        }
+        let value =
+            function.through_exp_and_log(self, &Self::i(self.bits())).unwrap_or_else(|| Self::unknown(self.bits()));
+        if self.im().is_zero() { value.snapped_to_real() } else { value }
+    }
+}

@@ -1,0 +1,277 @@
+//! Complex numbers that carry a bound on their own error, after Johansson's Arb.
+
+mod elementary;
+#[cfg(test)]
+mod tests;
+
+use super::{BigFloat, Function, Magnitude, Rational, Real, Scalar, scalar_operators};
+use num_complex::{Complex, Complex64};
+use std::cmp::Ordering;
+
+/// A disc in the complex plane that holds the true value.
+///
+/// Every operation widens the radius by its own rounding, so cancellation anywhere in a formula shows in the result.
+#[derive(Clone, Debug)]
+pub(crate) struct Ball<R> {
+    mid: Complex<R>,
+    /// |mid|, which nearly every operation needs.
+    size: Magnitude,
+    radius: Magnitude,
+}
+
+scalar_operators!([R: Real] Ball<R>);
+
+impl<R: Real> Ball<R> {
+    pub fn new(re: R, im: R, radius: Magnitude) -> Self {
+        let size = if im.is_zero() { re.magnitude() } else { re.magnitude().hypot(im.magnitude()) };
+        let radius = if size.is_finite() { radius } else { Magnitude::INFINITY };
+        Self { mid: Complex { re, im }, size, radius }
+    }
+
+    /// The result of an operation that inherits `radius` and adds `roundings` units of its own.
+    fn rounded(re: R, im: R, radius: Magnitude, roundings: f64) -> Self {
+        let mut ball = Self::new(re, im, radius);
+        ball.radius += ball.size * ball.unit() * roundings + R::UNDERFLOW;
+        ball
+    }
+
+    /// Exactly this real number.
+    pub fn real(value: R) -> Self {
+        let zero = R::from_f64(0.0, value.bits());
+        Self::new(value, zero, Magnitude::ZERO)
+    }
+
+    pub fn from_f64(value: f64, bits: u32) -> Self {
+        Self::real(R::from_f64(value, bits))
+    }
+
+    pub fn from_complex(value: Complex64, bits: u32) -> Self {
+        Self::new(R::from_f64(value.re, bits), R::from_f64(value.im, bits), Magnitude::ZERO)
+    }
+
+    pub fn from_rational(value: &Rational, bits: u32) -> Self {
+        use dashu_base::BitTest;
+        let exact =
+            value.numerator().bit_len() < 53 && u64::try_from(value.denominator()).is_ok_and(u64::is_power_of_two);
+        let ball = Self::real(R::from_rational(value, bits));
+        if exact { ball } else { ball.widened_by_roundings(1.0) }
+    }
+
+    pub fn from_big(value: &Ball<BigFloat>, bits: u32) -> Self {
+        let ball = Self::new(R::from_big(value.re(), bits), R::from_big(value.im(), bits), value.radius);
+        if value.size.is_zero() { ball } else { ball.widened_by_roundings(1.0) }
+    }
+
+    pub fn zero(bits: u32) -> Self {
+        Self::from_f64(0.0, bits)
+    }
+
+    pub fn i(bits: u32) -> Self {
+        Self::from_complex(Complex64::I, bits)
+    }
+
+    pub fn pi(bits: u32) -> Self {
+        Self::real(R::pi(bits)).widened_by_roundings(1.0)
+    }
+
+    /// The whole plane.
+    pub fn unknown(bits: u32) -> Self {
+        Self::zero(bits).widened(Magnitude::INFINITY)
+    }
+
+    pub fn to_big(&self) -> Ball<BigFloat> {
+        Ball { mid: Complex { re: self.re().to_big(), im: self.im().to_big() }, size: self.size, radius: self.radius }
+    }
+
+    /// The centre, to the nearest f64.
+    pub fn to_complex(&self) -> Complex64 {
+        Complex64::new(self.re().to_f64(), self.im().to_f64())
+    }
+
+    pub fn re(&self) -> &R {
+        &self.mid.re
+    }
+
+    pub fn im(&self) -> &R {
+        &self.mid.im
+    }
+
+    pub fn radius(&self) -> Magnitude {
+        self.radius
+    }
+
+    /// The absolute value of the centre.
+    pub fn size(&self) -> Magnitude {
+        self.size
+    }
+
+    /// The largest absolute value in the ball.
+    pub fn upper(&self) -> Magnitude {
+        self.size + self.radius
+    }
+
+    /// The smallest absolute value in the ball.
+    pub fn lower(&self) -> Magnitude {
+        // The size is itself rounded.
+        (self.size * (1.0 - 1e-14)).saturating_sub(self.radius)
+    }
+
+    pub fn bits(&self) -> u32 {
+        self.re().bits()
+    }
+
+    /// The relative error of one rounding.
+    pub fn unit(&self) -> Magnitude {
+        Magnitude::pow2(-i64::from(self.bits()))
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.radius.is_finite()
+    }
+
+    pub fn contains_zero(&self) -> bool {
+        !self.is_finite() || self.lower().is_zero()
+    }
+
+    /// Whether the ball touches the real axis.
+    pub fn may_be_real(&self) -> bool {
+        self.im().magnitude() <= self.radius
+    }
+
+    /// The sign of the real part, if the whole ball agrees on it.
+    pub fn sign(&self) -> Option<Ordering> {
+        if self.is_zero() {
+            return Some(Ordering::Equal);
+        }
+        let certain = self.re().magnitude() > self.radius * (1.0 + 1e-14) && self.is_finite();
+        certain.then(|| if self.re().is_negative() { Ordering::Less } else { Ordering::Greater })
+    }
+
+    pub fn widened(mut self, error: Magnitude) -> Self {
+        self.radius += error;
+        self
+    }
+
+    pub fn widened_by_roundings(self, roundings: f64) -> Self {
+        Self::rounded(self.mid.re, self.mid.im, self.radius, roundings)
+    }
+
+    /// The centre, taken as exact.
+    pub fn centre(&self) -> Self {
+        Self::new(self.re().clone(), self.im().clone(), Magnitude::ZERO)
+    }
+
+    pub fn real_part(&self) -> Self {
+        Self::real(self.re().clone()).widened(self.radius)
+    }
+
+    pub fn imaginary_part(&self) -> Self {
+        Self::real(self.im().clone()).widened(self.radius)
+    }
+
+    /// Moves the centre onto the real axis if the ball touches it: what is real in theory often is not after rounding.
+    pub fn snapped_to_real(self) -> Self {
+        if self.may_be_real() { self.real_part().widened(self.im().magnitude()) } else { self }
+    }
+
+    pub fn conj(&self) -> Self {
+        Self { mid: Complex { re: self.re().clone(), im: self.im().neg() }, ..*self }
+    }
+
+    pub fn times_i(&self) -> Self {
+        Self { mid: Complex { re: self.im().neg(), im: self.re().clone() }, ..*self }
+    }
+
+    /// Multiplies by 2^`exponent`.
+    pub fn ldexp(&self, exponent: i64) -> Self {
+        let radius = self.radius * Magnitude::pow2(exponent);
+        let underflow = if self.is_zero() { Magnitude::ZERO } else { R::UNDERFLOW };
+        Self::new(self.re().ldexp(exponent), self.im().ldexp(exponent), radius + underflow)
+    }
+
+    /// The centre times a power of two such that its square can neither overflow nor underflow, and that power.
+    fn balanced(&self) -> (R, R, i64) {
+        if (Magnitude::pow2(-200)..Magnitude::pow2(200)).contains(&self.size) {
+            return (self.re().clone(), self.im().clone(), 0);
+        }
+        let shift = -2 * (self.size.log2() / 2.0) as i64;
+        (self.re().ldexp(shift), self.im().ldexp(shift), shift)
+    }
+}
+
+impl<R: Real> Scalar for Ball<R> {
+    fn constant(&self, value: &Rational) -> Self {
+        Self::from_rational(value, self.bits())
+    }
+
+    fn integer(&self, value: i64) -> Self {
+        match i32::try_from(value) {
+            Ok(small) => Self::from_f64(small.into(), self.bits()),
+            Err(_) => self.constant(&value.into()),
+        }
+    }
+
+    fn is_zero(&self) -> bool {
+        self.size.is_zero() && self.radius.is_zero()
+    }
+
+    fn add(&self, other: &Self) -> Self {
+        let (re, im) = (self.re().add(other.re()), self.im().add(other.im()));
+        let sum = Self::new(re, im, self.radius + other.radius);
+        let rounding = sum.size * sum.unit();
+        sum.widened(rounding)
+    }
+
+    fn neg(&self) -> Self {
+        Self { mid: Complex { re: self.re().neg(), im: self.im().neg() }, ..*self }
+    }
+
+    fn mul(&self, other: &Self) -> Self {
+        if (self.is_zero() && other.is_finite()) || (other.is_zero() && self.is_finite()) {
+            return Self::zero(self.bits().max(other.bits()));
+        }
+        let radius = self.size * other.radius + self.radius * other.upper();
+        let (a, b, c, d) = (self.re(), self.im(), other.re(), other.im());
+        match (b.is_zero(), d.is_zero()) {
+            (true, _) => Self::rounded(a.mul(c), a.mul(d), radius, 1.01),
+            (_, true) => Self::rounded(a.mul(c), b.mul(c), radius, 1.01),
+            _ => Self::rounded(a.mul(c).sub(&b.mul(d)), a.mul(d).add(&b.mul(c)), radius, 3.0),
+        }
+    }
+
+    fn recip(&self) -> Self {
+        if self.contains_zero() {
+            return Self::unknown(self.bits());
+        }
+        let radius = self.radius / (self.size * self.lower());
+        let one = R::from_f64(1.0, self.bits());
+        if self.im().is_zero() {
+            return Self::rounded(one.div(self.re()), self.im().clone(), radius, 1.01);
+        }
+        let (re, im, shift) = self.balanced();
+        let factor = one.div(&re.mul(&re).add(&im.mul(&im)));
+        Self::rounded(re.mul(&factor).ldexp(shift), im.mul(&factor).neg().ldexp(shift), radius, 4.1)
+    }
+
+    fn pow(&self, exponent: &Rational) -> Self {
+        self.rational_power(exponent)
+    }
+
+    fn sqrt(&self) -> Self {
+        self.square_root()
+    }
+
+    fn call(function: Function, arguments: &[&Self]) -> Self {
+        let z = arguments[0];
+        if !z.is_finite() {
+            return Self::unknown(z.bits());
+        }
+        match function {
+            Function::Exp => z.exponential(),
+            Function::Log => z.logarithm(),
+            Function::Abs => z.absolute(),
+            Function::Step => z.step(),
+            _ => z.circular_or_hyperbolic(function),
+        }
+    }
+}

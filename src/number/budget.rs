@@ -1,0 +1,27 @@
+//! Limits on work, counted and not timed, so that a result never depends on the machine.
+
+use std::cell::Cell;
+
+/// Units of work that may still be done.
+#[derive(Debug)]
+pub(crate) struct Budget(Cell<u64>);
+
+/// The work allowed has been done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Exhausted;
+
+impl Budget {
+    pub fn new(units: u64) -> Self {
+        Self(Cell::new(units))
+    }
+
+    /// Takes the units, unless there are too few.
+    pub fn spend(&self, units: u64) -> Result<(), Exhausted> {
+        self.0.set(self.0.get().checked_sub(units).ok_or(Exhausted)?);
+        Ok(())
+    }
+
+    pub fn left(&self) -> u64 {
+        self.0.get()
+    }
+}

@@ -1,0 +1,123 @@
+//! The result of every numerical routine.
+
+use super::{Accuracy, Ball, BigFloat, Magnitude, Rational, Real, approximate};
+use std::cmp::Ordering;
+
+/// A number, a bound on its error, and how it was reached.
+#[derive(Clone, Debug)]
+pub struct Estimate {
+    pub(crate) amount: Amount,
+    pub(crate) accuracy: Accuracy,
+    pub(crate) met: bool,
+    pub(crate) method: &'static str,
+    pub(crate) notes: Vec<String>,
+    /// The time that the value belongs to.
+    pub(crate) at: Option<f64>,
+    /// Evaluations of a transform.
+    pub(crate) evaluations: u64,
+    /// The highest working precision.
+    pub(crate) bits: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Amount {
+    Exact(Rational),
+    Within(Ball<BigFloat>),
+    /// `Less` for minus infinity, `Greater` for plus.
+    Infinite(Ordering),
+}
+
+impl Estimate {
+    fn known(amount: Amount, accuracy: &Accuracy) -> Self {
+        Self {
+            amount,
+            accuracy: *accuracy,
+            met: true,
+            method: "exact",
+            notes: Vec::new(),
+            at: None,
+            evaluations: 0,
+            bits: 0,
+        }
+    }
+
+    pub(crate) fn exact(value: Rational, accuracy: &Accuracy) -> Self {
+        Self::known(Amount::Exact(value), accuracy)
+    }
+
+    pub(crate) fn infinite(sign: Ordering, accuracy: &Accuracy) -> Self {
+        Self::known(Amount::Infinite(sign), accuracy)
+    }
+
+    /// The last word of a routine: met or not by the size of the ball alone.
+    pub(crate) fn within(ball: Ball<BigFloat>, accuracy: &Accuracy, method: &'static str) -> Self {
+        let ball = if ball.size().is_finite() { ball.snapped_to_real() } else { Ball::unknown(ball.bits()) };
+        let (met, bits) = (accuracy.accepts_finally(&ball), ball.bits());
+        Self { met, method, bits, ..Self::known(Amount::Within(ball), accuracy) }
+    }
+
+    pub(crate) fn noting(mut self, note: impl Into<String>) -> Self {
+        let note = note.into();
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+        self
+    }
+
+    /// Gives the reason, if the estimate is not met.
+    pub(crate) fn unless_met(self, reason: impl Into<String>) -> Self {
+        if self.met { self } else { self.noting(reason) }
+    }
+
+    /// The value with its error. An infinite one has an infinite radius.
+    pub(crate) fn ball(&self, bits: u32) -> Ball<BigFloat> {
+        match &self.amount {
+            Amount::Exact(value) => Ball::from_rational(value, bits),
+            Amount::Within(ball) => ball.clone(),
+            Amount::Infinite(_) => Ball::unknown(bits),
+        }
+    }
+
+    /// The real part, to the nearest f64: zero or infinite outside its range.
+    pub fn value(&self) -> f64 {
+        match &self.amount {
+            Amount::Exact(value) => approximate(value),
+            Amount::Within(ball) => ball.re().to_f64(),
+            Amount::Infinite(sign) => f64::from(*sign as i8) * f64::INFINITY,
+        }
+    }
+
+    /// The imaginary part, to the nearest f64.
+    pub fn imag(&self) -> f64 {
+        match &self.amount {
+            Amount::Within(ball) => ball.im().to_f64(),
+            _ => 0.0,
+        }
+    }
+
+    /// A bound on the distance from the true value to [`value`](Self::value) and [`imag`](Self::imag), their
+    /// rounding to f64 included.
+    pub fn error(&self) -> f64 {
+        if matches!(self.amount, Amount::Infinite(_)) {
+            return 0.0;
+        }
+        let rounded = Ball::from_complex(num_complex::Complex64::new(self.value(), self.imag()), 128);
+        let distance: Magnitude = (self.ball(128) - rounded).upper();
+        if distance.is_zero() { 0.0 } else { (distance.to_f64() * (1.0 + 1e-14)).next_up() }
+    }
+
+    /// Whether the error is within the accuracy that was asked for. If not, the [`notes`](Self::notes) say why.
+    pub fn is_met(&self) -> bool {
+        self.met
+    }
+
+    /// The name of the method, such as `talbot`, or `exact`.
+    pub fn method(&self) -> &str {
+        self.method
+    }
+
+    /// What was found, what was assumed, and what fell short.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
