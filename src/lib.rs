@@ -7,4 +7,7 @@ mod law;
 mod model;
 mod number;
 
+pub use algebra::Expr;
 pub use error::{Error, Result};
+pub use invert::{Method, Options};
+pub use number::{Estimate, Estimates};

@@ -1,0 +1,63 @@
+//! What the behaviour of a transform for large s says about its inverse at time 0.
+//!
+//! A term c·s^-e is the transform of c·t^(e-1)/Γ(e). Whole powers of s are impulses, and no part of the function.
+
+use crate::algebra::{Expansion, Expr};
+use crate::error::{Result, bail};
+use crate::number::{Rational, Scalar};
+use dashu_base::BitTest;
+use std::cmp::Ordering;
+
+fn expansion(transform: &Expr, degree: i64) -> Option<Expansion> {
+    transform.expansion(&Expr::s(), &Expr::infinity(Ordering::Greater), &degree.into()).ok()
+}
+
+/// Refuses what grows faster than any power.
+pub(in crate::invert) fn require_decay(transform: &Expr) -> Result<()> {
+    if expansion(transform, 0).is_some_and(|expansion| expansion.trend() == Some(Ordering::Greater)) {
+        bail!("this is no Laplace transform: it grows faster than any power of s");
+    }
+    Ok(())
+}
+
+/// Whether the transform fails to vanish at infinity.
+pub(in crate::invert) fn has_impulse(transform: &Expr) -> bool {
+    expansion(transform, 0).is_some_and(|expansion| {
+        let leading = expansion.series.trimmed().terms().first().cloned();
+        let stays = |(power, coefficient): (Rational, Expr)| {
+            power < Rational::ZERO || (power.is_zero() && !fades(&coefficient))
+        };
+        expansion.trend() == Some(Ordering::Equal) && leading.is_some_and(stays)
+    })
+}
+
+/// The limit of a coefficient as the logarithm in it grows.
+fn eventually(coefficient: &Expr) -> Option<Expr> {
+    coefficient.limit(&Expr::large_logarithm(), &Expr::infinity(Ordering::Greater))
+}
+
+fn fades(coefficient: &Expr) -> bool {
+    eventually(coefficient).is_some_and(|limit| limit.is_zero())
+}
+
+/// f(0+), by the initial-value theorem; `None` if it cannot be found.
+pub(in crate::invert) fn initial_value(transform: &Expr) -> Option<Expr> {
+    let Expansion { series, .. } = match expansion(transform, 1)? {
+        fading if fading.trend()?.is_lt() => return Some(Expr::zero()),
+        other => other,
+    };
+    let logarithm = Expr::large_logarithm();
+    for (power, coefficient) in series.terms().iter().filter(|(power, c)| *power <= Rational::ONE && !c.vanishes()) {
+        if power.is_one() {
+            return eventually(coefficient);
+        }
+        // At a pole of Γ only the change of the coefficient with log s leaves a trace after time 0.
+        let size = if power.is_int() { -coefficient.diff(&logarithm) } else { coefficient.clone() };
+        if !size.vanishes() {
+            let sign = size.subs(&logarithm, &Expr::number(1u128 << 100)).sign()?;
+            let gamma_is_negative = power.floor().bit(0);
+            return Some(Expr::infinity(if gamma_is_negative { sign.reverse() } else { sign }));
+        }
+    }
+    Some(Expr::zero())
+}

@@ -1,0 +1,13 @@
+//! Reading a transform before inverting it: its delays, its behaviour at infinity, and its singularities.
+
+mod at_infinity;
+mod delays;
+mod enclosure;
+mod normal_form;
+mod search;
+mod singularities;
+
+pub(super) use at_infinity::{has_impulse, initial_value, require_decay};
+pub(super) use delays::{Delay, Unsplit, split_delays};
+pub(super) use normal_form::{normal_form, real_and_imaginary_parts};
+pub(super) use singularities::Singularities;

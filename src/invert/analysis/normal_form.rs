@@ -1,0 +1,60 @@
+//! Brings a transform to the few operations that the analysis understands.
+
+use crate::algebra::{Expr, Node, postorder};
+use crate::error::{Result, bail};
+use crate::number::{Function, Scalar, ratio};
+
+/// The same function for large Re `s`, in sums, products, constant powers, `exp` and `log`.
+pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr> {
+    if !transform.is_finite() {
+        bail!("the transform is infinite");
+    }
+    for part in transform.parts_with(s) {
+        match part.node() {
+            Node::Call(function @ (Function::Abs | Function::Step), _) => {
+                bail!("this is no Laplace transform: {} of the variable is not analytic", function.name())
+            }
+            Node::Root { .. } => bail!("cannot invert a root of a polynomial whose coefficients hold the variable"),
+            _ => {}
+        }
+    }
+    Ok(transform.rewrite(s, |part| match part.node() {
+        Node::Power([base, exponent]) if exponent.depends_on(s) => (exponent * base.ln()).exp(),
+        Node::Call(function, arguments) => function.through_exp_and_log(&arguments[0], &Expr::i()).unwrap_or(part),
+        _ => part,
+    }))
+}
+
+/// The transforms of the real and the imaginary part of f. The second is `None` if f is real.
+pub(in crate::invert) fn real_and_imaginary_parts(transform: &Expr) -> Result<(Expr, Option<Expr>)> {
+    let s = Expr::s();
+    let samples =
+        [ratio(31_415_927, 10_000_019), ratio(2_718_281_829, 101)].map(|x| transform.subs(&s, &Expr::number(x)));
+    let constants = postorder([transform], |part| part.depends_on(&s)).into_iter().filter(|part| part.is_constant());
+    let conjugates: Vec<(Expr, Expr)> =
+        constants.filter_map(|constant| Some((constant.clone(), conjugate(constant)?))).collect();
+    let mirrored = transform.subs_all(&conjugates);
+    let is_real = |sample: &Expr| !sample.is_finite() || sample.ball(512).may_be_real();
+    if mirrored == *transform {
+        // Real constants give a real function, unless a root or logarithm is of something negative far to the right.
+        if is_real(&transform.subs(&s, &Expr::number(1u64 << 50))) || samples.iter().all(is_real) {
+            return Ok((transform.clone(), None));
+        }
+        bail!("the transform is not real for large s: it takes a root or a logarithm of something negative there");
+    }
+    if samples.iter().all(is_real) {
+        return Ok((transform.clone(), None));
+    }
+    let half = Expr::ratio(1, 2);
+    Ok(((transform + &mirrored) * &half, Some((mirrored - transform) * Expr::i() * half)))
+}
+
+/// `None` for a constant that is real.
+fn conjugate(constant: &Expr) -> Option<Expr> {
+    if constant.is_real() || constant.accurate_ball().may_be_real() {
+        return None;
+    }
+    let flipped = constant.subs(&Expr::i(), &-Expr::i());
+    let flips = (flipped.accurate_ball() - constant.accurate_ball().conj()).contains_zero();
+    Some(if flips { flipped } else { constant.through(Function::Abs).powi(2) / constant })
+}

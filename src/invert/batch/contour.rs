@@ -1,0 +1,90 @@
+//! Talbot's rule at two orders, with all nodes of both in one batch.
+
+use super::lanes::{LANES, Lanes};
+use super::{Bounded, UNIT};
+use crate::algebra::Program;
+use crate::invert::method::talbot;
+use crate::invert::quadrature::{SLOPE_WEIGHT, depth};
+use crate::invert::transform::{Formula, Reach, Survey, Transform};
+use num_complex::Complex64;
+use std::sync::{Arc, LazyLock};
+
+/// The nodes of the two orders. They give 14 and 19 digits, so rounding is all that is left of the second.
+const PAIRS: [u32; 2] = [12, 16];
+const COARSE: usize = PAIRS[0] as usize;
+/// A singularity higher than this is too near the coarse contour, or beyond it.
+const MAX_HEIGHT: f64 = 4.0;
+
+pub(super) fn evaluations() -> u64 {
+    LANES as u64
+}
+
+/// The nodes and the weights.
+static RULES: LazyLock<[Lanes; 2]> = LazyLock::new(|| {
+    let rules = PAIRS.map(|pairs| talbot::rule::<f64>(pairs, 53));
+    let points: Vec<_> = rules.iter().flat_map(|rule| &rule.0).collect();
+    [
+        Lanes::from_fn(|k| (points[k].0.to_complex(), points[k].0.radius().to_f64())),
+        Lanes::from_fn(|k| (points[k].1.to_complex(), points[k].1.radius().to_f64())),
+    ]
+});
+
+#[derive(Clone)]
+pub(super) struct Contour<'a> {
+    formula: &'a Formula,
+    program: Program<'a, Lanes>,
+    /// The survey for the octave of the last time.
+    latest: Option<(std::ops::Range<f64>, Option<Arc<Survey>>)>,
+}
+
+impl<'a> Contour<'a> {
+    pub fn new(formula: &'a Formula) -> Self {
+        let program = formula.tape.bind(|constant| {
+            let Bounded(value, error) = Bounded::of(&constant.accurate_ball());
+            Lanes::from_fn(|_| (value, error))
+        });
+        Self { formula, program, latest: None }
+    }
+
+    /// The abscissa, if the contours go around all singularities.
+    fn shift(&mut self, time: f64) -> Option<f64> {
+        if !self.latest.as_ref().is_some_and(|(octave, _)| octave.contains(&time)) {
+            let start = f64::from_bits(time.to_bits() & (0x7ff << 52));
+            self.latest = Some((start..2.0 * start, self.formula.survey(start, depth(12.5))));
+        }
+        let survey = self.latest.as_ref()?.1.as_ref().filter(|survey| survey.reach == Reach::LeftPlane)?;
+        let inside = |obstacle: &Complex64| talbot::height_of((obstacle - survey.abscissa) * time) <= MAX_HEIGHT;
+        survey.obstacles.iter().all(inside).then_some(survey.abscissa)
+    }
+
+    pub fn at(&mut self, Bounded(time, time_error): Bounded<f64>) -> Option<Bounded<f64>> {
+        let shift = self.shift(Some(time).filter(|time| super::SAFE.contains(time))?)?;
+        let [nodes, weights] = &*RULES;
+        let rate = time.recip();
+        let points = Lanes::from_fn(|k| {
+            let offset = nodes.get(k).0 * rate;
+            (offset + shift, nodes.error[k] * rate + (offset.l1_norm() + (offset.re + shift).abs()) * UNIT)
+        });
+        let values = self.program.value(&[points]);
+
+        // For each order: the value, its slope, and a bound on the rounding in the value.
+        let [coarse, fine] = [0..COARSE, COARSE..LANES].map(|lanes| {
+            lanes.rev().fold((0.0f64, 0.0, 0.0), |(sum, slope, rounding), k| {
+                let ((value, error), (weight, weight_error)) = (values.get(k), weights.get(k));
+                let term = value * weight;
+                let inherited = error * weight.l1_norm() + value.l1_norm() * weight_error;
+                (
+                    sum + term.re,
+                    slope + (term * nodes.get(k).0).re,
+                    rounding + inherited + (2.0 * term.l1_norm() + sum.abs()) * UNIT,
+                )
+            })
+        });
+        let truncation = 2.0 * (fine.0 - coarse.0).abs() + SLOPE_WEIGHT * (fine.1 - coarse.1).abs();
+        // The sum is for the time 1/rate, which is not quite the time asked for.
+        let mistimed = 2.0 * (fine.1.abs() + (shift * time * fine.0).abs()) * (time_error * rate + 2.0 * UNIT);
+        let factor = (shift * time).exp() * rate;
+        let error = truncation + fine.2 + mistimed + 4.0 * UNIT * fine.0.abs();
+        (factor > 1e-280).then_some(Bounded(fine.0 * factor, error * factor))
+    }
+}

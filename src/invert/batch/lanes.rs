@@ -1,0 +1,134 @@
+//! A batch of complex f64 values with running error bounds: all the nodes of a contour at once.
+//!
+//! The layout is one array a component, so that the loops compile to vector instructions. The bounds use
+//! |re| + |im| from above and max(|re|, |im|) from below, which need no square root.
+
+use crate::number::{Function, Rational, Scalar, approximate};
+use num_complex::Complex64;
+use std::array::from_fn;
+
+pub(super) const LANES: usize = 28;
+const UNIT: f64 = f64::EPSILON / 2.0;
+/// Sizes in this range can be squared. Outside it the error is infinite, and a wider tier takes over.
+const SAFE: std::ops::Range<f64> = 1e-140..1e140;
+/// Covers underflow, and is large enough that products of errors are never subnormal, which would be slow.
+const FLOOR: f64 = 1e-150;
+
+#[derive(Clone)]
+pub(super) struct Lanes {
+    pub re: [f64; LANES],
+    pub im: [f64; LANES],
+    /// Infinite or not a number where nothing is known.
+    pub error: [f64; LANES],
+}
+
+impl Lanes {
+    #[inline(always)]
+    pub fn from_fn(mut lane: impl FnMut(usize) -> (Complex64, f64)) -> Self {
+        let mut lanes = Self { re: [0.0; LANES], im: [0.0; LANES], error: [0.0; LANES] };
+        for k in 0..LANES {
+            let (value, error) = lane(k);
+            (lanes.re[k], lanes.im[k], lanes.error[k]) = (value.re, value.im, error);
+        }
+        lanes
+    }
+
+    #[inline(always)]
+    pub fn get(&self, k: usize) -> (Complex64, f64) {
+        (Complex64::new(self.re[k], self.im[k]), self.error[k])
+    }
+
+    /// `operation` gets a value and its relative error. It must be defined off the negative axis and zero.
+    #[inline(always)]
+    fn off_the_cut(&self, operation: impl Fn(Complex64, f64) -> (Complex64, f64)) -> Self {
+        Self::from_fn(|k| {
+            let (z, error) = self.get(k);
+            let clear = z.re > 0.0 || z.im.abs() > error;
+            operation(z, if clear { relative_error(z, error) } else { f64::INFINITY })
+        })
+    }
+}
+
+/// A bound on the error over the least absolute value within it.
+#[inline(always)]
+fn relative_error(z: Complex64, error: f64) -> f64 {
+    let size = z.re.abs().max(z.im.abs());
+    if SAFE.contains(&size) && error < 0.01 * size { 1.02 * error / size } else { f64::INFINITY }
+}
+
+impl Scalar for Lanes {
+    fn constant(&self, value: &Rational) -> Self {
+        let value = approximate(value);
+        Self::from_fn(|_| (value.into(), value.abs() * UNIT + FLOOR))
+    }
+
+    fn is_zero(&self) -> bool {
+        false
+    }
+
+    fn add(&self, other: &Self) -> Self {
+        Self::from_fn(|k| {
+            let sum = self.get(k).0 + other.get(k).0;
+            (sum, self.error[k] + other.error[k] + sum.l1_norm() * UNIT)
+        })
+    }
+
+    fn neg(&self) -> Self {
+        Self { re: from_fn(|k| -self.re[k]), im: from_fn(|k| -self.im[k]), error: self.error }
+    }
+
+    fn mul(&self, other: &Self) -> Self {
+        Self::from_fn(|k| {
+            let ((a, a_error), (b, b_error)) = (self.get(k), other.get(k));
+            let product = a * b;
+            (
+                product,
+                a.l1_norm() * b_error + a_error * (b.l1_norm() + b_error) + product.l1_norm() * 2.3 * UNIT + FLOOR,
+            )
+        })
+    }
+
+    fn recip(&self) -> Self {
+        Self::from_fn(|k| {
+            let (z, error) = self.get(k);
+            let inverse = z.conj() * z.norm_sqr().recip();
+            (inverse, inverse.l1_norm() * (relative_error(z, error) + 4.0 * UNIT))
+        })
+    }
+
+    fn sqrt(&self) -> Self {
+        self.off_the_cut(|z, relative| {
+            let major = (0.5 * (z.norm_sqr().sqrt() + z.re.abs())).sqrt();
+            let minor = 0.5 * z.im / major;
+            let root = if z.re > 0.0 {
+                Complex64::new(major, minor)
+            } else {
+                Complex64::new(minor.abs(), major.copysign(z.im))
+            };
+            (root, root.l1_norm() * (0.5 * relative + 4.0 * UNIT))
+        })
+    }
+
+    fn pow(&self, exponent: &Rational) -> Self {
+        self.ln().scale(exponent).exp()
+    }
+
+    fn call(function: Function, arguments: &[&Self]) -> Self {
+        let argument = arguments[0];
+        match function {
+            Function::Exp => Self::from_fn(|k| {
+                let (z, error) = argument.get(k);
+                let (size, (sin, cos)) = (z.re.exp(), z.im.sin_cos());
+                (
+                    Complex64::new(size * cos, size * sin),
+                    if error < 0.01 { size * (1.02 * error + 6.0 * UNIT) + FLOOR } else { f64::INFINITY },
+                )
+            }),
+            Function::Log => argument.off_the_cut(|z, relative| {
+                let logarithm = Complex64::new(0.5 * z.norm_sqr().ln(), z.im.atan2(z.re));
+                (logarithm, relative + (2.0 + 2.0 * logarithm.l1_norm()) * UNIT)
+            }),
+            _ => Self::from_fn(|_| (Complex64::ZERO, f64::INFINITY)),
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! A method as the literature has it: one order, on the transform as written, with no shift and no splitting.
+
+use super::Options;
+use super::method::Effort;
+use super::quadrature::{SPARE_DIGITS, disagreement, finer};
+use super::transform::evaluator_of;
+use super::work::{Shortfall, pay};
+use crate::algebra::{Evaluator, Expr, Tape};
+use crate::number::{Ball, BigFloat, Budget, Estimate, Real, Scalar, with_tier};
+
+pub(super) struct FixedOrder {
+    tape: Tape,
+}
+
+impl FixedOrder {
+    pub fn new(transform: &Expr) -> Self {
+        Self { tape: Tape::compile(std::slice::from_ref(transform), &[Expr::s()]) }
+    }
+
+    /// The value at the order in `options`, or else at the one that should give its digits. The error is the method's
+    /// own opinion, from a lower order.
+    pub fn at(&self, time: &Expr, options: &Options, budget: &Budget) -> Estimate {
+        let (method, accuracy) = (options.method, &options.accuracy);
+        let digits = f64::from(accuracy.digits) + SPARE_DIGITS;
+        let lower = options.terms.map(|terms| (terms * 3 / 4).max(1) + u32::from(terms == 1));
+        let efforts = [(digits, lower), (finer(digits), options.terms)].map(|(digits, terms)| Effort {
+            digits,
+            height: 0.0,
+            terms,
+        });
+        let price = method.price(&efforts[1]);
+        let bits = accuracy.bits_for(digits + price.digits_lost + 3.0);
+        if pay(budget, 2 * price.evaluations * (self.tape.cost() + 25), bits).is_err() {
+            return Estimate::within(Ball::unknown(64), accuracy, method.name()).noting(Shortfall::Budget.reason());
+        }
+        let ball = with_tier!(bits, R => self.run::<R>(time, options, efforts, bits));
+        let estimate =
+            Estimate { evaluations: price.evaluations, bits, ..Estimate::within(ball, accuracy, method.name()) };
+        estimate.unless_met("this order does not reach the digits asked for")
+    }
+
+    fn run<R: Real>(&self, time: &Expr, options: &Options, efforts: [Effort; 2], bits: u32) -> Ball<BigFloat> {
+        let rate = Evaluator::<R>::new(bits).value(time).recip();
+        let mut evaluate = evaluator_of::<R>(&self.tape, bits);
+        let [coarse, fine] = efforts.map(|effort| options.method.run(&effort, bits, &mut |z| evaluate(&(z * &rate))));
+        let (truncation, noise) = disagreement(&coarse, &fine);
+        (fine.value.widened(truncation + noise + fine.unresolved) * rate).to_big()
+    }
+}

@@ -1,0 +1,193 @@
+//! A transform that has been analysed once, and can then be inverted at any time up to a horizon.
+
+use super::analysis::{Delay, Unsplit, normal_form, split_delays};
+use super::fixed_order::FixedOrder;
+use super::summation::sum_terms;
+use super::terms::{Shape, Term, prepare, weight_and_shape};
+use super::{Method, Options, work};
+use crate::algebra::{Expr, ExprMap};
+use crate::error::{Error, Result};
+use crate::number::{Accuracy, Amount, Budget, Estimate, Exponent, Scalar};
+use std::sync::{Arc, OnceLock};
+
+/// Limits on a split: products in the series, and the summed sizes of the distinct terms.
+const CHEAP_SPLIT: (u64, usize) = (20_000, 30_000);
+const COSTLY_SPLIT: (u64, usize) = (400_000, 2_000_000);
+
+pub(crate) struct Inverse {
+    /// In normal form.
+    transform: Expr,
+    horizon: f64,
+    options: Options,
+    /// The delays up to the time given, which is the horizon if that is cheap. `None` if they cannot be split off.
+    near: Option<(f64, Vec<Term>)>,
+    /// For later times: the transform as one term, and failing that all delays up to the horizon.
+    whole: OnceLock<Result<Term>>,
+    far: OnceLock<Option<Vec<Term>>>,
+    fixed_order: Option<FixedOrder>,
+    /// For a method that cannot tell whether it suits the transform: the engine's own choice, at more digits.
+    referee: Option<Box<Self>>,
+}
+
+impl Inverse {
+    pub fn new(transform: &Expr, horizon: f64, options: &Options) -> Result<Self> {
+        options.check()?;
+        transform.require_values(&["s"])?;
+        let normal = normal_form(transform, &Expr::s())?;
+        let mut near = None;
+        // Each try is a quarter as long; the last has no length, and gives the value at time 0.
+        let mut reach = horizon;
+        for tries_left in (0..12).rev() {
+            match split(&normal, reach, options.method, CHEAP_SPLIT)? {
+                Ok(terms) => near = Some((reach, terms)),
+                Err(Unsplit::TooManyTerms) => {
+                    reach *= if tries_left > 1 { 0.25 } else { 0.0 };
+                    continue;
+                }
+                Err(_) => {}
+            }
+            break;
+        }
+        let trusted = options.method == Method::Auto
+            || (options.method.can_clear_obstacles()
+                && options.terms.is_none()
+                && near.as_ref().is_some_and(|(reach, _)| *reach == horizon));
+        let strict = Options {
+            accuracy: Accuracy { digits: options.accuracy.digits + 3, precision: None, ..options.accuracy },
+            ..Options::default()
+        };
+        let referee = if trusted { None } else { Some(Box::new(Self::new(transform, horizon, &strict)?)) };
+        let fixed_order = options.terms.map(|_| FixedOrder::new(transform));
+        Ok(Self {
+            transform: normal,
+            horizon,
+            options: *options,
+            near,
+            whole: OnceLock::new(),
+            far: OnceLock::new(),
+            fixed_order,
+            referee,
+        })
+    }
+
+    /// The terms, and the time up to which they are all there is, if nothing else must be consulted.
+    pub(super) fn plain_terms(&self) -> Option<(f64, &[Term])> {
+        self.near.as_ref().filter(|_| self.referee.is_none()).map(|(reach, terms)| (*reach, terms.as_slice()))
+    }
+
+    /// The times at which the inverse may jump, as far as they have been found.
+    pub fn delays(&self) -> Vec<Expr> {
+        let near = self.near.as_ref().map(|(_, terms)| terms);
+        self.far
+            .get()
+            .and_then(Option::as_ref)
+            .or(near)
+            .into_iter()
+            .flatten()
+            .map(|term| term.delay.exact.clone())
+            .collect()
+    }
+
+    /// What the analysis found, whatever the time.
+    pub(super) fn notes(&self) -> Vec<String> {
+        let terms = self.near.as_ref().map_or(&[][..], |(_, terms)| terms);
+        let mut notes = Vec::new();
+        let impulses: Vec<String> = terms
+            .iter()
+            .filter(|term| term.shape.has_impulse)
+            .take(4)
+            .map(|term| term.delay.nearly.to_string())
+            .collect();
+        match impulses.as_slice() {
+            [] => {}
+            [only] => notes.push(format!("the impulse at t = {only} is left out")),
+            [first @ .., _] if first.len() == 3 => {
+                notes.push(format!("the impulses at t = {}, … are left out", first.join(", ")))
+            }
+            all => notes.push(format!("the impulses at t = {} are left out", all.join(", "))),
+        }
+        notes
+    }
+
+    /// The value at a time from 0 to the horizon.
+    pub fn at(&self, time: &Expr) -> Estimate {
+        self.at_within(time, work::allowance(&self.options.accuracy))
+    }
+
+    pub(super) fn at_within(&self, time: &Expr, allowance: u64) -> Estimate {
+        let mut estimate = match &self.fixed_order {
+            Some(fixed) if !time.is_zero() => fixed.at(time, &self.options, &Budget::new(allowance)),
+            _ => self.by_terms(time, allowance),
+        };
+        if let Some(referee) = &self.referee {
+            estimate = checked_against(estimate, &referee.at_within(time, allowance));
+        }
+        estimate.at = Some(time.to_f64());
+        self.notes().into_iter().fold(estimate, Estimate::noting)
+    }
+
+    fn by_terms(&self, time: &Expr, allowance: u64) -> Estimate {
+        let sum = |terms: &[Term], allowance| sum_terms(terms, time, &self.options, &Budget::new(allowance));
+        if let Some((_, terms)) = self.near.as_ref().filter(|(reach, _)| time.to_f64() <= *reach * (1.0 + 1e-12)) {
+            return sum(terms, allowance);
+        }
+        let whole = self.whole.get_or_init(|| {
+            Ok(Term { delay: Delay::zero(), weight: Expr::one(), shape: Arc::new(Shape::unsplit(&self.transform)?) })
+        });
+        let on_a_line = match whole {
+            Ok(term) => sum(std::slice::from_ref(term), allowance / 2),
+            Err(error) => Estimate::within(crate::number::Ball::unknown(64), &self.options.accuracy, "auto")
+                .noting(error.message()),
+        };
+        if on_a_line.met || self.near.is_none() {
+            return on_a_line;
+        }
+        let far =
+            self.far.get_or_init(|| split(&self.transform, self.horizon, self.options.method, COSTLY_SPLIT).ok()?.ok());
+        let by_delays = far.as_ref().map(|terms| sum(terms, allowance));
+        by_delays.filter(|estimate| estimate.ball(64).radius() < on_a_line.ball(64).radius()).unwrap_or(on_a_line)
+    }
+}
+
+/// The outer error refuses the transform; the inner one only this way of inverting it.
+fn split(
+    transform: &Expr,
+    horizon: f64,
+    method: Method,
+    (products, size): (u64, usize),
+) -> Result<std::result::Result<Vec<Term>, Unsplit>> {
+    let delayed = match split_delays(transform, horizon, &Budget::new(products)) {
+        Ok(delayed) => delayed,
+        Err(Unsplit::NoTransform(reason)) => return Err(Error::new(format!("this is no Laplace transform: {reason}"))),
+        Err(other) => return Ok(Err(other)),
+    };
+    let shapes: ExprMap<()> = delayed.iter().skip(1).map(|(_, expr)| (weight_and_shape(expr).1, ())).collect();
+    // A high power is as much work as many terms.
+    let bulk = |part: &&Expr| {
+        1 + part.base_and_exponent().1.as_integer().map_or(0, |power| power.unsigned_abs().min(1000) as usize / 4)
+    };
+    let budget = Budget::new(size as u64);
+    if shapes
+        .keys()
+        .any(|shape| budget.spend(shape.parts_with(&Expr::s()).iter().map(bulk).sum::<usize>() as u64).is_err())
+    {
+        return Ok(Err(Unsplit::TooManyTerms));
+    }
+    prepare(delayed, method).map(Ok)
+}
+
+/// Widens the error of `own` to cover all that the referee holds possible.
+fn checked_against(own: Estimate, referee: &Estimate) -> Estimate {
+    let Amount::Within(ball) = &own.amount else { return own };
+    let distance = ball.centre() - referee.ball(ball.bits() + 64);
+    let checked =
+        Estimate::within(ball.centre().widened(distance.upper().max(ball.radius())), &own.accuracy, own.method);
+    let reason = if distance.lower() > ball.radius() {
+        format!("{} does not suit this transform: it disagrees with the automatic method", own.method)
+    } else {
+        "the automatic method could not confirm the value".to_owned()
+    };
+    let newly_failed = own.met || distance.lower() > ball.radius();
+    let checked = Estimate { met: checked.met && own.met, amount: checked.amount, ..own };
+    if newly_failed { checked.unless_met(reason) } else { checked }
+}

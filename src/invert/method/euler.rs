@@ -1,0 +1,57 @@
+//! The Euler method in the form of Abate and Whitt (2006): the trapezoidal rule with step π on the line Re z = a,
+//! which makes an alternating series, summed by binomial averaging of its partial sums n to n + M.
+//!
+//! With a = M·ln(10)/3 and n = M it gives 0.6·M digits. Here n grows further, past the highest singularity.
+
+use super::{Effort, Method, Outcome, Price, Sampler, cached};
+use crate::number::{Ball, Real, Scalar, ratio};
+use std::f64::consts::{LN_10, PI};
+
+/// M and n.
+fn orders(effort: &Effort) -> (u32, u64) {
+    let averaged = effort.terms.unwrap_or((effort.digits / 0.6).ceil() as u32);
+    (averaged, u64::from(averaged) + (1.1 * effort.height / PI).min(1e15) as u64)
+}
+
+pub(super) fn price(effort: &Effort) -> Price {
+    let (averaged, plain) = orders(effort);
+    let digits_lost = f64::from(averaged) / 3.0;
+    Price { evaluations: plain + u64::from(averaged) + 1, digits_lost, crossing: digits_lost * LN_10 }
+}
+
+pub(super) fn run<R: Real>(effort: &Effort, bits: u32, transform: Sampler<R>) -> Outcome<R> {
+    let (averaged, plain) = orders(effort);
+    let damping = Ball::<R>::from_f64(price(effort).crossing, bits);
+    let step = Ball::<R>::pi(bits).times_i();
+    let mut term = |k: u64| {
+        let value = transform(&(&damping + &step * step.integer(k as i64)));
+        if k % 2 == 0 { value } else { -value }
+    };
+    let mut sum = term(0).ldexp(-1).add_all((1..plain).map(&mut term));
+    // The step from one average to the next, in modulus: its real part alone could vanish by accident.
+    let mut last_step = Ball::zero(bits);
+    for (k, (share, tail)) in (plain..).zip(binomial_shares::<R>(averaged, bits).iter()) {
+        let term = term(k);
+        last_step = last_step + &term * share;
+        sum = sum + term * tail;
+    }
+    let growth = damping.exp();
+    // If the terms do not alternate after all, about n more steps of that size follow.
+    let unresolved = last_step.lower() * growth.size() * (2.0 * plain as f64);
+    Outcome { value: sum.real_part() * growth, slope: None, unresolved }
+}
+
+/// For j from 0 to M, the probabilities that a binomial variable is j, and that it is at least j.
+fn binomial_shares<R: Real>(order: u32, bits: u32) -> std::sync::Arc<Vec<(Ball<R>, Ball<R>)>> {
+    cached(Method::Euler, [order, 0, 0], bits, || {
+        let mut share = ratio(1, 2).pow(order as isize);
+        let mut tail = ratio(1, 1);
+        let mut next = |j: u32| {
+            let pair = (Ball::from_rational(&share, bits), Ball::from_rational(&tail, bits));
+            tail -= &share;
+            share *= ratio((order - j).into(), (j + 1).into());
+            pair
+        };
+        (0..=order).map(&mut next).collect()
+    })
+}

@@ -1,0 +1,78 @@
+//! The trapezoidal rule with step π/2 on the line Re z = a, under a window that falls from 1 to 0 like erfc.
+//!
+//! The window amounts to smoothing f with a narrow kernel, so the result is right wherever f is smooth on that scale.
+//! It needs no continuation to the left, and copes with jumps elsewhere.
+
+use super::{Effort, Outcome, Price, Sampler};
+use crate::number::{Ball, Real, Scalar};
+use std::f64::consts::{FRAC_PI_2, LN_10, PI};
+
+/// A window of this many terms a digit resolves the jump at time 0, even at half its length.
+const TERMS_PER_DIGIT: f64 = 15.0;
+/// A jump too near to resolve puts half its size into the error, and at least 1/17 of it between the two windows.
+const JUMP_SAFETY: f64 = 20.0;
+
+/// The terms taken in full, and those under the falling part of the window.
+fn orders(effort: &Effort) -> (u64, u64) {
+    let flat = (1.05 * effort.height / FRAC_PI_2).min(1e15) as u64;
+    let falling = effort.terms.map_or(flat.max((TERMS_PER_DIGIT * effort.digits) as u64), u64::from);
+    (flat, falling.next_multiple_of(2))
+}
+
+pub(super) fn price(effort: &Effort) -> Price {
+    let (flat, falling) = orders(effort);
+    let digits_lost = effort.digits / 4.0;
+    Price { evaluations: flat + falling + 1, digits_lost, crossing: digits_lost * LN_10 }
+}
+
+pub(super) fn run<R: Real>(effort: &Effort, bits: u32, transform: Sampler<R>) -> Outcome<R> {
+    let (flat, falling) = orders(effort);
+    let damping = Ball::<R>::from_f64(price(effort).crossing, bits);
+    let step = Ball::<R>::pi(bits).ldexp(-1).times_i();
+    let mut term =
+        |k: u64| (0..k % 4).fold(transform(&(&damping + &step * step.integer(k as i64))), |value, _| value.times_i());
+    let head = term(0).ldexp(-1).add_all((1..=flat).map(&mut term));
+
+    let mut windows = [falling, falling / 2].map(|length| Window::new(length, 1.25 * effort.digits, bits));
+    let mut partial_sum = Ball::zero(bits);
+    for k in 1..=falling {
+        partial_sum = partial_sum + term(flat + k);
+        windows.iter_mut().for_each(|window| window.take(k, &partial_sum));
+    }
+    let [long, short] = windows.map(|window| window.sum / window.weight);
+    let growth = damping.exp().ldexp(-1);
+    // In modulus: on a jump the real parts agree, on the midpoint, but the imaginary parts never do.
+    let unresolved = (&long - short).lower() * growth.size() * JUMP_SAFETY;
+    Outcome { value: (head + long).real_part() * growth, slope: None, unresolved }
+}
+
+/// A Gaussian average of the partial sums, which weights the terms by erfc.
+struct Window<R> {
+    length: u64,
+    /// The Gaussian is exp(-sharpness·(2k - length)²).
+    sharpness: R,
+    sum: Ball<R>,
+    weight: Ball<R>,
+}
+
+impl<R: Real> Window<R> {
+    fn new(length: u64, digits: f64, bits: u32) -> Self {
+        // A short window does best if its ends cost as many digits as its width gains.
+        let depth = (digits * LN_10).min(length as f64 * PI / 8.0);
+        Self {
+            length,
+            sharpness: R::from_f64(depth / (length as f64).powi(2), bits),
+            sum: Ball::zero(bits),
+            weight: Ball::zero(bits),
+        }
+    }
+
+    fn take(&mut self, k: u64, partial_sum: &Ball<R>) {
+        if k <= self.length {
+            let offset = R::from_f64(2.0 * k as f64 - self.length as f64, self.sharpness.bits());
+            let weight = Ball::real(offset.mul(&offset).mul(&self.sharpness).neg().exp());
+            self.sum = &self.sum + partial_sum * &weight;
+            self.weight = &self.weight + weight;
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Talbot's method (1979), on the contour of Trefethen, Weideman and Schmelzer (2006):
+//! z(θ) = N·(0.5017·θ·cot(0.6407·θ) - 0.6122 + 0.2645·iθ), by the midpoint rule with N nodes in (-π, π).
+//!
+//! The error falls like 3.89^-N when all singularities lie near the negative axis. Symmetry halves the nodes.
+
+use super::{Effort, Method, Outcome, Price, Rule, Sampler, cached};
+use crate::number::{Ball, Real, Scalar, ratio, whole_tier, with_tier};
+use num_complex::Complex64;
+use std::f64::consts::LOG10_E;
+use std::sync::Arc;
+
+const DIGITS_PER_NODE: f64 = 0.59;
+/// z(0)/N.
+const CROSSING: f64 = 0.171;
+
+/// The height of a singularity above the wedge around the negative axis that the contour always leaves free.
+pub(in crate::invert) fn height_of(singularity: Complex64) -> f64 {
+    (singularity.im - 0.3 * singularity.re.abs()).max(0.0)
+}
+
+/// Half of N.
+pub(in crate::invert) fn pairs(effort: &Effort) -> u32 {
+    effort.terms.unwrap_or(((effort.digits / DIGITS_PER_NODE + 5.0 * effort.height) / 2.0).ceil().min(1e9) as u32)
+}
+
+pub(super) fn price(effort: &Effort) -> Price {
+    let crossing = CROSSING * 2.0 * f64::from(pairs(effort));
+    Price { evaluations: pairs(effort).into(), digits_lost: crossing * LOG10_E, crossing }
+}
+
+pub(super) fn run<R: Real>(effort: &Effort, bits: u32, transform: Sampler<R>) -> Outcome<R> {
+    rule(pairs(effort), bits).apply(bits, transform)
+}
+
+pub(in crate::invert) fn rule<R: Real>(pairs: u32, bits: u32) -> Arc<Rule<R>> {
+    cached(Method::Talbot, [pairs, 0, 0], bits, || {
+        // Spare bits keep the weights' own errors down to one rounding.
+        let finer = whole_tier(f64::from(bits) + 24.0);
+        let point = |k| with_tier!(finer, Finer => node_and_weight::<Finer>(k, pairs, finer).map(|ball| Ball::from_big(&ball.to_big(), bits)));
+        Rule((0..pairs).map(|k| point(k).into()).collect())
+    })
+}
+
+fn node_and_weight<R: Real>(k: u32, pairs: u32, bits: u32) -> [Ball<R>; 2] {
+    let number = |ten_thousandths| Ball::<R>::from_rational(&ratio(ten_thousandths, 10_000), bits);
+    let theta = Ball::pi(bits).scale(&ratio(2 * i64::from(k) + 1, 2 * u64::from(pairs)));
+    let angle = &theta * number(6407);
+    let turn = angle.times_i().exp();
+    let cot = turn.real_part() / turn.imaginary_part();
+    let shape = number(5017) * &theta * &cot - number(6122) + (number(2645) * theta).times_i();
+    let tangent = number(5017) * (&cot - angle * (cot.integer(1) + &cot * &cot)) + number(2645).times_i();
+    let node = shape.scale(&(2 * pairs).into());
+    let weight = -(node.exp() * tangent).times_i().ldexp(1);
+    [node, weight]
+}

@@ -1,0 +1,59 @@
+//! What a caller may ask of a numerical routine.
+
+use super::Method;
+use crate::error::{Result, bail};
+use crate::number::{Accuracy, Magnitude};
+
+const MAX_TERMS: u32 = 100_000;
+
+/// The accuracy wanted, and optionally how to reach it. The default is ten digits by the method that suits best.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Options {
+    pub(crate) accuracy: Accuracy,
+    pub(crate) method: Method,
+    pub(crate) terms: Option<u32>,
+}
+
+impl Options {
+    /// A result is met when its error is at most 10^-`digits` times its value.
+    pub fn digits(mut self, digits: u32) -> Self {
+        self.accuracy.digits = digits;
+        self
+    }
+
+    /// A result is also met when its error is at most this, however small its value.
+    pub fn atol(mut self, atol: f64) -> Self {
+        self.accuracy.atol = Some(Magnitude::of(atol));
+        self
+    }
+
+    /// Pins the working precision, in bits, which otherwise rises as needed.
+    pub fn precision(mut self, bits: u32) -> Self {
+        self.accuracy.precision = Some(bits);
+        self
+    }
+
+    /// Names the method that runs.
+    pub fn method(mut self, method: Method) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// Fixes the order of the method, which then runs on the transform just as it is written.
+    pub fn terms(mut self, terms: u32) -> Self {
+        self.terms = Some(terms);
+        self
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        match self.terms {
+            Some(_) if self.method == Method::Auto => {
+                bail!("terms fixes the order of one method; name it with method=")
+            }
+            Some(terms) if !(1..=MAX_TERMS).contains(&terms) => {
+                bail!("terms must be from 1 to {MAX_TERMS}, not {terms}")
+            }
+            _ => self.accuracy.check(),
+        }
+    }
+}

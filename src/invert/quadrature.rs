@@ -1,0 +1,294 @@
+//! Drives a method on one transform at one time: places the contour, runs two orders, and raises order or precision.
+//!
+//! The error of a pass is the difference of the two orders, plus what the method knows it left out, plus the rounding
+//! that the balls carry, plus the size of any singularity that was judged too far left to go around.
+
+use super::method::{Effort, Method, Outcome, talbot};
+use super::transform::{Reach, Survey, Transform};
+use super::work::{Shortfall, pay};
+use crate::algebra::{Evaluator, Expr};
+use crate::number::{Accuracy, Ball, BigFloat, Budget, MAX_BITS, Magnitude, Real, Scalar, with_tier};
+use num_complex::Complex64;
+use std::f64::consts::LN_10;
+
+/// The first pass aims this many digits beyond those asked for.
+pub(super) const SPARE_DIGITS: f64 = 2.5;
+/// The slope of the inverse counts in the error at this weight, since a typical node is about its inverse in size.
+pub(super) const SLOPE_WEIGHT: f64 = 0.05;
+/// An obstacle this many times 1/t high stands for poles at every height.
+const ENDLESS: f64 = 1e12;
+
+/// The digits that the higher of the two orders aims at.
+pub(super) fn finer(digits: f64) -> f64 {
+    digits + (0.1 * digits).max(4.0)
+}
+
+/// How many e-folds of exp(s·t) make a singularity too far left to matter.
+pub(super) fn depth(digits: f64) -> f64 {
+    LN_10 * digits + 8.0
+}
+
+pub(super) struct Quadrature<'a, T> {
+    transform: &'a T,
+    time: Expr,
+    accuracy: Accuracy,
+    /// What the user named; `Auto` leaves the choice open.
+    named: Method,
+    /// The method of the best pass.
+    pub method: Method,
+    /// The best result so far.
+    pub value: Ball<BigFloat>,
+    pub evaluations: u64,
+    plan: Plan,
+    last: Option<Pass>,
+    /// Passes in a row that brought nothing.
+    setbacks: u32,
+}
+
+/// The settings of the next pass.
+#[derive(Clone, Copy)]
+struct Plan {
+    digits: f64,
+    /// Working digits beyond those that the method needs for itself.
+    guard_digits: f64,
+    /// The least height to go to, in units of 1/t.
+    height: f64,
+    /// How far the saddle point lies right of the abscissa, in units of 1/t.
+    saddle: Option<f64>,
+    talbot_failed: bool,
+}
+
+#[derive(Clone)]
+struct Pass {
+    method: Method,
+    height: f64,
+    value: Ball<BigFloat>,
+    truncation: Magnitude,
+    unresolved: Magnitude,
+    rounding: Magnitude,
+    /// The size of the transform's contribution near the real axis.
+    scale: Magnitude,
+}
+
+impl<'a, T: Transform> Quadrature<'a, T> {
+    pub fn new(transform: &'a T, time: Expr, named: Method, accuracy: &Accuracy) -> Self {
+        let digits = f64::from(accuracy.digits) + SPARE_DIGITS;
+        let plan = Plan { digits, guard_digits: 1.0, height: 0.0, saddle: None, talbot_failed: false };
+        let value = Ball::unknown(64);
+        Self {
+            transform,
+            time,
+            accuracy: *accuracy,
+            named,
+            method: named,
+            value,
+            evaluations: 0,
+            plan,
+            last: None,
+            setbacks: 0,
+        }
+    }
+
+    /// Makes one more pass, aimed at an error of `target`.
+    pub fn improve(&mut self, target: Magnitude, budget: &Budget) -> Result<(), Shortfall> {
+        let time = self.time.to_f64();
+        let transform = self.transform;
+        let survey = |digits| {
+            transform
+                .survey(time, depth(digits))
+                .filter(|_| (1e-280..1e280).contains(&time))
+                .ok_or(Shortfall::Unlocated)
+        };
+        if let Some(last) = self.last.clone() {
+            self.raise(&last, target)?;
+            if self.plan.saddle.is_none() {
+                self.plan.saddle = Some(self.find_saddle(survey(self.plan.digits)?.abscissa, time, budget)?);
+            }
+        }
+        let pass = self.pass(&*survey(self.plan.digits)?, time, budget)?;
+        let mut error = pass.truncation + pass.unresolved;
+        // Two orders that are far from converged say little about the error of either.
+        if error > pass.value.size() * 1e-3 && error > pass.scale * 1e-6 {
+            error = error * 100.0;
+        }
+        let value = pass.value.clone().widened(error);
+        self.setbacks = if value.radius() < self.value.radius() * 0.9 { 0 } else { self.setbacks + 1 };
+        // A later pass that contradicts an earlier one has seen more.
+        if value.radius() <= self.value.radius() || !(&value - &self.value).contains_zero() {
+            (self.value, self.method) = (value, pass.method);
+        }
+        self.last = Some(pass);
+        Ok(())
+    }
+
+    /// Raises whatever kept the last pass from the target.
+    fn raise(&mut self, last: &Pass, target: Magnitude) -> Result<(), Shortfall> {
+        let plan = &mut self.plan;
+        let digits = plan.digits;
+        let lacking = |error: Magnitude| ((error / target).log10() + 1.5).clamp(2.0, digits.max(20.0));
+        let only_rounding = last.rounding >= last.truncation + last.unresolved;
+        match self.accuracy.precision {
+            Some(_) if only_rounding && self.setbacks > 0 => return Err(Shortfall::PinnedPrecision),
+            _ if self.setbacks >= 8 => {
+                return Err(if only_rounding { Shortfall::InexactInput } else { Shortfall::Stalled });
+            }
+            Some(_) if only_rounding => {
+                // Lower orders amplify rounding less.
+                plan.digits = (digits - 2.0).max(2.0);
+                return Ok(());
+            }
+            _ => {}
+        }
+        if last.rounding > target * 0.25 {
+            plan.guard_digits +=
+                if last.rounding.is_finite() { lacking(last.rounding) } else { 16.0 + plan.guard_digits };
+        }
+        if !last.rounding.is_finite() {
+            return Ok(());
+        }
+        if last.method == Method::Talbot
+            && last.truncation > last.scale * Magnitude::exp10(-0.6 * digits)
+            && self.named == Method::Auto
+        {
+            plan.talbot_failed = true;
+            return Ok(());
+        }
+        if last.unresolved > target * 0.25 {
+            plan.height = (2.0 * last.height).max(15.0 * digits);
+        }
+        // While terms are missing, the two orders differ for that reason alone.
+        if last.truncation > (target * 0.25).max(last.unresolved) || (last.rounding + last.unresolved) * 2.0 <= target {
+            let raised = digits + lacking(last.truncation);
+            plan.guard_digits = (plan.guard_digits - (raised - digits)).max(3.0);
+            plan.digits = raised;
+        }
+        Ok(())
+    }
+
+    /// Where exp(s·t)·|F(s)| is least on the real axis. A line through that point has no terms much larger than their sum.
+    fn find_saddle(&self, abscissa: f64, time: f64, budget: &Budget) -> Result<f64, Shortfall> {
+        let bits = 128 + (3.4 * self.plan.guard_digits) as u32;
+        let mut transform = self.transform.evaluator::<BigFloat>(bits);
+        let mut level = |z: f64| {
+            pay(budget, self.transform.cost(), bits)?;
+            let point = Ball::from_f64(abscissa, bits) + Ball::from_f64(z / time, bits);
+            // A point off the axis keeps a zero of the transform from passing for a valley.
+            let off_axis = &point + Ball::from_f64(1.0 / time, bits).times_i();
+            Ok(z + transform(&point).upper().max(transform(&off_axis).upper()).ln())
+        };
+        let (mut best, mut lowest) = (8.0, level(8.0)?);
+        let mut factor = 2.0f64;
+        while best < 1e13 && (factor - 1.0) * best.sqrt() > 0.5 {
+            let before = best;
+            for trial in [best * factor, best / factor].into_iter().filter(|&trial| trial > 8.0) {
+                let found = level(trial)?;
+                if found < lowest {
+                    (best, lowest) = (trial, found);
+                    break;
+                }
+            }
+            if best == before {
+                factor = factor.sqrt();
+            }
+        }
+        Ok(best)
+    }
+
+    fn pass(&mut self, survey: &Survey, time: f64, budget: &Budget) -> Result<Pass, Shortfall> {
+        let Plan { digits, guard_digits, .. } = self.plan;
+        let scaled = |obstacle: &Complex64| (obstacle - survey.abscissa) * time;
+        let (near, far): (Vec<Complex64>, Vec<Complex64>) =
+            survey.obstacles.iter().map(scaled).partition(|z| z.re > -depth(digits));
+        let highest = |height: fn(Complex64) -> f64| near.iter().copied().map(height).fold(0.0, f64::max);
+        if highest(|z| z.im) > ENDLESS {
+            return Err(if survey.reach == Reach::LineWithDelays {
+                Shortfall::PolesAtEveryHeight
+            } else {
+                Shortfall::Budget
+            });
+        }
+        let saddle = self.plan.saddle.unwrap_or(0.0);
+        let talbot_suits = !self.plan.talbot_failed && highest(talbot::height_of) < digits && saddle < 0.7 * digits;
+        let method = match (self.named, survey.reach) {
+            (Method::Auto, Reach::LineWithDelays) => Method::Fourier,
+            (Method::Auto, Reach::LeftPlane) if talbot_suits => Method::Talbot,
+            (Method::Auto, _) => Method::Euler,
+            (named, _) => named,
+        };
+        let height = if method == Method::Talbot {
+            highest(talbot::height_of)
+        } else {
+            highest(|z| z.im).max(survey.ripple * time)
+        };
+        let height = height.max(self.plan.height);
+        let efforts = [digits, finer(digits)].map(|digits| Effort { digits, height, terms: None });
+        let prices = efforts.map(|effort| method.price(&effort));
+        let on_a_line = matches!(method, Method::Euler | Method::Fourier);
+        let shift = survey.abscissa + if on_a_line { (saddle - prices[0].crossing).max(0.0) / time } else { 0.0 };
+
+        let evaluations = prices[0].evaluations + prices[1].evaluations;
+        let bits = self.accuracy.bits_for(digits + prices[1].digits_lost + guard_digits + (1.0 + height).log10());
+        if bits >= MAX_BITS {
+            return Err(Shortfall::Budget);
+        }
+        pay(budget, evaluations.saturating_mul(self.transform.cost() + 25), bits)?;
+        self.evaluations += evaluations;
+        let is_passed =
+            |z: &Complex64| if method == Method::Talbot { talbot::height_of(*z) <= height } else { z.im <= height };
+        let ignored = far.iter().filter(|z| !is_passed(z)).map(|z| z - (shift - survey.abscissa) * time).collect();
+        let run = Run { method, efforts, shift, ignored, bits };
+        Ok(with_tier!(bits, R => run.on::<R>(self.transform, &self.time)))
+    }
+}
+
+/// One method at two orders.
+struct Run {
+    method: Method,
+    efforts: [Effort; 2],
+    shift: f64,
+    /// The singularities that the contour does not go around.
+    ignored: Vec<Complex64>,
+    bits: u32,
+}
+
+impl Run {
+    fn on<R: Real>(&self, transform: &impl Transform, time: &Expr) -> Pass {
+        let bits = self.bits;
+        let (shift, rate) = (Ball::<R>::from_f64(self.shift, bits), Evaluator::<R>::new(bits).value(time).recip());
+        let mut evaluate = transform.evaluator::<R>(bits);
+        let mut scaled = |z: &Ball<R>| evaluate(&(&shift + z * &rate));
+        let [coarse, fine] = self.efforts.map(|effort| self.method.run(&effort, bits, &mut scaled));
+        // Near a pole, |G|·exp(z) at a distance of 1 bounds what the pole contributes.
+        let mut size_near = |z: Complex64| {
+            let beside = [Complex64::new(1.0, 0.5), Complex64::new(2.0, 1.0)]
+                .map(|step| scaled(&Ball::from_complex(z + step, bits)).upper());
+            beside[0].max(beside[1]) * Magnitude::exp(z.re + 2.0)
+        };
+        let ignored: Magnitude = self.ignored.iter().map(|&z| size_near(z) * 10.0).sum();
+        let scale = size_near(Complex64::ZERO);
+
+        // The factor may be far outside the range of the tier.
+        let wide = bits.max(64) + 64;
+        let exact_time = time.ball(wide);
+        let factor = (Ball::from_f64(self.shift, wide) * &exact_time).exp() / exact_time;
+        let (truncation, noise) = disagreement(&coarse, &fine);
+        let value = fine.value.to_big().widened(noise) * &factor;
+        let size = factor.upper();
+        Pass {
+            method: self.method,
+            height: self.efforts[0].height,
+            truncation: (truncation + ignored) * size,
+            unresolved: fine.unresolved * size,
+            rounding: value.radius(),
+            scale: scale * size,
+            value,
+        }
+    }
+}
+
+/// How far two outcomes differ: the part that is certain, and the part that may be rounding.
+pub(super) fn disagreement<R: Real>(coarse: &Outcome<R>, fine: &Outcome<R>) -> (Magnitude, Magnitude) {
+    let values = &fine.value - &coarse.value;
+    let slopes = fine.slope.as_ref().zip(coarse.slope.as_ref()).map_or(Magnitude::ZERO, |(a, b)| (a - b).lower());
+    (values.lower() * 2.0 + slopes * SLOPE_WEIGHT, values.size().min(values.radius()) * 2.0)
+}

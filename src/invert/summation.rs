@@ -1,0 +1,176 @@
+//! Adds up the terms at one time, and improves the worst until the sum has its digits.
+
+use super::quadrature::Quadrature;
+use super::residues::{self, Residues};
+use super::terms::{Piece, Term};
+use super::transform::{Formula, Transform};
+use super::work::{SHARE_FOR_ZEROS, Shortfall, pay};
+use super::{Method, Options};
+use crate::algebra::{Evaluator, Expr, Node};
+use crate::number::{Accuracy, Ball, BigFloat, Budget, Estimate, MAX_BITS, Magnitude, Scalar, whole_tier};
+use std::cmp::Ordering;
+
+/// A sum that cannot be told from zero is not pursued beyond this precision.
+const MAX_BITS_FOR_ZEROS: u32 = 4096;
+
+/// A number that can be computed ever more accurately.
+pub(super) trait Refinable {
+    fn value(&self) -> &Ball<BigFloat>;
+    /// One more attempt, aimed at an error of `target`.
+    fn improve(&mut self, target: Magnitude, budget: &Budget) -> Result<(), Shortfall>;
+    /// The method that is behind the value, unless it is plain arithmetic, and its evaluations of the transform.
+    fn work(&self) -> (Option<Method>, u64);
+}
+
+impl<T: Transform> Refinable for Quadrature<'_, T> {
+    fn value(&self) -> &Ball<BigFloat> {
+        &self.value
+    }
+
+    fn improve(&mut self, target: Magnitude, budget: &Budget) -> Result<(), Shortfall> {
+        Quadrature::improve(self, target, budget)
+    }
+
+    fn work(&self) -> (Option<Method>, u64) {
+        (Some(self.method), self.evaluations)
+    }
+}
+
+/// A rational term, whose only error is rounding.
+struct ResidueSum<'a> {
+    residues: &'a Residues,
+    time: Expr,
+    accuracy: Accuracy,
+    bits: Option<u32>,
+    value: Ball<BigFloat>,
+}
+
+impl Refinable for ResidueSum<'_> {
+    fn value(&self) -> &Ball<BigFloat> {
+        &self.value
+    }
+
+    fn improve(&mut self, target: Magnitude, budget: &Budget) -> Result<(), Shortfall> {
+        let bits = match self.bits.map(f64::from) {
+            None => self.accuracy.bits_for(f64::from(self.accuracy.digits) + 6.0),
+            Some(_) if self.accuracy.precision.is_some() => return Err(Shortfall::PinnedPrecision),
+            Some(bits) if bits >= f64::from(MAX_BITS) => return Err(Shortfall::Budget),
+            Some(bits) => whole_tier(bits + ((self.value.radius() / target).log2() + 8.0).clamp(8.0, 2.0 * bits)),
+        };
+        let mode_bits = self.accuracy.precision.unwrap_or(Residues::bits_for_modes(bits));
+        if self.bits.map(Residues::bits_for_modes) != Some(mode_bits) {
+            pay(budget, self.residues.costs.0, mode_bits)?;
+        }
+        pay(budget, self.residues.costs.1, bits)?;
+        let value = residues::evaluate(&self.residues.modes(mode_bits), &self.time, bits);
+        let stalled =
+            self.bits.is_some_and(|bits| bits > 128) && value.is_finite() && value.radius() > self.value.radius() * 0.5;
+        (self.value, self.bits) = (value, Some(bits));
+        if stalled { Err(Shortfall::InexactInput) } else { Ok(()) }
+    }
+
+    fn work(&self) -> (Option<Method>, u64) {
+        (None, 0)
+    }
+}
+
+/// A weight and the number it multiplies.
+pub(super) type Summand<'a> = (Expr, Box<dyn Refinable + 'a>);
+
+/// The inverse at `time`, which is at most the horizon of the terms.
+pub(super) fn sum_terms(terms: &[Term], time: &Expr, options: &Options, budget: &Budget) -> Estimate {
+    let accuracy = &options.accuracy;
+    let unknown = |reason: &str| Estimate::within(Ball::unknown(64), accuracy, options.method.name()).noting(reason);
+    let (mut starting, mut summands): (Vec<Expr>, Vec<Summand>) = Default::default();
+    for term in terms {
+        let elapsed = time - &term.delay.exact;
+        match elapsed.sign() {
+            Some(Ordering::Less) => break,
+            None if elapsed.is_measured() => return unknown("the time cannot be told from that of a jump"),
+            Some(Ordering::Equal) | None => match term.shape.initial_value() {
+                Some(value) => starting.push(&term.weight * value),
+                None => {
+                    return unknown("the limit from the right could not be found here; ask for a slightly later time");
+                }
+            },
+            Some(Ordering::Greater) => {
+                summands.extend(
+                    term.shape
+                        .pieces
+                        .iter()
+                        .map(|(unit, piece)| (unit * &term.weight, refinable(piece, &elapsed, options))),
+                );
+            }
+        }
+    }
+    let starting = Expr::sum(starting);
+    match starting.node() {
+        Node::Infinity(sign) => Estimate::infinite(*sign, accuracy),
+        _ if summands.is_empty() => starting.estimate(accuracy).unwrap_or_else(|error| unknown(error.message())),
+        _ => refine_sum(&starting, summands, accuracy, budget),
+    }
+}
+
+fn refinable<'a>(piece: &'a Piece, time: &Expr, options: &Options) -> Box<dyn Refinable + 'a> {
+    let (time, accuracy) = (time.clone(), options.accuracy);
+    match piece {
+        Piece::Rational(residues) => {
+            Box::new(ResidueSum { residues, time, accuracy, bits: None, value: Ball::unknown(64) })
+        }
+        Piece::General(formula) => Box::new(Quadrature::<Formula>::new(formula, time, options.method, &accuracy)),
+    }
+}
+
+/// `constant` plus the weighted summands.
+pub(super) fn refine_sum(
+    constant: &Expr,
+    mut summands: Vec<Summand>,
+    accuracy: &Accuracy,
+    budget: &Budget,
+) -> Estimate {
+    let mut stopped: Vec<Option<Shortfall>> =
+        summands.iter_mut().map(|(_, part)| part.improve(Magnitude::INFINITY, budget).err()).collect();
+    let reserve = budget.left() - budget.left() / SHARE_FOR_ZEROS;
+    let mut step = 10.0f64;
+    loop {
+        let bits = summands.iter().map(|(_, part)| part.value().bits()).fold(64, u32::max);
+        let mut evaluator = Evaluator::<BigFloat>::new(bits + 64);
+        let weights: Vec<_> = summands.iter().map(|(weight, _)| evaluator.value(weight)).collect();
+        let products: Vec<_> = summands.iter().zip(&weights).map(|((_, part), weight)| weight * part.value()).collect();
+        let total = evaluator.value(constant).add_all(products.iter().cloned());
+
+        // A value that cannot be told from zero may be merely small, so it is pursued for as long as that is cheap.
+        let given_up_as_zero =
+            accuracy.accepts_finally(&total) && (budget.left() < reserve || bits >= MAX_BITS_FOR_ZEROS);
+        let target = match total.contains_zero() {
+            true => (total.radius() * Magnitude::exp10(-step)).max(accuracy.tolerance(Magnitude::ZERO)),
+            false => accuracy.tolerance(total.lower()),
+        };
+        let hopeless: Magnitude =
+            products.iter().zip(&stopped).filter(|(_, stop)| stop.is_some()).map(|(product, _)| product.radius()).sum();
+        let share = target.max(hopeless) * (0.5 / summands.len() as f64);
+        let mut improved = false;
+        if !accuracy.accepts(&total) && !given_up_as_zero && hopeless.is_finite() {
+            for (k, (_, part)) in summands.iter_mut().enumerate() {
+                if stopped[k].is_none() && (products[k].radius() > share || !products[k].is_finite()) {
+                    let lacking = if products[k].is_finite() {
+                        share / products[k].radius() * part.value().radius()
+                    } else {
+                        part.value().radius()
+                    };
+                    stopped[k] = part.improve(lacking, budget).err();
+                    improved = true;
+                }
+            }
+        }
+        if !improved {
+            let methods = summands.iter().filter_map(|(_, part)| part.work().0);
+            let mut estimate = Estimate::within(total, accuracy, methods.max().map_or("residues", Method::name));
+            estimate.evaluations = summands.iter().map(|(_, part)| part.work().1).sum();
+            estimate.bits = bits;
+            return estimate
+                .unless_met(stopped.into_iter().flatten().min().unwrap_or(Shortfall::InexactInput).reason());
+        }
+        step *= 1.5;
+    }
+}

@@ -1,0 +1,88 @@
+//! A transform as a sum of delayed terms, each ready to be inverted.
+
+use super::Method;
+use super::analysis::{Delay, has_impulse, initial_value, real_and_imaginary_parts, require_decay};
+use super::residues::Residues;
+use super::transform::{Formula, Reach};
+use crate::algebra::{Expr, ExprMap};
+use crate::error::Result;
+use crate::number::Scalar;
+use std::sync::{Arc, OnceLock};
+
+/// weight·exp(-delay·s)·shape(s).
+pub(super) struct Term {
+    pub delay: Delay,
+    pub weight: Expr,
+    pub shape: Arc<Shape>,
+}
+
+/// A function of s without delays. Terms that differ only in weight and delay share one.
+pub(super) struct Shape {
+    expr: Expr,
+    pub has_impulse: bool,
+    /// Their inverses, times their weights, add up to that of the shape.
+    pub pieces: Vec<(Expr, Piece)>,
+    initial_value: OnceLock<Option<Expr>>,
+}
+
+pub(super) enum Piece {
+    Rational(Residues),
+    General(Formula),
+}
+
+/// The constant factor, and the rest.
+pub(super) fn weight_and_shape(expr: &Expr) -> (Expr, Expr) {
+    let (fixed, varying): (Vec<Expr>, Vec<Expr>) = expr.factors().iter().cloned().partition(Expr::is_constant);
+    (Expr::product(fixed), Expr::product(varying))
+}
+
+pub(super) fn prepare(delayed: Vec<(Delay, Expr)>, method: Method) -> Result<Vec<Term>> {
+    let mut shapes: ExprMap<Arc<Shape>> = ExprMap::default();
+    let mut term = |(delay, expr): (Delay, Expr)| {
+        let (weight, expr) = weight_and_shape(&expr);
+        if !shapes.contains_key(&expr) {
+            shapes.insert(expr.clone(), Arc::new(Shape::new(&expr, method)?));
+        }
+        Ok(Term { delay, weight, shape: shapes[&expr].clone() })
+    };
+    delayed.into_iter().map(&mut term).collect()
+}
+
+impl Shape {
+    fn new(expr: &Expr, method: Method) -> Result<Self> {
+        let s = Expr::s();
+        let (rational, mut general): (Vec<Expr>, Vec<Expr>) =
+            expr.terms().iter().cloned().partition(|term| method == Method::Auto && term.is_rational_in(&s));
+        let mut pieces = Vec::new();
+        match Residues::of(&Expr::sum(rational.clone())) {
+            Some(_) if rational.is_empty() => {}
+            Some(residues) => pieces.push((Expr::one(), Piece::Rational(residues))),
+            None => general.extend(rational),
+        }
+        if !general.is_empty() {
+            require_decay(expr)?;
+            pieces.extend(general_pieces(&Expr::sum(general), Reach::LeftPlane)?);
+        }
+        Ok(Self { expr: expr.clone(), has_impulse: has_impulse(expr), pieces, initial_value: OnceLock::new() })
+    }
+
+    /// A transform whose delays stay in it.
+    pub fn unsplit(expr: &Expr) -> Result<Self> {
+        let pieces = general_pieces(expr, Reach::LineWithDelays)?;
+        Ok(Self { expr: expr.clone(), has_impulse: has_impulse(expr), pieces, initial_value: OnceLock::new() })
+    }
+
+    pub fn initial_value(&self) -> Option<&Expr> {
+        self.initial_value.get_or_init(|| initial_value(&self.expr)).as_ref()
+    }
+}
+
+fn general_pieces(expr: &Expr, reach: Reach) -> Result<Vec<(Expr, Piece)>> {
+    let (real, imaginary) = real_and_imaginary_parts(expr)?;
+    let parts = [(Expr::one(), Some(real)), (Expr::i(), imaginary)].into_iter();
+    Ok(parts
+        .filter_map(|(unit, part)| {
+            Some((unit, Piece::General(Formula::new(&part.filter(|part| !part.is_zero())?, reach))))
+        })
+        .collect())
+}
