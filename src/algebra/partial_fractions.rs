@@ -153,6 +153,18 @@ fn correlate<S: Scalar>(a: &[S], b: &[S]) -> Vec<S> {
     (0..a.len()).map_while(|n| total(a[n..].iter().zip(b).map(|(left, right)| left.mul(right)))).collect()
 }
 
+impl PartialFractions<Expr> {
+    /// The inverse Laplace transform of the principal parts, at a positive time.
+    pub fn inverse_at(&self, time: &Expr) -> Expr {
+        let mode = |part: &PrincipalPart<Expr>| {
+            let weights =
+                (1..).scan(Expr::one(), |weight, k| Some(std::mem::replace(weight, &*weight * time / Expr::from(k))));
+            Expr::sum(part.coefficients.iter().zip(weights).map(|(c, weight)| c * weight)) * (&part.pole * time).exp()
+        };
+        Expr::sum(self.parts().map(mode))
+    }
+}
+
 impl Expr {
     /// The exact partial fractions; `None` if the expression is not rational in `x`, or is too large.
     pub(crate) fn partial_fractions(&self, x: &Self) -> Option<PartialFractions<Self>> {

@@ -6,6 +6,7 @@
 
 mod analysis;
 mod batch;
+mod double;
 mod fixed_order;
 mod inverse;
 mod method;
@@ -17,6 +18,7 @@ mod terms;
 mod transform;
 mod work;
 
+pub(crate) use double::invert2;
 pub(crate) use inverse::Inverse;
 pub use method::Method;
 pub use options::Options;

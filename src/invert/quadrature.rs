@@ -5,7 +5,7 @@
 
 use super::method::{Effort, Method, Outcome, talbot};
 use super::transform::{Reach, Survey, Transform};
-use super::work::{Shortfall, pay};
+use super::work::{Shortfall, pay, price};
 use crate::algebra::{Evaluator, Expr};
 use crate::number::{Accuracy, Ball, BigFloat, Budget, MAX_BITS, Magnitude, Real, Scalar, with_tier};
 use num_complex::Complex64;
@@ -209,30 +209,36 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         }
         let saddle = self.plan.saddle.unwrap_or(0.0);
         let talbot_suits = !self.plan.talbot_failed && highest(talbot::height_of) < digits && saddle < 0.7 * digits;
-        let method = match (self.named, survey.reach) {
-            (Method::Auto, Reach::LineWithDelays) => Method::Fourier,
-            (Method::Auto, Reach::LeftPlane) if talbot_suits => Method::Talbot,
-            (Method::Auto, _) => Method::Euler,
-            (named, _) => named,
+        let candidates: &[Method] = match (self.named, survey.reach) {
+            (Method::Auto, Reach::LeftPlane) if talbot_suits => &[Method::Talbot],
+            (Method::Auto, Reach::LeftPlane) => &[Method::Euler, Method::Fourier],
+            (Method::Auto, Reach::Line) if self.plan.height == 0.0 => &[Method::Euler, Method::Fourier],
+            (Method::Auto, _) => &[Method::Fourier],
+            _ => &[self.named],
         };
-        let height = if method == Method::Talbot {
-            highest(talbot::height_of)
-        } else {
-            highest(|z| z.im).max(survey.ripple * time)
-        };
-        let height = height.max(self.plan.height);
-        let efforts = [digits, finer(digits)].map(|digits| Effort { digits, height, terms: None });
-        let prices = efforts.map(|effort| method.price(&effort));
+        let offers = candidates.iter().map(|&method| {
+            let needed = if method == Method::Talbot {
+                highest(talbot::height_of)
+            } else {
+                highest(|z| z.im).max(survey.ripple * time)
+            };
+            let height = needed.max(self.plan.height);
+            let efforts = [digits, finer(digits)].map(|digits| Effort { digits, height, terms: None });
+            let prices = efforts.map(|effort| method.price(&effort));
+            let bits = self.accuracy.bits_for(digits + prices[1].digits_lost + guard_digits + (1.0 + height).log10());
+            let multiplications =
+                (prices[0].evaluations + prices[1].evaluations).saturating_mul(self.transform.cost() + 25);
+            (multiplications, bits, method, efforts, prices)
+        });
+        let cheapest = offers.min_by_key(|&(multiplications, bits, ..)| price(multiplications, bits));
+        let (multiplications, bits, method, efforts, prices) =
+            cheapest.filter(|offer| offer.1 < MAX_BITS).ok_or(Shortfall::Budget)?;
+        pay(budget, multiplications, bits)?;
+        self.evaluations += prices[0].evaluations + prices[1].evaluations;
+
+        let height = efforts[0].height;
         let on_a_line = matches!(method, Method::Euler | Method::Fourier);
         let shift = survey.abscissa + if on_a_line { (saddle - prices[0].crossing).max(0.0) / time } else { 0.0 };
-
-        let evaluations = prices[0].evaluations + prices[1].evaluations;
-        let bits = self.accuracy.bits_for(digits + prices[1].digits_lost + guard_digits + (1.0 + height).log10());
-        if bits >= MAX_BITS {
-            return Err(Shortfall::Budget);
-        }
-        pay(budget, evaluations.saturating_mul(self.transform.cost() + 25), bits)?;
-        self.evaluations += evaluations;
         let is_passed =
             |z: &Complex64| if method == Method::Talbot { talbot::height_of(*z) <= height } else { z.im <= height };
         let ignored = far.iter().filter(|z| !is_passed(z)).map(|z| z - (shift - survey.abscissa) * time).collect();

@@ -35,6 +35,8 @@ pub(super) struct Survey {
 pub(super) enum Reach {
     /// Around the obstacles and off to the left, where the transform grows more slowly than any exponential.
     LeftPlane,
+    /// Along a vertical line only, and the inverse is expected to be smooth.
+    Line,
     /// Along a vertical line only, and the inverse may have jumps.
     LineWithDelays,
 }

@@ -14,12 +14,17 @@ pub(super) fn allowance(accuracy: &Accuracy) -> u64 {
 
 /// Pays for `multiplications` at this precision, if the budget allows.
 pub(super) fn pay(budget: &Budget, multiplications: u64, bits: u32) -> Result<(), Shortfall> {
+    budget.spend(price(multiplications, bits)).map_err(|_| Shortfall::Budget)
+}
+
+/// What `multiplications` cost at this precision.
+pub(super) fn price(multiplications: u64, bits: u32) -> u64 {
     let each = match bits {
         ..=f64::MANTISSA_DIGITS => 1.0,
         _ if bits <= DOUBLE_DOUBLE_BITS => 3.0,
         _ => 40.0 * (1.0 + (f64::from(bits) / 700.0).powf(1.7)),
     };
-    budget.spend((multiplications as f64 * each) as u64).map_err(|_| Shortfall::Budget)
+    (multiplications as f64 * each) as u64
 }
 
 /// Why a value could not be improved.

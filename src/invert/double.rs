@@ -1,0 +1,135 @@
+//! Inversion in two variables, `s` for time and `v` for work.
+//!
+//! A transform that is rational in one of them is inverted there in closed form. Otherwise the delays in `s` are split
+//! off, and each term is inverted in `s` by a method whose every evaluation is a whole inversion in `v`.
+
+use super::analysis::{Unsplit, normal_form, split_delays};
+use super::quadrature::Quadrature;
+use super::summation::{Summand, refine_sum};
+use super::transform::{Formula, Reach, Survey, Transform};
+use super::{Inverse, Options, checked_times, invert, work};
+use crate::algebra::{Expr, Node, Points, postorder};
+use crate::error::{Result, bail};
+use crate::number::{Ball, Budget, Estimate, Magnitude, Real, Scalar, rational};
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+/// Products allowed in the series of delays. Every term costs about a second.
+const MAX_PRODUCTS: u64 = 2_000;
+/// An inner inversion may take this share of the work allowed for a value, and is charged as a typical one.
+const INNER_SHARE: u64 = 20;
+const INNER_COST: u64 = 250_000;
+
+/// The inverse at time `t` and work `w`.
+pub(crate) fn invert2(transform: &Expr, t: &Expr, w: &Expr, options: &Options) -> Result<Estimate> {
+    options.check()?;
+    transform.require_values(&["s", "v"])?;
+    let time = checked_times(&Points::List([t.clone(), w.clone()].into()))?[0];
+    let (s, v) = (Expr::s(), Expr::v());
+    let swapped = transform.subs_all(&[(s.clone(), v.clone()), (v.clone(), s.clone())]);
+    for (transform, inner, outer) in [(transform, w, t), (&swapped, t, w)] {
+        if let Some(Ok(estimates)) =
+            closed_inverse(transform, inner).map(|closed| invert(&closed, &Points::one(outer.clone()), options))
+            && let Some(estimate) = estimates.get(0).filter(Estimate::is_met)
+        {
+            return Ok(Estimate { at: Some(time), ..estimate });
+        }
+    }
+    let estimate = nested(&normal_form(transform, &s)?, t, w, options)?;
+    Ok(Estimate { at: Some(time), ..estimate })
+}
+
+/// The inverse in `v` at `w`, as a formula in `s`.
+fn closed_inverse(transform: &Expr, w: &Expr) -> Option<Expr> {
+    let v = Expr::v();
+    if w.is_zero() {
+        return (transform * &v).limit(&v, &Expr::infinity(Ordering::Greater)).filter(Expr::is_finite);
+    }
+    let fractions = transform.partial_fractions(&v)?;
+    let is_implicit = |part: &Expr| matches!(part.node(), Node::Root { .. }) && !part.is_constant();
+    if postorder(fractions.parts().map(|part| &part.pole), |_| true).into_iter().any(is_implicit) {
+        return None;
+    }
+    Some(fractions.inverse_at(w))
+}
+
+fn nested(transform: &Expr, t: &Expr, w: &Expr, options: &Options) -> Result<Estimate> {
+    let (s, accuracy) = (Expr::s(), &options.accuracy);
+    let delayed = match split_delays(transform, t.to_f64(), &Budget::new(MAX_PRODUCTS)) {
+        Ok(terms) => terms.into_iter().map(|(delay, term)| (t - delay.exact, term)).collect(),
+        Err(Unsplit::NoTransform(reason)) => bail!("this is no Laplace transform: {reason}"),
+        Err(_) => vec![(t.clone(), transform.clone())],
+    };
+    let (mut starting, mut running) = (Vec::new(), Vec::new());
+    for (elapsed, term) in delayed {
+        match elapsed.sign() {
+            Some(Ordering::Less) => {}
+            Some(Ordering::Greater) => running.push((elapsed, Inner::new(term, w, t, options)?)),
+            _ => starting.push((term * &s).limit(&s, &Expr::infinity(Ordering::Greater)).filter(Expr::is_finite)),
+        }
+    }
+    let Some(starting) = starting.into_iter().collect::<Option<Vec<Expr>>>() else {
+        let reason = "the limit from the right could not be found here; ask for a slightly later time";
+        return Ok(Estimate::within(Ball::unknown(64), accuracy, options.method.name()).noting(reason));
+    };
+    let finer = options.digits(accuracy.digits + 3);
+    let start = Inverse::new(&Expr::sum(starting).subs(&Expr::v(), &s), w.to_f64(), &finer)?.at(w);
+    if running.is_empty() {
+        return Ok(Estimate { accuracy: *accuracy, ..start });
+    }
+    let mut summands: Vec<Summand> = Vec::new();
+    for (elapsed, inner) in &running {
+        summands.push((Expr::one(), Box::new(Quadrature::new(inner, elapsed.clone(), options.method, accuracy))));
+    }
+    let estimate = refine_sum(&Expr::from(&start), summands, accuracy, &Budget::new(2 * work::allowance(accuracy)));
+    Ok(estimate.noting("the singularities in s are assumed to be those that the transform has for large real v"))
+}
+
+/// The function of `s` that is left after inverting in `v`.
+struct Inner {
+    transform: Expr,
+    work: Expr,
+    /// The transform at a large real `v`. As `v` grows, its singularities in `s` tend to those of the inverse in `v`.
+    section: Formula,
+    allowance: u64,
+}
+
+impl Inner {
+    fn new(transform: Expr, work: &Expr, time: &Expr, options: &Options) -> Result<Self> {
+        let (s, v) = (Expr::s(), Expr::v());
+        let large = Expr::number(rational((50.0 / work.to_f64()).clamp(1e-100, 1e100).log2().ceil().exp2()));
+        // One inner inversion shows whether the transform is refused in `v`.
+        let sample = transform.subs_all(&[(s.clone(), Expr::from(50) / time), (v.clone(), s.clone())]);
+        Inverse::new(&sample, work.to_f64(), &Options::default())?;
+        let section = Formula::new(&transform.subs(&v, &large), Reach::Line);
+        Ok(Self { transform, work: work.clone(), section, allowance: work::allowance(&options.accuracy) / INNER_SHARE })
+    }
+
+    fn at<R: Real>(&self, s: &Ball<R>, bits: u32) -> Option<Ball<R>> {
+        let [re, im] = [s.re(), s.im()].map(|part| part.to_big().to_rational().map(Expr::number));
+        let section = self.transform.subs_all(&[(Expr::s(), re? + im? * Expr::i()), (Expr::v(), Expr::s())]);
+        // The outer sum keeps some of its precision to spare, and the inner one need not fill that.
+        let options = Options::default().digits(bits * 17 / 100);
+        let value =
+            Inverse::new(&section, self.work.to_f64(), &options).ok()?.at_within(&self.work, self.allowance).ball(bits);
+        // The centre stood in for the node; the line is far enough from any singularity for this to cover that.
+        let displaced = value.upper() * (s.radius() / s.size().max(Magnitude::of(f64::MIN_POSITIVE))) * 1e4;
+        Some(Ball::from_big(&value.widened(displaced), bits))
+    }
+}
+
+impl Transform for Inner {
+    fn evaluator<R: Real>(&self, bits: u32) -> impl FnMut(&Ball<R>) -> Ball<R> {
+        move |s| self.at(s, bits).unwrap_or_else(|| Ball::unknown(bits))
+    }
+
+    fn cost(&self) -> u64 {
+        INNER_COST
+    }
+
+    /// Zero stands in for a singularity that comes from far left as `v` shrinks.
+    fn survey(&self, time: f64, depth: f64) -> Option<Arc<Survey>> {
+        let survey = self.section.survey(time, depth)?;
+        Some(Arc::new(Survey { abscissa: survey.abscissa.max(0.0), ..(*survey).clone() }))
+    }
+}
