@@ -1,0 +1,267 @@
+//! Matrices of expressions, and exact linear algebra on them.
+
+use super::Expr;
+use crate::error::{Result, bail};
+use crate::number::Scalar;
+use std::collections::HashMap;
+use std::ops::Index;
+
+/// Minors need no division, so they put no false poles into a formula. But there are 2^n of them.
+const MAX_SIZE_FOR_MINORS: usize = 8;
+
+/// At least one row and one column.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Matrix {
+    rows: Vec<Vec<Expr>>,
+}
+
+impl Matrix {
+    pub fn from_rows(rows: Vec<Vec<Expr>>) -> Result<Self> {
+        let Some(width @ 1..) = rows.first().map(Vec::len) else {
+            bail!("a matrix needs at least one row and one column");
+        };
+        if let Some(i) = rows.iter().position(|row| row.len() != width) {
+            bail!("row {} of the matrix has length {}, but row 1 has length {width}", i + 1, rows[i].len());
+        }
+        Ok(Self { rows })
+    }
+
+    pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> Expr) -> Self {
+        Self { rows: (0..rows).map(|i| (0..columns).map(|j| entry(i, j)).collect()).collect() }
+    }
+
+    pub fn identity(size: usize) -> Self {
+        Self::from_fn(size, size, |i, j| Expr::from(i64::from(i == j)))
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &[Expr]> {
+        self.rows.iter().map(Vec::as_slice)
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn column_count(&self) -> usize {
+        self.rows[0].len()
+    }
+
+    /// The size of a square matrix. An error calls it `name`.
+    pub fn square_size(&self, name: &str) -> Result<usize> {
+        if self.row_count() != self.column_count() {
+            bail!("{name} must be square, but it is {}", self.shape());
+        }
+        Ok(self.row_count())
+    }
+
+    fn shape(&self) -> String {
+        format!("{} by {}", self.row_count(), self.column_count())
+    }
+
+    pub fn transpose(&self) -> Self {
+        Self::from_fn(self.column_count(), self.row_count(), |i, j| self[(j, i)].clone())
+    }
+
+    pub fn product(&self, other: &Self) -> Result<Self> {
+        if self.column_count() != other.row_count() {
+            bail!("cannot multiply a {} matrix by a {} one", self.shape(), other.shape());
+        }
+        Ok(Self::from_fn(self.row_count(), other.column_count(), |i, j| other.column_times(j, &self.rows[i])))
+    }
+
+    pub fn determinant(&self) -> Result<Expr> {
+        self.square_size("the matrix")?;
+        Ok(if self.suits_minors() { Minors::of(self).determinant() } else { triangulate(&mut self.rows.clone()) })
+    }
+
+    pub fn inverse(&self) -> Result<Self> {
+        self.solve(&Self::identity(self.row_count()))
+    }
+
+    /// The X for which `self`·X = `right`.
+    pub fn solve(&self, right: &Self) -> Result<Self> {
+        if right.row_count() != self.square_size("the matrix")? {
+            bail!("a {} system cannot have a {} right-hand side", self.shape(), right.shape());
+        }
+        if !self.rows().flatten().all(Expr::is_finite) {
+            bail!("the matrix has an entry that is infinite or undefined");
+        }
+        // Solving block by block keeps each block's determinant a factor of its own, and only where it matters.
+        let mut solution = Self::from_fn(right.row_count(), right.column_count(), |_, _| Expr::zero());
+        for class in self.classes() {
+            let block = Self::from_fn(class.len(), class.len(), |i, j| self[(class[i], class[j])].clone());
+            let rest = |i: usize, j: usize| &right[(class[i], j)] - solution.column_times(j, &self.rows[class[i]]);
+            let rest = Self::from_fn(class.len(), right.column_count(), rest);
+            let part =
+                if block.suits_minors() { block.solve_by_minors(&rest) } else { block.solve_by_elimination(&rest) };
+            let Some(part) = part else { bail!("the matrix is singular") };
+            class.into_iter().zip(part.rows).for_each(|(i, row)| solution.rows[i] = row);
+        }
+        Ok(solution)
+    }
+
+    /// The sum of a column's entries, each times its weight.
+    pub fn column_times(&self, column: usize, weights: &[Expr]) -> Expr {
+        let pairs = weights.iter().zip(self.rows()).filter(|(weight, _)| !weight.is_zero());
+        Expr::sum(pairs.map(|(weight, row)| weight * &row[column]))
+    }
+
+    fn suits_minors(&self) -> bool {
+        self.row_count() <= MAX_SIZE_FOR_MINORS && self.rows().flatten().any(|entry| entry.as_rational().is_none())
+    }
+
+    /// Cramer's rule.
+    fn solve_by_minors(&self, right: &Self) -> Option<Self> {
+        let (size, mut minors) = (self.row_count(), Minors::of(self));
+        let determinant = Some(minors.determinant()).filter(|determinant| !determinant.vanishes())?;
+        let adjugate = Self { rows: (0..size).map(|i| (0..size).map(|j| minors.cofactor(j, i)).collect()).collect() };
+        let numerators = adjugate.product(right).ok()?;
+        Some(Self::from_fn(size, right.column_count(), |i, j| &numerators[(i, j)] / &determinant))
+    }
+
+    fn solve_by_elimination(&self, right: &Self) -> Option<Self> {
+        let size = self.row_count();
+        let mut rows: Vec<Vec<Expr>> = self.rows().zip(right.rows()).map(|(a, b)| [a, b].concat()).collect();
+        if triangulate(&mut rows).is_zero() {
+            return None;
+        }
+        let mut solution = right.clone();
+        for (i, row) in rows.iter().enumerate().rev() {
+            for j in 0..right.column_count() {
+                let known = Expr::sum((i + 1..size).map(|k| &row[k] * &solution[(k, j)]));
+                solution.rows[i][j] = (&row[size + j] - known) / &row[i];
+            }
+        }
+        Some(solution)
+    }
+
+    /// Whether `[i][j]` is joined by a path of entries that are not zero, in a square matrix. Each index reaches
+    /// itself. The algorithm is Warshall's.
+    pub fn reachability(&self) -> Vec<Vec<bool>> {
+        let size = self.row_count();
+        let direct = |i| (0..size).map(|j| i == j || !self[(i, j)].is_zero()).collect();
+        let mut reaches: Vec<Vec<bool>> = (0..size).map(direct).collect();
+        for via in 0..size {
+            let onward = reaches[via].clone();
+            for row in reaches.iter_mut().filter(|row| row[via]) {
+                row.iter_mut().zip(&onward).for_each(|(reached, further)| *reached |= further);
+            }
+        }
+        reaches
+    }
+
+    /// The sets of indices that reach each other, each after all those that it reaches.
+    pub fn classes(&self) -> Vec<Vec<usize>> {
+        let (size, reaches) = (self.row_count(), self.reachability());
+        let class = |i: usize| (0..size).filter(|&j| reaches[i][j] && reaches[j][i]).collect::<Vec<_>>();
+        let mut classes: Vec<_> = (0..size).filter_map(|i| Some(class(i)).filter(|class| class[0] == i)).collect();
+        classes.sort_by_cached_key(|class| reaches[class[0]].iter().filter(|&&reached| reached).count());
+        classes
+    }
+}
+
+/// Row and column, counted from 0.
+impl Index<(usize, usize)> for Matrix {
+    type Output = Expr;
+
+    fn index(&self, (row, column): (usize, usize)) -> &Expr {
+        &self.rows[row][column]
+    }
+}
+
+/// Gaussian elimination on the leading square, whose determinant it gives. Entries below the diagonal are left stale.
+fn triangulate(rows: &mut [Vec<Expr>]) -> Expr {
+    let mut factors = Vec::new();
+    for k in 0..rows.len() {
+        // Arithmetic is exact, so the best pivot is the simplest.
+        let mut candidates: Vec<usize> = (k..rows.len()).collect();
+        candidates.sort_by_key(|&i| (rows[i][k].as_rational().is_none(), !rows[i][k].is_constant()));
+        let Some(chosen) = candidates.into_iter().find(|&i| !rows[i][k].vanishes()) else { return Expr::zero() };
+        rows.swap(k, chosen);
+        let (done, below) = rows.split_at_mut(k + 1);
+        let pivot_row = &done[k];
+        factors.extend([pivot_row[k].clone(), Expr::from(if chosen == k { 1 } else { -1 })]);
+        for row in below.iter_mut().filter(|row| !row[k].is_zero()) {
+            let multiple = &row[k] / &pivot_row[k];
+            for (entry, above) in row.iter_mut().zip(pivot_row).skip(k + 1) {
+                *entry = &*entry - &multiple * above;
+            }
+        }
+    }
+    Expr::product(factors)
+}
+
+/// Laplace's expansion, with each minor formed once. Sets of rows and columns are bit masks.
+struct Minors<'a> {
+    matrix: &'a Matrix,
+    all: u32,
+    known: HashMap<(u32, u32), Expr>,
+}
+
+impl<'a> Minors<'a> {
+    fn of(matrix: &'a Matrix) -> Self {
+        Self { matrix, all: (1 << matrix.row_count()) - 1, known: HashMap::from([((0, 0), Expr::one())]) }
+    }
+
+    fn determinant(&mut self) -> Expr {
+        self.minor(self.all, self.all)
+    }
+
+    fn cofactor(&mut self, row: usize, column: usize) -> Expr {
+        alternating(row + column) * self.minor(self.all ^ (1 << row), self.all ^ (1 << column))
+    }
+
+    fn minor(&mut self, rows: u32, columns: u32) -> Expr {
+        if let Some(known) = self.known.get(&(rows, columns)) {
+            return known.clone();
+        }
+        let top = rows.trailing_zeros() as usize;
+        let entries = self.matrix.rows[top].iter().enumerate().filter(|(j, _)| columns >> j & 1 == 1);
+        let terms = entries.enumerate().filter(|(_, (_, entry))| !entry.is_zero()).map(|(position, (j, entry))| {
+            Expr::product([alternating(position), entry.clone(), self.minor(rows ^ (1 << top), columns ^ (1 << j))])
+        });
+        let minor = Expr::sum(terms);
+        self.known.insert((rows, columns), minor.clone());
+        minor
+    }
+}
+
+fn alternating(position: usize) -> Expr {
+    Expr::from(if position.is_multiple_of(2) { 1 } else { -1 })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn hilbert(size: usize, shift: &Expr) -> Matrix {
+        Matrix::from_fn(size, size, |i, j| (Expr::number(i + j) + shift).recip())
+    }
+
+    #[test]
+    fn both_routes_give_the_determinant_of_hilbert() {
+        let (x, one, truth) = (Expr::symbol("x"), Expr::one(), Expr::ratio(1, 6_048_000));
+        assert_eq!(hilbert(4, &one).determinant().unwrap(), truth);
+        assert_eq!(hilbert(4, &x).determinant().unwrap().subs(&x, &one), truth);
+    }
+
+    #[test]
+    fn a_matrix_times_its_inverse_is_the_identity() {
+        let x = Expr::symbol("x");
+        for size in [1, 3, MAX_SIZE_FOR_MINORS + 1] {
+            // The zero in the corner forces an exchange of rows.
+            let entry = |i: usize, j: usize| if i + j + 1 == size { x.clone() } else { Expr::number(i * j * j % 5) };
+            let matrix = Matrix::from_fn(size, size, entry);
+            let product = matrix.product(&matrix.inverse().unwrap()).unwrap();
+            let at_a_point = Matrix::from_fn(size, size, |i, j| product[(i, j)].subs(&x, &Expr::ratio(22, 7)));
+            assert_eq!(at_a_point, Matrix::identity(size));
+        }
+    }
+
+    #[test]
+    fn a_hidden_zero_is_no_pivot() {
+        let (x, one) = (Expr::symbol("x"), Expr::one());
+        let rows = vec![vec![&x + &one, x.powi(2) - &one], vec![one.clone(), &x - &one]];
+        assert!(Matrix::from_rows(rows).unwrap().inverse().unwrap_err().message().contains("singular"));
+    }
+}
