@@ -1,13 +1,18 @@
 //! A symbolic-numeric Laplace transform engine that says how accurate each number is.
 
 mod algebra;
+mod cli;
 mod error;
 mod invert;
+mod lang;
 mod law;
 mod model;
 mod number;
 
 pub use algebra::Expr;
+#[doc(hidden)]
+pub use cli::command_line;
 pub use error::{Error, Result};
 pub use invert::{Method, Options};
+pub use lang::{Output, Session};
 pub use number::{Estimate, Estimates};

@@ -18,7 +18,7 @@ mod real;
 mod scalar;
 mod series;
 
-pub(crate) use accuracy::{Accuracy, MAX_BITS, whole_tier};
+pub(crate) use accuracy::{Accuracy, MAX_BITS, MAX_DIGITS, whole_tier};
 pub(crate) use ball::Ball;
 pub(crate) use big::BigFloat;
 pub(crate) use budget::{Budget, Exhausted};

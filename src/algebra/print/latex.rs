@@ -1,0 +1,108 @@
+//! LaTeX, for mathematics mode.
+
+use super::{Binding, Notation, Piece, Rounded};
+use crate::number::Function;
+
+const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon \
+                     phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega";
+/// The same letters, in the same order.
+const GREEK_LETTERS: &str = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ";
+
+pub(super) struct Latex;
+
+impl Notation for Latex {
+    /// Trailing digits, or what follows an underscore, become a subscript.
+    fn symbol(&self, name: &str) -> String {
+        let digits = name.split_at(name.trim_end_matches(|character: char| character.is_ascii_digit()).len());
+        match name.split_once('_').unwrap_or(digits) {
+            ("", _) | (_, "") => word(name),
+            (stem, subscript) => format!("{}_{{{}}}", word(stem), word(subscript)),
+        }
+    }
+
+    fn pi(&self) -> String {
+        r"\pi".into()
+    }
+
+    fn infinity(&self) -> String {
+        r"\infty".into()
+    }
+
+    fn measured(&self, number: &Rounded) -> String {
+        let spell = |word: &str| {
+            let (size, unit) = word.strip_suffix("*i").map_or((word, ""), |size| (size, " i"));
+            match size.split_once('e') {
+                Some((mantissa, exponent)) => format!(r"{mantissa} \cdot 10^{{{exponent}}}{unit}"),
+                None => format!("{size}{unit}"),
+            }
+        };
+        let text = format!(r"{number} \pm {}", number.error_bound(1));
+        self.brackets(&text.split(' ').map(spell).collect::<Vec<_>>().join(" "))
+    }
+
+    fn brackets(&self, inner: &str) -> String {
+        format!(r"\left({inner}\right)")
+    }
+
+    fn product(&self, factors: &[String]) -> String {
+        let mut text = String::new();
+        for factor in factors {
+            if !text.is_empty() {
+                text += if factor.starts_with(|first: char| first.is_ascii_digit()) { r" \cdot " } else { r" \, " };
+            }
+            text += factor;
+        }
+        text
+    }
+
+    fn fraction(&self, above: &[Piece], below: &[Piece]) -> String {
+        let side = |pieces: &[Piece]| if let [only] = pieces { only.text.clone() } else { self.factors(pieces) };
+        format!(r"\frac{{{}}}{{{}}}", side(above), side(below))
+    }
+
+    fn power(&self, base: &Piece, exponent: &Piece) -> String {
+        // An exponential is a call in text, but here it has a superscript of its own.
+        let base =
+            if base.text.starts_with("e^") { self.brackets(&base.text) } else { self.operand(base, Binding::Atom) };
+        format!("{base}^{{{}}}", exponent.text)
+    }
+
+    fn sqrt(&self, radicand: &str) -> String {
+        format!(r"\sqrt{{{radicand}}}")
+    }
+
+    fn call(&self, function: Function, arguments: &[String]) -> String {
+        use Function::{Abs, Acos, Asin, Atan, Cos, Cosh, Coth, Exp, Log, Sin, Sinh, Tan, Tanh};
+        let (name, arguments) = (function.name(), arguments.join(", "));
+        let command = match function {
+            Exp => return format!("e^{{{arguments}}}"),
+            Abs => return format!(r"\left|{arguments}\right|"),
+            Log | Sin | Cos | Tan | Sinh | Cosh | Tanh | Coth => format!(r"\{name}"),
+            Asin | Acos | Atan => format!(r"\arc{}", &name[1..]),
+            _ => format!(r"\operatorname{{{name}}}"),
+        };
+        command + &self.brackets(&arguments)
+    }
+
+    fn unknown(&self, name: &str, derivatives: &[u32], arguments: &[String]) -> String {
+        let mark = match derivatives {
+            _ if derivatives.iter().all(|&order| order == 0) => String::new(),
+            &[order @ ..=2] => "'".repeat(order as usize),
+            orders => format!("^{{({})}}", orders.iter().map(u32::to_string).collect::<Vec<_>>().join(", ")),
+        };
+        self.symbol(name) + &mark + &self.brackets(&arguments.join(", "))
+    }
+
+    fn root(&self, position: usize, coefficients: &[String]) -> String {
+        format!(r"\operatorname{{root}}_{{{position}}}{}", self.brackets(&coefficients.join(", ")))
+    }
+}
+
+fn word(word: &str) -> String {
+    let is_this = |(name, letter): &(&str, char)| *name == word || word.chars().eq([*letter]);
+    match GREEK.split(' ').zip(GREEK_LETTERS.chars()).find(is_this) {
+        Some((name, _)) => format!(r"\{name}"),
+        None if word.chars().all(char::is_numeric) || (word.chars().count() == 1 && word != "_") => word.into(),
+        None => format!(r"\mathit{{{}}}", word.replace('_', r"\_")),
+    }
+}

@@ -1,0 +1,183 @@
+//! What goes where: the order of terms and factors, what sinks below the fraction bar, and where the signs stand.
+
+use std::cmp::Reverse;
+
+use dashu_base::Abs;
+
+use super::{Binding, Notation, Piece, Rounded};
+use crate::algebra::{Expr, Node};
+use crate::number::{Rational, ratio};
+
+/// Other symbols are taken for parameters.
+const VARIABLES: [&str; 4] = ["s", "t", "v", "w"];
+/// More than this would drown the formula that the number stands in.
+const MEASURED_DIGITS: u32 = 40;
+
+#[derive(Clone, Copy)]
+pub(super) struct Layout<'a> {
+    notation: &'a dyn Notation,
+    /// Levels still to be written, and operands to write of each node; the rest is left out.
+    depth: u32,
+    width: usize,
+}
+
+/// A term, with its sign kept apart.
+struct Term {
+    negative: bool,
+    size: Piece,
+}
+
+impl<'a> Layout<'a> {
+    pub(super) fn full(notation: &'a dyn Notation) -> Self {
+        Self { notation, depth: u32::MAX, width: usize::MAX }
+    }
+
+    pub(super) fn outline(notation: &'a dyn Notation) -> Self {
+        Self { notation, depth: 4, width: 4 }
+    }
+
+    pub(super) fn write(self, expr: &Expr) -> Piece {
+        if self.depth == 0 && !expr.operands().is_empty() {
+            return omission();
+        }
+        let (notation, inner) = (self.notation, Self { depth: self.depth.saturating_sub(1), ..self });
+        let text = match expr.node() {
+            Node::Sum(terms) => return inner.sum(terms),
+            Node::Number(_) | Node::Product(_) | Node::Power(_) => return inner.term(expr).signed(notation),
+            Node::Infinity(sign) => {
+                return Term { negative: sign.is_lt(), size: atom(notation.infinity()) }.signed(notation);
+            }
+            Node::Pi => notation.pi(),
+            Node::I => "i".into(),
+            Node::Undefined => "undefined".into(),
+            Node::Measured(ball) => notation.measured(&Rounded::to_right_digits(ball, MEASURED_DIGITS)),
+            Node::Symbol(name) => notation.symbol(name),
+            Node::Call(..) if expr.exponent_of_e().is_some_and(Expr::is_one) => "e".into(),
+            Node::Call(function, arguments) => notation.call(*function, &inner.each(arguments)),
+            Node::Unknown { name, derivatives, arguments } => {
+                notation.unknown(name, derivatives, &inner.each(arguments))
+            }
+            Node::Root { index, coefficients } => notation.root(index + 1, &inner.each(coefficients)),
+        };
+        atom(text)
+    }
+
+    fn each(self, operands: &[Expr]) -> Vec<String> {
+        let omitted = (operands.len() > self.width).then(omission);
+        operands
+            .iter()
+            .take(self.width)
+            .map(|operand| self.write(operand))
+            .chain(omitted)
+            .map(|piece| piece.text)
+            .collect()
+    }
+
+    fn sum(self, terms: &[Expr]) -> Piece {
+        let mut written: Vec<_> =
+            terms.iter().take(self.width).map(|term| (Reverse(degrees(term)), self.term(term))).collect();
+        written.sort_by(|(a, left), (b, right)| {
+            (a, left.negative, &left.size.text).cmp(&(b, right.negative, &right.size.text))
+        });
+        let mut written: Vec<Term> = written.into_iter().map(|(_, term)| term).collect();
+        // `1 + s - s^2` or `2*s - s^2 - 1`, rather than a leading minus.
+        if written[0].negative && written.last().is_some_and(|last| !last.negative) {
+            written.reverse();
+        } else if let Some(positive) = written.iter().position(|term| !term.negative) {
+            written[..=positive].rotate_right(1);
+        }
+        written.extend((terms.len() > self.width).then(|| Term { negative: false, size: omission() }));
+        let mut written = written.into_iter();
+        let mut text = written.next().map(|first| first.signed(self.notation).text).unwrap_or_default();
+        for term in written {
+            text += if term.negative { " - " } else { " + " };
+            text += &term.size.text;
+        }
+        Piece { text, binding: Binding::Sum }
+    }
+
+    fn term(self, term: &Expr) -> Term {
+        let (coefficient, factors) = term.coefficient_and_factors();
+        let (mut above, mut below) = (Vec::new(), Vec::new());
+        for factor in factors.iter().take(self.width) {
+            let (base, exponent) = factor.base_and_exponent();
+            match exponent.as_rational() {
+                Some(power) if *power < Rational::ZERO => below.push((rank(base), self.power(base, &-&exponent))),
+                _ => above.push((rank(base), self.power(base, &exponent))),
+            }
+        }
+        above.extend((factors.len() > self.width).then(|| (u8::MAX, omission())));
+        let negative = coefficient < Rational::ZERO;
+        let (numerator, denominator) = coefficient.abs().into_parts();
+        let (mut above, below) = (ordered(numerator.to_string(), above), ordered(denominator.to_string(), below));
+        if above.is_empty() {
+            above.push(atom("1".into()));
+        }
+        let size = match (above.len(), below.len()) {
+            (1, 0) => above.remove(0),
+            (_, 0) => Piece { text: self.notation.factors(&above), binding: Binding::Product },
+            _ => Piece { text: self.notation.fraction(&above, &below), binding: Binding::Product },
+        };
+        Term { negative, size }
+    }
+
+    fn power(self, base: &Expr, exponent: &Expr) -> Piece {
+        let base = self.write(base);
+        match exponent.as_rational() {
+            Some(power) if power.is_one() => base,
+            Some(power) if *power == ratio(1, 2) => atom(self.notation.sqrt(&base.text)),
+            _ => Piece { text: self.notation.power(&base, &self.write(exponent)), binding: Binding::Power },
+        }
+    }
+}
+
+impl Term {
+    fn signed(self, notation: &dyn Notation) -> Piece {
+        if !self.negative {
+            return self.size;
+        }
+        Piece { text: format!("-{}", notation.operand(&self.size, Binding::Product)), binding: Binding::Sum }
+    }
+}
+
+/// A term's degree in each variable, then its degree in all symbols, then whether it is more than a number. Terms are
+/// written from the highest down.
+fn degrees(term: &Expr) -> ([Rational; 4], Rational, bool) {
+    let degree_in = |counts: &dyn Fn(&str) -> bool| {
+        let degree = |factor: &Expr| match factor.base_and_exponent() {
+            (base, exponent) if matches!(base.node(), Node::Symbol(name) if counts(name)) => {
+                exponent.as_rational().cloned()
+            }
+            _ => None,
+        };
+        term.factors().iter().filter_map(degree).fold(Rational::ZERO, |total, degree| total + degree)
+    };
+    (VARIABLES.map(|variable| degree_in(&|name| name == variable)), degree_in(&|_| true), term.as_rational().is_none())
+}
+
+/// Constants come first in a product, then parameters, variables, sums and functions.
+fn rank(base: &Expr) -> u8 {
+    match base.node() {
+        Node::Number(_) | Node::Measured(_) => 0,
+        Node::Pi => 1,
+        Node::I => 2,
+        Node::Symbol(name) if !VARIABLES.contains(&&**name) => 3,
+        Node::Symbol(_) => 4,
+        Node::Sum(_) => 5,
+        _ => 6,
+    }
+}
+
+/// The whole number, unless it is 1, and then the factors by rank.
+fn ordered(number: String, mut factors: Vec<(u8, Piece)>) -> Vec<Piece> {
+    factors.sort_by(|(a, left), (b, right)| (a, left.text.len(), &left.text).cmp(&(b, right.text.len(), &right.text)));
+    (number != "1").then(|| atom(number)).into_iter().chain(factors.into_iter().map(|(_, piece)| piece)).collect()
+}
+
+fn atom(text: String) -> Piece {
+    Piece { text, binding: Binding::Atom }
+}
+
+fn omission() -> Piece {
+    atom("…".into())
+}

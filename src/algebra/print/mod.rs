@@ -1,0 +1,114 @@
+//! Expressions as a person would write them, in plain text and in LaTeX.
+//!
+//! [`layout`] decides the order, the fractions and the brackets; a [`Notation`] only spells the pieces.
+
+mod digits;
+mod latex;
+mod layout;
+mod text;
+
+use std::fmt;
+
+use dashu_base::BitTest;
+
+use super::{Expr, Node};
+use crate::error::{Result, bail};
+use crate::number::Function;
+pub(crate) use digits::Rounded;
+use layout::Layout;
+
+/// Written out, a shared subexpression is repeated at each use, so a small expression can be astronomically long.
+const MAX_LENGTH: u64 = 2_000_000;
+/// Keeps the printer's recursion shallow, and its brackets within what the parser accepts.
+const MAX_DEPTH: u32 = 190;
+
+trait Notation {
+    fn symbol(&self, name: &str) -> String;
+    fn pi(&self) -> String;
+    fn infinity(&self) -> String;
+    fn measured(&self, number: &Rounded) -> String;
+    fn brackets(&self, inner: &str) -> String;
+    fn product(&self, factors: &[String]) -> String;
+    /// Neither list is empty.
+    fn fraction(&self, above: &[Piece], below: &[Piece]) -> String;
+    fn power(&self, base: &Piece, exponent: &Piece) -> String;
+    fn sqrt(&self, radicand: &str) -> String;
+    fn call(&self, function: Function, arguments: &[String]) -> String;
+    fn unknown(&self, name: &str, derivatives: &[u32], arguments: &[String]) -> String;
+    fn root(&self, position: usize, coefficients: &[String]) -> String;
+
+    /// The piece, in brackets if it holds together less tightly than `needed`.
+    fn operand(&self, piece: &Piece, needed: Binding) -> String {
+        if piece.binding < needed { self.brackets(&piece.text) } else { piece.text.clone() }
+    }
+
+    fn factors(&self, pieces: &[Piece]) -> String {
+        self.product(&pieces.iter().map(|piece| self.operand(piece, Binding::Product)).collect::<Vec<_>>())
+    }
+}
+
+/// A printed subexpression.
+struct Piece {
+    text: String,
+    binding: Binding,
+}
+
+/// How tightly a piece holds together. A leading minus counts as a sum.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Binding {
+    Sum,
+    Product,
+    Power,
+    Atom,
+}
+
+impl Expr {
+    /// The expression in LaTeX. One that would run to megabytes is cut short, with `…` for what is left out.
+    pub fn latex(&self) -> String {
+        self.written_in(&latex::Latex)
+    }
+
+    /// An error if the expression cannot be printed in full.
+    pub(crate) fn require_printable(&self) -> Result<()> {
+        if !self.fits(MAX_LENGTH) {
+            bail!("this expression is too large to print; name it, and use `subs`, `verify` or `invert` on it");
+        }
+        Ok(())
+    }
+
+    /// Text short enough for a message.
+    pub(crate) fn abridged(&self) -> String {
+        let layout = if self.fits(200) { Layout::full(&text::Text) } else { Layout::outline(&text::Text) };
+        let text = layout.write(self).text;
+        text.char_indices().nth(80).map_or_else(|| text.clone(), |(cut, _)| format!("{}…", &text[..cut]))
+    }
+
+    fn written_in(&self, notation: &dyn Notation) -> String {
+        if self.fits(MAX_LENGTH) { Layout::full(notation) } else { Layout::outline(notation) }.write(self).text
+    }
+
+    /// Whether the text has at most about `length` characters.
+    fn fits(&self, length: u64) -> bool {
+        let measure = |part: &Self, operands: &[&(u64, u32)]| {
+            let own = match part.node() {
+                Node::Number(value) => (value.numerator().bit_len() + value.denominator().bit_len()) / 3,
+                Node::Symbol(name) | Node::Unknown { name, .. } => name.len(),
+                _ => 0,
+            };
+            let grow = |(length, depth): (u64, u32), operand: &&(u64, u32)| {
+                (length.saturating_add(operand.0), depth.max(operand.1 + 1))
+            };
+            operands.iter().fold((own as u64 + 1, 0), grow)
+        };
+        let (estimated, depth) = self.fold(|_| true, measure);
+        estimated <= length && depth <= MAX_DEPTH
+    }
+}
+
+/// Text that parses back to the same expression. One that would run to megabytes is cut short, with `…` for what is
+/// left out.
+impl fmt::Display for Expr {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(&self.written_in(&text::Text))
+    }
+}

@@ -1,0 +1,81 @@
+//! The notation of the language itself.
+
+use super::{Binding, Notation, Piece, Rounded};
+use crate::number::Function;
+
+pub(super) struct Text;
+
+impl Notation for Text {
+    fn symbol(&self, name: &str) -> String {
+        name.into()
+    }
+
+    fn pi(&self) -> String {
+        "pi".into()
+    }
+
+    fn infinity(&self) -> String {
+        "inf".into()
+    }
+
+    /// Bare digits would be read back as exact.
+    fn measured(&self, number: &Rounded) -> String {
+        format!("about({number}, {})", number.error_bound(1))
+    }
+
+    fn brackets(&self, inner: &str) -> String {
+        format!("({inner})")
+    }
+
+    fn product(&self, factors: &[String]) -> String {
+        factors.join("*")
+    }
+
+    fn fraction(&self, above: &[Piece], below: &[Piece]) -> String {
+        match below {
+            [only] => format!("{}/{}", self.factors(above), self.operand(only, Binding::Power)),
+            _ => format!("{}/({})", self.factors(above), self.factors(below)),
+        }
+    }
+
+    fn power(&self, base: &Piece, exponent: &Piece) -> String {
+        format!("{}^{}", self.operand(base, Binding::Atom), self.operand(exponent, Binding::Atom))
+    }
+
+    fn sqrt(&self, radicand: &str) -> String {
+        format!("sqrt({radicand})")
+    }
+
+    fn call(&self, function: Function, arguments: &[String]) -> String {
+        format!("{}({})", function.name(), arguments.join(", "))
+    }
+
+    /// A derivative is taken at a stand-in such as `_1`, unless its argument is a name that no other argument has.
+    fn unknown(&self, name: &str, derivatives: &[u32], arguments: &[String]) -> String {
+        let mut places = arguments.to_vec();
+        let (mut closings, mut substitutions) = (Vec::new(), String::new());
+        for (index, (&order, argument)) in
+            derivatives.iter().zip(arguments).enumerate().filter(|(_, (order, _))| **order > 0)
+        {
+            if !is_symbol(argument) || arguments.iter().filter(|other| other.contains(argument)).count() > 1 {
+                places[index] = format!("_{}", index + 1);
+                substitutions += &format!(", {}={argument}", places[index]);
+            }
+            let variable = &places[index];
+            closings.push(if order == 1 { format!(", {variable})") } else { format!(", {variable}, {order})") });
+        }
+        let derivative =
+            format!("{}{name}({}){}", "diff(".repeat(closings.len()), places.join(", "), closings.concat());
+        if substitutions.is_empty() { derivative } else { format!("subs({derivative}{substitutions})") }
+    }
+
+    fn root(&self, position: usize, coefficients: &[String]) -> String {
+        format!("root([{}], {position})", coefficients.join(", "))
+    }
+}
+
+fn is_symbol(text: &str) -> bool {
+    text.starts_with(char::is_alphabetic)
+        && text.chars().all(|character| character.is_alphanumeric() || character == '_')
+        && !matches!(text, "pi" | "e" | "i")
+}

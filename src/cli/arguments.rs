@@ -1,0 +1,91 @@
+//! The options and subcommands.
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand, ValueEnum, value_parser};
+
+use crate::number::MAX_DIGITS;
+
+const AFTER_HELP: &str = "\
+With no script, starts the REPL on a terminal, and otherwise runs standard input.
+
+Examples:
+  bromwich invert '1/(s + 1)' --at 0:0.5:2
+  bromwich -e 'invert(exp(-sqrt(s))/s, 1, digits=30)'
+  bromwich model.brw --set rate=0.2 --format csv
+
+Exit codes: 0 fine; 1 a `verify` was false; 2 wrong input; 3 a result was not met.";
+
+#[derive(Debug, Parser)]
+#[command(name = "bromwich", version, about, after_help = AFTER_HELP)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Option<Command>,
+
+    /// A script to run; `-` is standard input
+    pub(super) file: Option<PathBuf>,
+
+    /// Run TEXT as a script; several are its lines
+    #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "file")]
+    pub(super) eval: Vec<String>,
+
+    /// Significant digits that each result must have [default: 10]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MAX_DIGITS)))]
+    pub(super) digits: Option<u32>,
+
+    /// How to print results
+    #[arg(long, global = true, value_enum, default_value_t = Format::Text)]
+    pub(super) format: Format,
+
+    /// Replace the script's own definition of NAME; repeatable
+    #[arg(long, global = true, value_name = "NAME=EXPR")]
+    pub(super) set: Vec<String>,
+
+    /// Threads to spread long lists of times over [default: one a core]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub(super) threads: Option<u16>,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Command {
+    /// Invert a transform in s numerically
+    Invert {
+        /// The transform, such as '1/(s + 1)'
+        #[arg(value_name = "EXPR", allow_hyphen_values = true)]
+        transform: String,
+
+        /// One time, a list or a range: 2, or 1,2,5, or 0:0.1:5
+        #[arg(long, value_name = "TIMES", allow_hyphen_values = true)]
+        at: String,
+
+        /// The method to run, such as talbot [default: auto]
+        #[arg(long, value_name = "M")]
+        method: Option<String>,
+    },
+    /// Check that two expressions are equal for all values of their symbols
+    Verify {
+        /// One side of the identity
+        #[arg(allow_hyphen_values = true)]
+        lhs: String,
+
+        /// The other side
+        #[arg(allow_hyphen_values = true)]
+        rhs: String,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    /// For people: only digits that are right
+    Text,
+    /// One object a line, errors too
+    Json,
+    /// One row a value, under one header
+    Csv,
+}
+
+/// Whether JSON was asked for, on a command line that cannot be parsed as a whole.
+pub(super) fn asks_for_json() -> bool {
+    let words: Vec<_> = std::env::args_os().collect();
+    words.iter().any(|word| word == "--format=json") || words.windows(2).any(|pair| pair == ["--format", "json"])
+}

@@ -1,0 +1,45 @@
+//! An error as the user sees it: the message, and the line it is about with the place underlined.
+
+use std::io::IsTerminal;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use super::source::Source;
+use crate::error::Error;
+
+#[derive(Debug)]
+pub(super) struct Diagnostic {
+    pub(super) message: String,
+    place: Option<(Source, Range<usize>)>,
+}
+
+impl Diagnostic {
+    pub(super) fn new(error: &Error, source: &Source) -> Self {
+        let span = error.span().filter(|span| source.text.get(span.clone()).is_some());
+        Self { message: error.message().into(), place: span.map(|span| (source.clone(), span)) }
+    }
+
+    /// An error that is about no place in a script.
+    pub(super) fn plain(message: impl Into<String>) -> Self {
+        Self { message: message.into(), place: None }
+    }
+
+    /// Both count from 1, the column in characters.
+    pub(super) fn line_and_column(&self) -> Option<(usize, usize)> {
+        let (source, span) = self.place.as_ref()?;
+        let before = &source.text[..span.start];
+        Some((before.split('\n').count(), before.chars().rev().take_while(|&character| character != '\n').count() + 1))
+    }
+
+    /// The report for standard error, in colour if that is a terminal.
+    pub(super) fn render(&self) -> String {
+        let mut report = Group::with_title(Level::ERROR.primary_title(&self.message));
+        if let Some((source, span)) = &self.place {
+            let underline = AnnotationKind::Primary.span(span.clone());
+            report = report.element(Snippet::source(&source.text).path(&source.name).annotation(underline));
+        }
+        let colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|set| set.is_empty());
+        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[report])
+    }
+}

@@ -1,0 +1,85 @@
+//! One JSON object a line.
+
+use std::io::{self, Write};
+
+use serde_json::{Number, Value, json};
+
+use super::figures::{Figures, time};
+use crate::cli::diagnostic::Diagnostic;
+use crate::lang::{Output, Shown, Verification};
+use crate::number::{Amount, Estimate};
+
+pub(super) fn write(out: &mut impl Write, output: &Output) -> io::Result<()> {
+    write_object(out, output)?;
+    writeln!(out)
+}
+
+pub(super) fn write_error(out: &mut impl Write, diagnostic: &Diagnostic) -> io::Result<()> {
+    let mut object = json!({"type": "error", "message": diagnostic.message});
+    if let Some((line, column)) = diagnostic.line_and_column() {
+        object["line"] = line.into();
+        object["column"] = column.into();
+    }
+    writeln!(out, "{object}")
+}
+
+fn write_object(out: &mut impl Write, output: &Output) -> io::Result<()> {
+    let object = match &output.0 {
+        Shown::List(_) | Shown::Numbers(_) => return write_list(out, output),
+        Shown::Number(estimate) => number(estimate),
+        Shown::Expression(formula) => {
+            json!({"type": "expression", "text": formula.to_string(), "latex": formula.latex()})
+        }
+        Shown::Text(text) => json!({"type": "text", "text": **text}),
+        Shown::Verdict(check) => verdict(check),
+    };
+    Ok(serde_json::to_writer(out, &object)?)
+}
+
+/// Item by item, so that a million results are never all in memory as JSON.
+fn write_list(out: &mut impl Write, list: &Output) -> io::Result<()> {
+    out.write_all(br#"{"type":"list","items":["#)?;
+    for (index, item) in list.items().enumerate() {
+        if index > 0 {
+            out.write_all(b",")?;
+        }
+        write_object(out, &item)?;
+    }
+    out.write_all(b"]}")
+}
+
+fn number(estimate: &Estimate) -> Value {
+    let Figures { value, imag, error } = Figures::of(estimate);
+    let mut object = json!({"type": "number", "value": numeral(value)});
+    if let Some(imag) = imag {
+        object["imag"] = numeral(imag);
+    }
+    object["error"] = numeral(error);
+    object["met"] = estimate.is_met().into();
+    object["method"] = estimate.method().into();
+    object["notes"] = estimate.notes().into();
+    if let Amount::Exact(exact) = &estimate.amount {
+        object["exact"] = exact.to_string().into();
+    }
+    if let Some(at) = time(estimate) {
+        object["at"] = numeral(at);
+    }
+    object
+}
+
+fn verdict(Verification { verdict, entry }: &Verification) -> Value {
+    let mut object = json!({"type": "verdict", "holds": verdict.holds, "how": verdict.how.name()});
+    if let Some(witness) = &verdict.witness {
+        let point: Value = witness.point.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect();
+        object["witness"] = json!({"point": point, "left": number(&witness.left), "right": number(&witness.right)});
+        if !entry.is_empty() {
+            object["witness"]["entry"] = entry.as_slice().into();
+        }
+    }
+    object
+}
+
+/// JSON has numbers of any length, but no infinity: that stays a string.
+fn numeral(text: String) -> Value {
+    text.parse::<Number>().map_or(Value::String(text), Value::Number)
+}

@@ -1,0 +1,75 @@
+//! Prints results and errors in the chosen format.
+
+mod csv;
+mod figures;
+mod json;
+mod text;
+
+use std::io::{self, BufWriter, ErrorKind, Write};
+
+use super::Outcome;
+use super::arguments::Format;
+use super::diagnostic::Diagnostic;
+use super::source::Source;
+use crate::lang::{Output, Session, Shown};
+
+pub(super) struct Printer {
+    format: Format,
+    results_printed: usize,
+}
+
+impl Printer {
+    pub(super) fn new(format: Format) -> Self {
+        Self { format, results_printed: 0 }
+    }
+
+    /// Runs a script, and prints each result as it comes. If the reader goes away, the script ends quietly.
+    pub(super) fn run(&mut self, session: &mut Session, script: &Source) -> Result<Outcome, Diagnostic> {
+        let (mut outcome, mut written) = (Outcome::Fine, Ok(()));
+        let ran = session.run_streaming(&script.text, |output| {
+            outcome = outcome.max(outcome_of(&output));
+            written = self.print(&output);
+            written.is_ok()
+        });
+        ran.map_err(|error| Diagnostic::new(&error, script))?;
+        match written {
+            Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+                Err(Diagnostic::plain(format!("cannot write the output: {cause}")))
+            }
+            _ => Ok(outcome),
+        }
+    }
+
+    /// JSON has its errors among its results, and also reports them on standard error like the other formats.
+    pub(super) fn report(&self, diagnostic: &Diagnostic) {
+        if self.format == Format::Json {
+            json::write_error(&mut io::stdout(), diagnostic).ok();
+        }
+        self.remark(&diagnostic.render());
+    }
+
+    /// Writes to standard error. If that fails, there is nowhere left to say so.
+    pub(super) fn remark(&self, text: &str) {
+        writeln!(io::stderr(), "{text}").ok();
+    }
+
+    fn print(&mut self, output: &Output) -> io::Result<()> {
+        self.results_printed += 1;
+        let mut out = BufWriter::new(io::stdout().lock());
+        match self.format {
+            Format::Text => text::write(&mut out, output)?,
+            Format::Json => json::write(&mut out, output)?,
+            Format::Csv => csv::write(&mut out, output, self.results_printed)?,
+        }
+        out.flush()
+    }
+}
+
+fn outcome_of(output: &Output) -> Outcome {
+    match &output.0 {
+        Shown::List(items) => items.iter().map(outcome_of).max().unwrap_or(Outcome::Fine),
+        _ if output.holds() == Some(false) => Outcome::VerifyFailed,
+        _ if output.is_met() => Outcome::Fine,
+        _ => Outcome::NotMet,
+    }
+}

@@ -1,0 +1,81 @@
+//! Where a script comes from: a file, standard input, `-e`, or a subcommand spelt out as a call.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::arguments::Command;
+use super::diagnostic::Diagnostic;
+use crate::lang::parse_formula;
+
+/// Keeps a device or a data file, named by mistake, from filling the memory.
+const MAX_SCRIPT_BYTES: u64 = 64 << 20;
+
+/// A script, and what to call it in a message.
+#[derive(Clone, Debug)]
+pub(super) struct Source {
+    pub(super) name: String,
+    pub(super) text: String,
+}
+
+impl Source {
+    pub(super) fn new(name: impl Into<String>, text: &str) -> Self {
+        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        Self { name: name.into(), text }
+    }
+
+    pub(super) fn from_file(path: &Path) -> Result<Self, Diagnostic> {
+        let name = path.display().to_string();
+        match std::fs::File::open(path) {
+            Ok(file) => Self::read(&name, file),
+            Err(cause) => {
+                let is_formula = name.contains(['(', '+', '*', '^']);
+                let hint = if is_formula { "; to evaluate an expression, put -e before it" } else { "" };
+                Err(Diagnostic::plain(format!("cannot read {name}: {cause}{hint}")))
+            }
+        }
+    }
+
+    pub(super) fn from_standard_input() -> Result<Self, Diagnostic> {
+        Self::read("<stdin>", std::io::stdin())
+    }
+
+    pub(super) fn from_command(command: &Command) -> Result<Self, Diagnostic> {
+        let call = match command {
+            Command::Invert { transform, at, method } => {
+                let times = formula("--at", at).or_else(|_| formula("--at", &format!("[{at}]")))?;
+                let method = method.as_ref().map(|name| format!(", method=\"{}\"", name.replace('"', "")));
+                format!("invert({}, {times}{})", formula("EXPR", transform)?, method.unwrap_or_default())
+            }
+            Command::Verify { lhs, rhs } => format!("verify({}, {})", formula("LHS", lhs)?, formula("RHS", rhs)?),
+        };
+        Ok(Self::new("<command line>", &call))
+    }
+
+    fn read(name: &str, reader: impl Read) -> Result<Self, Diagnostic> {
+        let refusal = |cause: String| Diagnostic::plain(format!("cannot read {name}: {cause}"));
+        let mut bytes = Vec::new();
+        reader.take(MAX_SCRIPT_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| refusal(cause.to_string()))?;
+        if bytes.len() as u64 > MAX_SCRIPT_BYTES {
+            return Err(refusal(format!("a script may have at most {} MB", MAX_SCRIPT_BYTES >> 20)));
+        }
+        let text = std::str::from_utf8(&bytes).map_err(|cause| {
+            let line = bytes[..cause.valid_up_to()].split(|&byte| byte == b'\n').count();
+            refusal(format!("line {line} is not UTF-8 text"))
+        })?;
+        Ok(Self::new(name, text))
+    }
+
+    /// Whether the name occurs as a whole word.
+    pub(super) fn mentions(&self, name: &str) -> bool {
+        self.text.split(|character: char| !character.is_alphanumeric() && character != '_').any(|word| word == name)
+    }
+}
+
+/// An argument checked to be one expression, so that it stays one argument of the call it is put into.
+fn formula(name: &str, text: &str) -> Result<String, Diagnostic> {
+    let source = Source::new(name, text);
+    match parse_formula(&source.text) {
+        Ok(tree) => Ok(source.text[tree.span].to_owned()),
+        Err(error) => Err(Diagnostic::new(&error, &source)),
+    }
+}

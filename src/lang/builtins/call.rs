@@ -1,0 +1,128 @@
+//! One call of a built-in: its arguments, matched to its signature.
+
+use super::Builtin;
+use super::signature::{Parameter, Passing};
+use crate::algebra::Expr;
+use crate::error::{Error, Result, bail};
+use crate::lang::evaluate::Evaluator;
+use crate::lang::suggest::did_you_mean;
+use crate::lang::syntax::ast::{Argument, Ast, Name};
+use crate::lang::value::{FromValue, Value};
+use crate::number::{Accuracy, MAX_BITS, MAX_DIGITS};
+
+/// What a built-in reads its arguments from. An argument is evaluated when it is asked for, and each time.
+pub(crate) struct Call<'a, 'e> {
+    evaluator: &'a mut Evaluator<'e>,
+    /// Each argument, with the name of the parameter it went to.
+    bound: Vec<(&'static str, &'a Argument)>,
+}
+
+impl<'a, 'e> Call<'a, 'e> {
+    pub(in crate::lang) fn run(
+        builtin: &'static Builtin,
+        arguments: &'a [Argument],
+        evaluator: &'a mut Evaluator<'e>,
+    ) -> Result<Value> {
+        (builtin.run)(&mut Self { evaluator, bound: bind(builtin, arguments)? })
+    }
+
+    /// The argument for a parameter that the signature requires.
+    pub(crate) fn get<T: FromValue>(&mut self, parameter: &str) -> Result<T> {
+        self.optional(parameter)?.ok_or_else(|| Error::new(format!("the argument `{parameter}` is missing")))
+    }
+
+    pub(crate) fn optional<T: FromValue>(&mut self, parameter: &str) -> Result<Option<T>> {
+        let Some(tree) = self.tree(parameter) else { return Ok(None) };
+        let converted = T::from_value(self.evaluator.evaluate(tree)?);
+        converted.map(Some).map_err(|error| self.blame(parameter, format!("argument `{parameter}`: {error}")))
+    }
+
+    /// All arguments of a parameter that takes many.
+    pub(crate) fn all(&mut self, parameter: &str) -> Result<Vec<(Option<&'a Name>, Value)>> {
+        let arguments = self.bound.iter().filter(|(name, _)| *name == parameter);
+        arguments.map(|(_, argument)| Ok((argument.name.as_ref(), self.evaluator.evaluate(&argument.value)?))).collect()
+    }
+
+    /// Whether a required argument is other than 0.
+    pub(crate) fn condition(&mut self, parameter: &str) -> Result<bool> {
+        let tree = self.tree(parameter).expect("the signature requires this argument");
+        self.evaluator.condition(tree)
+    }
+
+    /// The session's accuracy, changed by any of `digits=`, `atol=` and `precision=`.
+    pub(crate) fn accuracy(&mut self) -> Result<Accuracy> {
+        let mut accuracy = *self.evaluator.accuracy;
+        if let Some(digits) = self.whole_number_in("digits", 1..=MAX_DIGITS as usize)? {
+            accuracy.digits = digits as u32;
+        }
+        if let Some(atol) = self.optional::<Expr>("atol")? {
+            if !(atol.is_constant() && atol.is_finite() && atol.sign().is_some_and(|sign| sign.is_ge())) {
+                return Err(self.blame("atol", "`atol` must be a finite number that is not negative"));
+            }
+            accuracy.atol = Some(atol.accurate_ball().lower());
+        }
+        accuracy.precision = self
+            .whole_number_in("precision", f64::MANTISSA_DIGITS as usize..=MAX_BITS as usize)?
+            .map(|bits| bits as u32);
+        Ok(accuracy)
+    }
+
+    pub(crate) fn whole_number_in(
+        &mut self,
+        parameter: &str,
+        range: std::ops::RangeInclusive<usize>,
+    ) -> Result<Option<usize>> {
+        match self.optional(parameter)? {
+            Some(number) if !range.contains(&number) => {
+                let (least, most) = range.into_inner();
+                Err(self.blame(parameter, format!("`{parameter}` must be from {least} to {most}, not {number}")))
+            }
+            number => Ok(number),
+        }
+    }
+
+    /// An error that points at an argument.
+    pub(crate) fn blame(&self, parameter: &str, message: impl Into<String>) -> Error {
+        match self.tree(parameter) {
+            Some(tree) => Error::new(message).at(tree.span.clone()),
+            None => Error::new(message),
+        }
+    }
+
+    /// Whether the script has defined this name, which is then no symbol.
+    pub(crate) fn is_defined(&self, name: &str) -> bool {
+        self.evaluator.has_global(name)
+    }
+
+    fn tree(&self, parameter: &str) -> Option<&'a Ast> {
+        self.bound.iter().find(|(name, _)| *name == parameter).map(|(_, argument)| &argument.value)
+    }
+}
+
+fn bind<'a>(builtin: &'static Builtin, arguments: &'a [Argument]) -> Result<Vec<(&'static str, &'a Argument)>> {
+    let (signature, parameters) = (builtin.signature, builtin.parameters());
+    let is_named = |name: &str| arguments.iter().flat_map(|argument| &argument.name).any(|given| given.text == name);
+    let mut by_position = parameters.iter().filter(|p| p.passing.is_positional() && !is_named(p.name)).peekable();
+    let mut bound = Vec::with_capacity(arguments.len());
+    for argument in arguments {
+        let parameter = match &argument.name {
+            Some(name) => named(builtin, &parameters, name)?,
+            None => by_position.next_if(|p| p.passing != Passing::Rest).or(by_position.peek().copied()).ok_or_else(
+                || Error::new(format!("too many arguments for {signature}")).at(argument.value.span.clone()),
+            )?,
+        };
+        bound.push((parameter.name, argument));
+    }
+    if let Some(missing) = by_position.find(|parameter| parameter.passing == Passing::Required) {
+        bail!("the argument `{}` of {signature} is missing", missing.name);
+    }
+    Ok(bound)
+}
+
+fn named<'p>(builtin: &Builtin, parameters: &'p [Parameter], name: &Name) -> Result<&'p Parameter> {
+    let any = parameters.iter().find(|parameter| parameter.passing == Passing::AnyNamed);
+    any.or_else(|| parameters.iter().find(|parameter| parameter.name == name.text)).ok_or_else(|| {
+        let hint = did_you_mean(&name.text, parameters.iter().map(|parameter| parameter.name));
+        Error::new(format!("{} has no argument `{}`{hint}", builtin.signature, name.text)).at(name.span.clone())
+    })
+}

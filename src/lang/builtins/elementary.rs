@@ -1,0 +1,102 @@
+//! Elementary functions. Each takes its principal value, and maps over lists.
+
+use super::{Builtin, Call};
+use crate::algebra::Expr;
+use crate::error::{Result, bail};
+use crate::lang::value::{FromValue, Value};
+use crate::number::{Function, Integer, Rational, Scalar};
+
+/// The factorial of this has 450,000 digits.
+const MAX_FACTORS: usize = 100_000;
+
+macro_rules! function {
+    ($function:ident, $signature:literal, $help:literal, $example:literal) => {
+        Builtin { signature: $signature, help: $help, example: $example, run: |call| apply(call, Function::$function) }
+    };
+}
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    function!(Exp, "exp(x)", "The exponential function.", "exp(-1000)"),
+    function!(Log, "log(x)", "The natural logarithm.", "log(2)"),
+    Builtin {
+        signature: "sqrt(x)",
+        help: "The square root.",
+        example: "sqrt(2)",
+        run: |call| call.get::<Value>("x")?.map(&|x| Ok(x.sqrt())),
+    },
+    function!(Sin, "sin(x)", "The sine, of radians.", "sin(pi/6)"),
+    function!(Cos, "cos(x)", "The cosine, of radians.", "cos(1)"),
+    function!(Tan, "tan(x)", "The tangent, of radians.", "tan(1)"),
+    function!(Sinh, "sinh(x)", "The hyperbolic sine.", "sinh(1)"),
+    function!(Cosh, "cosh(x)", "The hyperbolic cosine.", "cosh(1)"),
+    function!(Tanh, "tanh(x)", "The hyperbolic tangent.", "tanh(1)"),
+    function!(Coth, "coth(x)", "The hyperbolic cotangent.", "coth(1)"),
+    function!(Asin, "asin(x)", "The inverse sine.", "asin(1/3)"),
+    function!(Acos, "acos(x)", "The inverse cosine.", "acos(1/3)"),
+    function!(Atan, "atan(x)", "The inverse tangent.", "4*atan(1)"),
+    function!(Asinh, "asinh(x)", "The inverse hyperbolic sine.", "asinh(1)"),
+    function!(Acosh, "acosh(x)", "The inverse hyperbolic cosine.", "acosh(2)"),
+    function!(Atanh, "atanh(x)", "The inverse hyperbolic tangent.", "atanh(1/2)"),
+    function!(Abs, "abs(x)", "The absolute value.", "abs(3 + 4*i)"),
+    function!(Step, "step(x)", "0 below zero, and 1 from zero on.", "step([-1, 0, 1])"),
+    Builtin {
+        signature: "factorial(n)",
+        help: "1*2*…*n, exactly.",
+        example: "factorial(20)",
+        run: |call| call.get::<Value>("n")?.map(&|n| Ok(Expr::number(factorial(factor_count(n)?)))),
+    },
+    Builtin {
+        signature: "binomial(n, k)",
+        help: "n*(n - 1)*…*(n - k + 1)/factorial(k), for any n and a whole k; 0 if k is negative.",
+        example: "binomial(5, 0:5)",
+        run: |call| call.get::<Value>("n")?.zip(&call.get("k")?, &binomial),
+    },
+];
+
+fn apply(call: &mut Call, function: Function) -> Result<Value> {
+    call.get::<Value>("x")?.map(&|x| match x.through(function) {
+        value if value == Expr::undefined() => bail!("{}({}) is undefined", function.name(), x.abridged()),
+        value => Ok(value),
+    })
+}
+
+fn factor_count(count: Expr) -> Result<usize> {
+    match usize::from_value(count.into())? {
+        count if count > MAX_FACTORS => {
+            bail!("{count} factors are too many to multiply exactly; the limit is {MAX_FACTORS}")
+        }
+        count => Ok(count),
+    }
+}
+
+fn factorial(n: usize) -> Integer {
+    falling_product(&Integer::from(n), &Integer::ONE, 0..n)
+}
+
+/// The product of `top - j·step` over the range. Halving it keeps the operands alike in size, which is much faster.
+fn falling_product(top: &Integer, step: &Integer, range: std::ops::Range<usize>) -> Integer {
+    if range.len() <= 8 {
+        return range.map(|j| top - step * j).product();
+    }
+    let middle = range.start.midpoint(range.end);
+    falling_product(top, step, range.start..middle) * falling_product(top, step, middle..range.end)
+}
+
+fn binomial(n: Expr, k: Expr) -> Result<Expr> {
+    let k = match (n.as_integer(), k.as_integer()) {
+        (_, Some(..0)) => return Ok(Expr::zero()),
+        (Some(n @ 0..), Some(k)) if k > n => return Ok(Expr::zero()),
+        (Some(n @ 0..), Some(k)) => factor_count(Expr::from(k.min(n - k)))?,
+        _ => factor_count(k)?,
+    };
+    Ok(match n.as_rational() {
+        Some(n) => {
+            let step = Integer::from(n.denominator().clone());
+            Expr::number(Rational::from_parts_signed(
+                falling_product(n.numerator(), &step, 0..k),
+                step.pow(k) * factorial(k),
+            ))
+        }
+        None => Expr::product((0..k).map(|j| &n - &Expr::number(j)).chain([Expr::number(factorial(k)).recip()])),
+    })
+}

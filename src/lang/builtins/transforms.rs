@@ -1,0 +1,47 @@
+//! From a transform to a function of time.
+
+use super::{Builtin, Call};
+use crate::algebra::Expr;
+use crate::error::Result;
+use crate::invert::{Method, Options, invert};
+use crate::lang::value::{Times, Value, Variable};
+
+pub(super) const BUILTINS: &[Builtin] = &[Builtin {
+    signature: "invert(F, t, method=, terms=, variable=, digits=, atol=, precision=)",
+    help: "f(t) from its Laplace transform F(s), numerically, at one time or a list. \
+           `terms` fixes the method's order, and `variable` takes the place of s.",
+    example: "invert(1/(s + 1)^2, 0:0.5:2, digits=12)",
+    run: |call| {
+        let (transforms, times, options) = (transforms_in_s(call)?, call.get::<Times>("t")?, options(call)?);
+        transforms.map_to_values(&|transform| Ok(times.shape(invert(&transform, &times.points, &options)?)))
+    },
+}];
+
+/// How a call wants a transform inverted, from `method=`, `terms=` and the accuracy.
+pub(super) fn options(call: &mut Call) -> Result<Options> {
+    let method = match call.optional::<String>("method")? {
+        Some(name) => name.parse::<Method>().map_err(|error| call.blame("method", error.message()))?,
+        None => Method::default(),
+    };
+    let terms = call.optional::<usize>("terms")?.map(|terms| u32::try_from(terms).unwrap_or(u32::MAX));
+    Ok(Options { accuracy: call.accuracy()?, method, terms })
+}
+
+/// The argument `F`, with `s` for its variable and no other symbol.
+fn transforms_in_s(call: &mut Call) -> Result<Value> {
+    let transforms: Value = call.get("F")?;
+    let variable = call.optional("variable")?.map_or_else(Expr::s, |Variable(variable)| variable);
+    let name = &*variable.symbols()[0];
+    transforms.map(&|transform| {
+        if call.is_defined(name) && !transform.depends_on(&variable) {
+            let message = format!("`{name}` has been given a value, so it cannot be the variable of the transform");
+            return Err(call.blame("F", message));
+        }
+        transform.require_values(&[name]).map_err(|error| {
+            let has_variable = transform.depends_on(&variable);
+            let hint = if has_variable { "" } else { "; if it is the transform's variable, say so with `variable=`" };
+            call.blame("F", format!("{error}{hint}"))
+        })?;
+        Ok(transform.subs(&variable, &Expr::s()))
+    })
+}

@@ -1,0 +1,71 @@
+//! Comparisons. Each is decided exactly or by a certified sign, or else refused: it is never guessed.
+
+use std::cmp::Ordering;
+
+use super::syntax::ast::Relation;
+use crate::algebra::Expr;
+use crate::error::{Error, Result};
+use crate::number::{Ball, BigFloat, Function};
+
+pub(super) fn holds(relation: Relation, left: &Expr, right: &Expr) -> Result<bool> {
+    let Some(order) = order(left, right) else {
+        // Complex numbers have no order, but they can be told apart.
+        let difference = left - right;
+        let differ = difference.is_constant() && !difference.accurate_ball().contains_zero();
+        return match relation {
+            Relation::Equal | Relation::Unequal if differ => Ok(relation == Relation::Unequal),
+            _ => Err(undecidable(left, right)),
+        };
+    };
+    Ok(match relation {
+        Relation::Equal => order.is_eq(),
+        Relation::Unequal => order.is_ne(),
+        Relation::Less => order.is_lt(),
+        Relation::LessOrEqual => order.is_le(),
+        Relation::Greater => order.is_gt(),
+        Relation::GreaterOrEqual => order.is_ge(),
+    })
+}
+
+/// The greater of two real values if `side` is `Greater`, else the lesser. This needs no decision on which it is.
+pub(super) fn further(side: Ordering, left: &Expr, right: &Expr) -> Result<Expr> {
+    if let Some(order) = order(left, right) {
+        return Ok(if order == side { left } else { right }.clone());
+    }
+    if !is_real(left) || !is_real(right) {
+        return Err(undecidable(left, right));
+    }
+    let difference = left - right;
+    if difference.is_constant() && difference.is_measured() {
+        return Ok(Expr::measured(further_ball(side, left.accurate_ball(), right.accurate_ball())));
+    }
+    Ok((left + right + difference.through(Function::Abs) * Expr::number(side as i8)) * Expr::ratio(1, 2))
+}
+
+/// Moving each of two numbers by at most r moves their maximum by at most r.
+fn further_ball(side: Ordering, left: Ball<BigFloat>, right: Ball<BigFloat>) -> Ball<BigFloat> {
+    let radius = left.radius().max(right.radius());
+    let centre = if left.re().partial_cmp(right.re()) == Some(side) { left.re() } else { right.re() };
+    Ball::real(centre.clone()).widened(radius)
+}
+
+fn order(left: &Expr, right: &Expr) -> Option<Ordering> {
+    match (left.as_rational(), right.as_rational()) {
+        (Some(left), Some(right)) => Some(left.cmp(right)),
+        _ if left == right => Some(Ordering::Equal),
+        _ => (left - right).sign(),
+    }
+}
+
+fn is_real(value: &Expr) -> bool {
+    value.is_real() || (value.is_constant() && value.accurate_ball().may_be_real())
+}
+
+fn undecidable(left: &Expr, right: &Expr) -> Error {
+    let cause = match left.symbols().iter().chain(right.symbols()).next() {
+        Some(name) => format!("`{name}` has no value"),
+        None if is_real(left) && is_real(right) => "they cannot be told apart, which does not prove them equal".into(),
+        None => "complex numbers have no order".into(),
+    };
+    Error::new(format!("cannot compare `{}` with `{}`: {cause}", left.abridged(), right.abridged()))
+}

@@ -1,0 +1,291 @@
+//! From a syntax tree to a value.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::builtins::{self, Call};
+use super::list::List;
+use super::suggest::did_you_mean;
+use super::syntax::ast::{Argument, Ast, Kind, Name, Relation, Scaling, Span};
+use super::value::{FromValue, Value};
+use super::{arithmetic, compare};
+use crate::algebra::Expr;
+use crate::error::{Error, Result, bail};
+use crate::number::Accuracy;
+
+/// Subexpressions under evaluation at once. `stack::with_deep_stack` provides the room.
+const MAX_DEPTH: usize = 10_000;
+/// Subexpressions and list items that one statement may go through: about a minute's worth.
+const MAX_STEPS: usize = 50_000_000;
+
+/// What a global name stands for.
+#[derive(Clone)]
+pub(super) enum Definition {
+    Value(Value),
+    /// Global names in the body are looked up at each call. `script` numbers the text that its spans refer to.
+    Function {
+        parameters: Arc<[Name]>,
+        body: Arc<Ast>,
+        script: usize,
+    },
+    Unknown {
+        arity: usize,
+    },
+}
+
+pub(super) type Globals = HashMap<String, Definition>;
+
+/// Evaluates one statement.
+pub(crate) struct Evaluator<'a> {
+    globals: &'a Globals,
+    /// What applies where a call names no accuracy of its own.
+    pub(super) accuracy: &'a Accuracy,
+    /// The most digits that were asked of any result met on the way.
+    pub(super) finest_digits: u32,
+    /// The parameters of the current function, then the variables of comprehensions, innermost last.
+    locals: Vec<(String, Value)>,
+    script: usize,
+    depth: usize,
+    steps: usize,
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn new(globals: &'a Globals, accuracy: &'a Accuracy, script: usize) -> Self {
+        Self { globals, accuracy, finest_digits: 0, locals: Vec::new(), script, depth: 0, steps: 0 }
+    }
+
+    pub(super) fn evaluate(&mut self, tree: &Ast) -> Result<Value> {
+        let value =
+            self.nested(Self::evaluate_kind, tree).and_then(checked).map_err(|error| error.at(tree.span.clone()))?;
+        self.steps += 1 + cost(tree, &value);
+        self.finest_digits = self.finest_digits.max(value.digits_asked());
+        Ok(value)
+    }
+
+    pub(super) fn evaluate_as<T: FromValue>(&mut self, tree: &Ast) -> Result<T> {
+        T::from_value(self.evaluate(tree)?).map_err(|error| error.at(tree.span.clone()))
+    }
+
+    pub(super) fn condition(&mut self, tree: &Ast) -> Result<bool> {
+        let value: Expr = self.evaluate_as(tree)?;
+        compare::holds(Relation::Unequal, &value, &Expr::zero()).map_err(|error| error.at(tree.span.clone()))
+    }
+
+    pub(super) fn has_global(&self, name: &str) -> bool {
+        self.globals.contains_key(name)
+    }
+
+    /// Goes one level down the tree, if the limits allow.
+    fn nested<T>(&mut self, visit: fn(&mut Self, &Ast) -> Result<T>, tree: &Ast) -> Result<T> {
+        if self.depth > MAX_DEPTH {
+            bail!("the recursion is too deep: does the function ever stop calling itself?");
+        }
+        if self.steps > MAX_STEPS {
+            bail!("this statement takes more than {} million steps to evaluate", MAX_STEPS / 1_000_000);
+        }
+        self.depth += 1;
+        let result = visit(self, tree);
+        self.depth -= 1;
+        result
+    }
+
+    fn evaluate_kind(&mut self, tree: &Ast) -> Result<Value> {
+        match &tree.kind {
+            Kind::Number(number) => Ok(Expr::number(number.clone()).into()),
+            Kind::Text(text) => Ok(Value::Text(text.clone())),
+            Kind::Name(name) => self.look_up(name),
+            Kind::List(items) => Value::list(items.iter().map(|item| self.evaluate(item))),
+            Kind::Comprehension { item, variable, list } => self.comprehension(item, variable, list),
+            Kind::Range { start, step, end } => {
+                let start = self.evaluate_as(start)?;
+                let step = step.as_ref().map_or(Ok(Expr::one()), |step| self.evaluate_as(step))?;
+                List::range(start, step, self.evaluate_as(end)?).map(Value::List)
+            }
+            Kind::Call { function, arguments } => self.call(function, arguments, &tree.span),
+            Kind::Index { list, indices } => {
+                let list = self.evaluate(list)?;
+                let indices = indices.iter().map(|index| Ok((self.evaluate(index)?, index.span.clone())));
+                select(&list, &indices.collect::<Result<Vec<_>>>()?)
+            }
+            Kind::Negate(operand) => self.evaluate(operand)?.map(&|x| Ok(-x)),
+            Kind::Sum(terms) => arithmetic::sum(terms.iter().map(|term| self.evaluate(term)).collect::<Result<_>>()?),
+            Kind::Product { .. } => arithmetic::product(self.factors(tree)?),
+            Kind::Power { base, exponent } => arithmetic::power(&self.evaluate(base)?, &self.evaluate(exponent)?),
+            Kind::Comparison { first, rest } => self.comparison(first, rest),
+            Kind::Not(operand) => Ok((!self.condition(operand)?).into()),
+            Kind::And(operands) => Ok((!self.any_is(false, operands)?).into()),
+            Kind::Or(operands) => Ok(self.any_is(true, operands)?.into()),
+        }
+    }
+
+    fn look_up(&self, name: &str) -> Result<Value> {
+        if let Some((_, value)) = self.locals.iter().rfind(|(local, _)| local == name) {
+            return Ok(value.clone());
+        }
+        match self.globals.get(name) {
+            Some(Definition::Value(value)) => Ok(value.clone()),
+            Some(_) => bail!("`{name}` is a function: give it its arguments, as in {name}(s)"),
+            None => Ok(builtins::constant(name).unwrap_or_else(|| Expr::symbol(name)).into()),
+        }
+    }
+
+    fn comprehension(&mut self, item: &Ast, variable: &Name, list: &Ast) -> Result<Value> {
+        let list: List = self.evaluate_as(list)?;
+        Value::list(list.iter().map(|value| {
+            self.locals.push((variable.text.clone(), value));
+            let result = self.evaluate(item);
+            self.locals.pop();
+            result
+        }))
+    }
+
+    /// The factors of a product, with a leading minus and those of a denominator kept apart. Multiplied on their own,
+    /// the brackets in `-(a + b)/(2*(c + d))` would be multiplied out, and the result would not be what was written.
+    fn factors(&mut self, tree: &Ast) -> Result<Vec<Value>> {
+        match &tree.kind {
+            Kind::Negate(operand) => Ok(vec![Expr::from(-1).into(), self.evaluate(operand)?]),
+            Kind::Product { first, rest } => {
+                let mut factors = self.nested(Self::factors, first)?;
+                for (scaling, operand) in rest {
+                    match scaling {
+                        Scaling::Times => factors.push(self.evaluate(operand)?),
+                        Scaling::Over => {
+                            let reciprocals = arithmetic::reciprocals(self.nested(Self::factors, operand)?);
+                            factors.extend(reciprocals.map_err(|error| error.at(operand.span.clone()))?);
+                        }
+                    }
+                }
+                Ok(factors)
+            }
+            _ => Ok(vec![self.evaluate(tree)?]),
+        }
+    }
+
+    fn comparison(&mut self, first: &Ast, rest: &[(Relation, Ast)]) -> Result<Value> {
+        let (mut left, mut all_hold) = (self.evaluate(first)?, Value::from(true));
+        for (relation, operand) in rest {
+            let right = self.evaluate(operand)?;
+            let holds = left.zip(&right, &|a, b| Ok(Expr::number(u8::from(compare::holds(*relation, &a, &b)?))))?;
+            all_hold = all_hold.zip(&holds, &|a, b| Ok(a * b))?;
+            left = right;
+        }
+        Ok(all_hold)
+    }
+
+    /// Stops at the first operand that settles the question.
+    fn any_is(&mut self, truth: bool, operands: &[Ast]) -> Result<bool> {
+        for operand in operands {
+            if self.condition(operand)? == truth {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn call(&mut self, function: &Name, arguments: &[Argument], span: &Span) -> Result<Value> {
+        let name = function.text.as_str();
+        match (self.globals.get(name), builtins::find(name)) {
+            (Some(Definition::Function { parameters, body, script }), _) => {
+                let locals = self.bind(name, parameters, arguments)?;
+                let caller =
+                    (std::mem::replace(&mut self.locals, locals), std::mem::replace(&mut self.script, *script));
+                let value = self.evaluate(body);
+                (self.locals, self.script) = caller;
+                if *script == self.script {
+                    return value;
+                }
+                // The body was written in another text, where its spans mean nothing to the reader of this one.
+                value.map_err(|error| Error::new(format!("in `{name}`: {error}")).at(span.clone()))
+            }
+            (Some(&Definition::Unknown { arity }), _) => {
+                if arguments.len() != arity || arguments.iter().any(|argument| argument.name.is_some()) {
+                    bail!("`{name}` was declared with {}, given by position", count(arity, "argument"));
+                }
+                let arguments = arguments.iter().map(|argument| self.evaluate_as(&argument.value));
+                Ok(Expr::unknown(name.into(), vec![0; arity], arguments.collect::<Result<_>>()?).into())
+            }
+            (_, Some(builtin)) => Call::run(builtin, arguments, self),
+            (_, None) => Err(self.not_a_function(name).at(function.span.clone())),
+        }
+    }
+
+    /// Pairs each parameter of a user's function with its value.
+    fn bind(&mut self, function: &str, parameters: &[Name], arguments: &[Argument]) -> Result<Vec<(String, Value)>> {
+        let names = || parameters.iter().map(|parameter| parameter.text.as_str());
+        if arguments.len() != parameters.len() {
+            let (expected, names) = (count(parameters.len(), "argument"), names().collect::<Vec<_>>().join(", "));
+            bail!("{function}({names}) takes {expected}, not {}", arguments.len());
+        }
+        let is_named =
+            |name: &str| arguments.iter().flat_map(|argument| &argument.name).any(|given| given.text == name);
+        let mut by_position = names().filter(|name| !is_named(name));
+        let mut locals = Vec::with_capacity(parameters.len());
+        for Argument { name, value } in arguments {
+            let parameter = match name {
+                None => by_position.next().expect("there are as many parameters as arguments"),
+                Some(Name { text, span }) => names().find(|name| name == text).ok_or_else(|| {
+                    let hint = did_you_mean(text, names());
+                    Error::new(format!("`{function}` has no argument `{text}`{hint}")).at(span.clone())
+                })?,
+            };
+            locals.push((parameter.to_owned(), self.evaluate(value)?));
+        }
+        Ok(locals)
+    }
+
+    fn not_a_function(&self, name: &str) -> Error {
+        if self.has_global(name) || self.locals.iter().any(|(local, _)| local == name) {
+            return Error::new(format!("`{name}` is a value, not a function; a product is written {name}*(…)"));
+        }
+        let defined = self.globals.iter().filter(|(_, definition)| !matches!(definition, Definition::Value(_)));
+        let mut hint =
+            did_you_mean(name, defined.map(|(name, _)| name.as_str()).chain(builtins::names().map(|x| x as _)));
+        if hint.is_empty() {
+            hint = format!("; write {name}*(…) for a product, or declare it with `unknown {name}(s)`");
+        }
+        Error::new(format!("unknown function `{name}`{hint}"))
+    }
+}
+
+fn checked(value: Value) -> Result<Value> {
+    match value {
+        Value::Scalar(scalar) => Value::checked(scalar),
+        other => Ok(other),
+    }
+}
+
+/// The items that were computed to make a value. A name only shares a list that exists.
+fn cost(tree: &Ast, value: &Value) -> usize {
+    match (&tree.kind, value) {
+        (Kind::Name(_) | Kind::Index { .. }, _) => 0,
+        (_, Value::List(List::Items { values, .. })) => values.len(),
+        _ => 0,
+    }
+}
+
+/// `value[i, j, …]`. A list of indices selects a list.
+fn select(value: &Value, indices: &[(Value, Span)]) -> Result<Value> {
+    let [(index, span), deeper @ ..] = indices else { return Ok(value.clone()) };
+    let item = |index: Value| {
+        let Value::List(list) = value else {
+            bail!("only a list has items, and this index is applied to {}", value.kind())
+        };
+        let position = usize::from_value(index)?;
+        if !(1..=list.len()).contains(&position) {
+            bail!(
+                "index {position} is out of range: indices start at 1, and the list has {}",
+                count(list.len(), "item")
+            );
+        }
+        select(&list.get(position - 1), deeper)
+    };
+    let selected = match index {
+        Value::List(several) => Value::list(several.iter().map(item)),
+        one => item(one.clone()),
+    };
+    selected.map_err(|error| error.at(span.clone()))
+}
+
+pub(super) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

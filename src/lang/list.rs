@@ -1,0 +1,123 @@
+//! Lists. Ranges and long results keep a compact form, and make an item only when asked for it.
+
+use std::sync::Arc;
+
+use super::compare;
+use super::syntax::ast::Relation;
+use super::value::Value;
+use crate::algebra::{Expr, Points};
+use crate::error::{Result, bail};
+use crate::number::{Estimates, Scalar};
+
+/// The most items in a range, and in the results computed over one.
+const MAX_RANGE: usize = 100_000_000;
+/// The most items, those of inner lists included, that are held one by one.
+const MAX_ITEMS: usize = 4_000_000;
+const MAX_DEPTH: usize = 32;
+
+#[derive(Clone)]
+pub(crate) enum List {
+    /// `size` counts the items at all depths.
+    Items {
+        values: Arc<[Value]>,
+        depth: usize,
+        size: usize,
+    },
+    Points(Arc<Points>),
+    Estimates(Arc<Estimates>),
+}
+
+impl List {
+    pub(super) fn collect(items: impl IntoIterator<Item = Result<Value>>) -> Result<Self> {
+        let items = items.into_iter();
+        require_room_for(items.size_hint().0)?;
+        let (mut values, mut depth, mut size) = (Vec::new(), 1, 0);
+        for item in items {
+            let item = item?;
+            size += 1;
+            if let Value::List(inner) = &item {
+                depth = depth.max(inner.depth() + 1);
+                size += inner.size();
+            }
+            require_room_for(size)?;
+            values.push(item);
+        }
+        if depth > MAX_DEPTH {
+            bail!("lists are nested more than {MAX_DEPTH} deep");
+        }
+        Ok(Self::Items { values: values.into(), depth, size })
+    }
+
+    /// `start:step:end`, which includes `end` if a step lands on it.
+    pub(super) fn range(start: Expr, step: Expr, end: Expr) -> Result<Self> {
+        if step.is_zero() {
+            bail!("the step of a range must not be 0");
+        }
+        let steps = (end - &start) / &step;
+        if !steps.is_finite() {
+            bail!("a range must be finite");
+        }
+        steps.require_values(&[])?;
+        let count = if compare::holds(Relation::Less, &steps, &Expr::zero())? { 0 } else { whole_part(&steps)? + 1 };
+        Self::progression(start, step, count)
+    }
+
+    pub(super) fn progression(start: Expr, step: Expr, count: usize) -> Result<Self> {
+        if count > MAX_RANGE {
+            bail!("a range may have at most {MAX_RANGE} items");
+        }
+        match (start.as_rational().cloned(), step.as_rational().cloned()) {
+            (Some(start), Some(step)) => Ok(Self::Points(Arc::new(Points::Progression { start, step, count }))),
+            _ => Self::collect((0..count).map(|index| Value::checked(&start + &step * Expr::number(index)))),
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Items { values, .. } => values.len(),
+            Self::Points(points) => points.len(),
+            Self::Estimates(estimates) => estimates.len(),
+        }
+    }
+
+    /// 1 for a flat list, 2 for a list of rows.
+    pub(super) fn depth(&self) -> usize {
+        if let Self::Items { depth, .. } = self { *depth } else { 1 }
+    }
+
+    fn size(&self) -> usize {
+        if let Self::Items { size, .. } = self { *size } else { self.len() }
+    }
+
+    /// Counts from 0.
+    pub(crate) fn get(&self, index: usize) -> Value {
+        match self {
+            Self::Items { values, .. } => values[index].clone(),
+            Self::Points(points) => points.get(index).into(),
+            Self::Estimates(estimates) => estimates.get(index).expect("the index is in range").into(),
+        }
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = Value> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// All items at once, unless there are too many to hold.
+    pub(crate) fn to_vec(&self) -> Result<Vec<Value>> {
+        require_room_for(self.len())?;
+        Ok(self.iter().collect())
+    }
+}
+
+fn require_room_for(items: usize) -> Result<()> {
+    if items > MAX_ITEMS {
+        bail!("a list that is worked on item by item may have at most {MAX_ITEMS} items");
+    }
+    Ok(())
+}
+
+/// The floor of a constant that is not negative, or else a number beyond the limit for ranges.
+fn whole_part(value: &Expr) -> Result<usize> {
+    let nearest = (value.to_f64().round() as usize).min(MAX_RANGE + 1);
+    Ok(nearest - usize::from(compare::holds(Relation::Less, value, &Expr::number(nearest))?))
+}

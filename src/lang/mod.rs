@@ -1,0 +1,20 @@
+//! The language: text is parsed to a syntax tree, the tree is evaluated to a value, and the value becomes output.
+
+mod arithmetic;
+mod builtins;
+mod compare;
+mod evaluate;
+mod list;
+mod output;
+mod session;
+mod stack;
+mod suggest;
+mod syntax;
+mod value;
+mod verification;
+
+pub use output::Output;
+pub(crate) use output::Shown;
+pub use session::Session;
+pub(crate) use syntax::{has_open_bracket, parse_formula};
+pub(crate) use verification::Verification;

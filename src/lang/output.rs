@@ -1,0 +1,100 @@
+//! What a statement gives back: a value whose constants have been worked out to numbers.
+
+use std::sync::Arc;
+
+use super::list::List;
+use super::value::Value;
+use super::verification::Verification;
+use crate::algebra::Expr;
+use crate::error::Result;
+use crate::number::{Accuracy, Estimate, Estimates};
+
+/// The value of one statement of a script.
+#[derive(Clone, Debug)]
+pub struct Output(pub(crate) Shown);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Shown {
+    Number(Arc<Estimate>),
+    Expression(Expr),
+    List(Vec<Output>),
+    /// A list that stays packed until it is printed.
+    Numbers(Arc<Estimates>),
+    Text(Arc<str>),
+    Verdict(Arc<Verification>),
+}
+
+impl Output {
+    /// `finest_digits` is the most digits that were asked of any result the value was computed from.
+    pub(super) fn new(value: &Value, accuracy: &Accuracy, finest_digits: u32) -> Result<Self> {
+        Ok(Self(match value {
+            Value::Scalar(constant) if constant.is_constant() => {
+                Shown::Number(Arc::new(estimate(constant, accuracy, finest_digits)?))
+            }
+            Value::Scalar(expression) => {
+                expression.require_printable()?;
+                Shown::Expression(expression.clone())
+            }
+            Value::Estimate(estimate) => Shown::Number(estimate.clone()),
+            Value::List(List::Estimates(estimates)) => Shown::Numbers(estimates.clone()),
+            Value::List(list) => {
+                let items = list.to_vec()?.into_iter().map(|item| Self::new(&item, accuracy, finest_digits));
+                Shown::List(items.collect::<Result<_>>()?)
+            }
+            Value::Text(text) => Shown::Text(text.clone()),
+            Value::Verdict(verdict) => Shown::Verdict(verdict.clone()),
+        }))
+    }
+
+    /// The number, if this is one.
+    pub fn number(&self) -> Option<&Estimate> {
+        if let Shown::Number(estimate) = &self.0 { Some(estimate) } else { None }
+    }
+
+    /// The expression, if this is one with symbols in it.
+    pub fn expression(&self) -> Option<&Expr> {
+        if let Shown::Expression(expression) = &self.0 { Some(expression) } else { None }
+    }
+
+    /// The text, if this is text.
+    pub fn text(&self) -> Option<&str> {
+        if let Shown::Text(text) = &self.0 { Some(text) } else { None }
+    }
+
+    /// Whether the identity holds, if this is the verdict of `verify`.
+    pub fn holds(&self) -> Option<bool> {
+        if let Shown::Verdict(check) = &self.0 { Some(check.verdict.holds) } else { None }
+    }
+
+    /// The items of a list. Anything else has none.
+    pub fn items(&self) -> impl Iterator<Item = Self> + '_ {
+        let (items, numbers) = match &self.0 {
+            Shown::List(items) => (items.as_slice(), None),
+            Shown::Numbers(estimates) => (&[][..], Some(estimates.iter())),
+            _ => (&[][..], None),
+        };
+        items.iter().cloned().chain(numbers.into_iter().flatten().map(|number| Self(Shown::Number(Arc::new(number)))))
+    }
+
+    /// Whether every number in it has the accuracy that was asked for.
+    pub fn is_met(&self) -> bool {
+        match &self.0 {
+            Shown::Number(estimate) => estimate.is_met(),
+            Shown::Numbers(estimates) => estimates.all_met(),
+            Shown::List(items) => items.iter().all(Self::is_met),
+            Shown::Expression(_) | Shown::Text(_) | Shown::Verdict(_) => true,
+        }
+    }
+}
+
+/// Arithmetic on a result of many digits keeps them, but for the few that it loses. It is met if it has the
+/// session's digits.
+fn estimate(constant: &Expr, accuracy: &Accuracy, finest_digits: u32) -> Result<Estimate> {
+    for digits in (accuracy.digits + 1..=finest_digits).rev().take(4) {
+        let finer = constant.estimate(&Accuracy { digits, ..*accuracy })?;
+        if finer.is_met() {
+            return Ok(finer);
+        }
+    }
+    constant.estimate(accuracy)
+}

@@ -1,0 +1,57 @@
+//! Words for a syntax error. A list of the rules that pest tried helps nobody, so the message comes from what
+//! stands on either side of the place where parsing stopped.
+
+use crate::error::Error;
+
+const KEYWORDS: [&str; 5] = ["for", "in", "and", "or", "not"];
+
+/// The error for a statement that stops making sense at `position`. It starts at `offset` in the source.
+pub(super) fn syntax_error(statement: &str, position: usize, offset: usize) -> Error {
+    let before = statement[..position].trim_end();
+    let rest = statement[position..].trim_start();
+    let (previous, found) = (last_token(before), first_token(rest));
+    if found.is_empty() {
+        let message = format!("the expression is incomplete: something must follow `{previous}`");
+        return Error::new(message).at(offset + before.len() - previous.len()..offset + before.len());
+    }
+    let start = offset + statement.len() - rest.len();
+    Error::new(describe(previous, found)).at(start..start + found.len())
+}
+
+fn describe(previous: &str, found: &str) -> String {
+    let after_operand = is_operand(previous) || previous.ends_with([')', ']']);
+    match found {
+        "*" if previous == "*" => "unexpected `*`: a power is written with `^`".into(),
+        "=" => "unexpected `=`: only a name or `f(x)` can be defined, and a comparison is written `==`".into(),
+        "," if after_operand => {
+            "unexpected `,`: a decimal is written with a point, and a list in square brackets".into()
+        }
+        ";" => "unexpected `;` inside brackets: a matrix is a list of rows, such as [[1, 2], [3, 4]]".into(),
+        ":" if after_operand => "unexpected `:`: a range is `start:end` or `start:step:end`".into(),
+        "'" => "unexpected `'`: text goes in double quotes, and a matrix is turned by `transpose`".into(),
+        _ if KEYWORDS.contains(&found) => format!("the keyword `{found}` cannot stand here"),
+        _ if after_operand && (is_operand(found) || found == "(") => {
+            format!("expected an operator or a comma between `{previous}` and `{found}`; a product is written with `*`")
+        }
+        _ if after_operand || previous.is_empty() => format!("unexpected `{}`", found.escape_debug()),
+        _ => format!("expected a value after `{previous}`, but found `{}`", found.escape_debug()),
+    }
+}
+
+fn is_operand(token: &str) -> bool {
+    token.starts_with(is_in_word) && !KEYWORDS.contains(&token)
+}
+
+fn is_in_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+fn first_token(text: &str) -> &str {
+    let word = text.len() - text.trim_start_matches(is_in_word).len();
+    &text[..word.max(text.chars().next().map_or(0, char::len_utf8))]
+}
+
+fn last_token(text: &str) -> &str {
+    let word = text.len() - text.trim_end_matches(is_in_word).len();
+    &text[text.len() - word.max(text.chars().next_back().map_or(0, char::len_utf8))..]
+}

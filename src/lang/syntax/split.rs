@@ -1,0 +1,100 @@
+//! Cuts a script into statements and checks its brackets.
+//!
+//! Doing this before parsing lets the statements ahead of a syntax error run, points at the bracket that was left
+//! open instead of the end of the file, and bounds the parser's recursion.
+
+use super::ast::Span;
+use crate::error::{Error, Result};
+
+const MAX_NESTING: usize = 200;
+
+/// The statements of a script, without blank lines and the comments around them.
+pub(super) struct Splitter<'a> {
+    text: &'a str,
+    position: usize,
+    open_brackets: Vec<usize>,
+}
+
+/// Whether the text stops inside a bracket, so that another line could complete it.
+pub(crate) fn has_open_bracket(text: &str) -> bool {
+    let mut splitter = Splitter::new(text);
+    splitter.any(|statement| statement.is_err()) && !splitter.open_brackets.is_empty()
+}
+
+impl<'a> Splitter<'a> {
+    pub(super) fn new(text: &'a str) -> Self {
+        Self { text, position: 0, open_brackets: Vec::new() }
+    }
+
+    fn next_statement(&mut self) -> Result<Option<Span>> {
+        let mut statement: Option<Span> = None;
+        while let Some(character) = self.text[self.position..].chars().next() {
+            let start = self.position;
+            self.position += character.len_utf8();
+            match character {
+                '#' => self.position += self.rest_of_line().len(),
+                '\n' | '\r' | ';' if self.open_brackets.is_empty() => {
+                    if statement.is_some() {
+                        return Ok(statement);
+                    }
+                }
+                _ if character.is_whitespace() => {}
+                _ => {
+                    self.track(character, start).inspect_err(|_| self.open_brackets.clear())?;
+                    statement.get_or_insert(start..start).end = self.position;
+                }
+            }
+        }
+        match self.open_brackets.last() {
+            Some(&open) => Err(error_at(open, format!("this `{}` is never closed", self.bracket_at(open)))),
+            None => Ok(statement),
+        }
+    }
+
+    /// Follows brackets, and skips over quoted text.
+    fn track(&mut self, character: char, at: usize) -> Result<()> {
+        match character {
+            '"' => match self.rest_of_line().find('"') {
+                Some(length) => self.position += length + 1,
+                None => return Err(error_at(at, "this `\"` is never closed".into())),
+            },
+            '(' | '[' if self.open_brackets.len() == MAX_NESTING => {
+                return Err(error_at(at, format!("brackets are nested more than {MAX_NESTING} deep")));
+            }
+            '(' | '[' => self.open_brackets.push(at),
+            ')' | ']' => match self.open_brackets.pop().map(|open| self.bracket_at(open)) {
+                None => return Err(error_at(at, format!("this `{character}` has no opening bracket"))),
+                Some(open) if (open == '(') != (character == ')') => {
+                    return Err(error_at(at, format!("this `{character}` does not match the open `{open}`")));
+                }
+                Some(_) => {}
+            },
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn rest_of_line(&self) -> &'a str {
+        self.text[self.position..].split(['\n', '\r']).next().unwrap_or_default()
+    }
+
+    fn bracket_at(&self, position: usize) -> char {
+        char::from(self.text.as_bytes()[position])
+    }
+}
+
+impl Iterator for Splitter<'_> {
+    type Item = Result<Span>;
+
+    fn next(&mut self) -> Option<Result<Span>> {
+        let text = self.text;
+        if self.position == text.len() {
+            return None;
+        }
+        self.next_statement().inspect_err(|_| self.position = text.len()).transpose()
+    }
+}
+
+fn error_at(position: usize, message: String) -> Error {
+    Error::new(message).at(position..position + 1)
+}
