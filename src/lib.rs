@@ -15,4 +15,6 @@ pub use cli::command_line;
 pub use error::{Error, Result};
 pub use invert::{Method, Options};
 pub use lang::{Output, Session};
+pub use law::{Law, RandomVariable};
+pub use model::SemiMarkov;
 pub use number::{Estimate, Estimates};

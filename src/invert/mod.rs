@@ -25,7 +25,7 @@ pub use options::Options;
 
 use crate::algebra::{Expr, Node, Points};
 use crate::error::{Result, bail};
-use crate::number::{Estimate, Estimates, Plain, Rational};
+use crate::number::{Budget, Estimate, Estimates, Plain, Rational};
 use batch::Batch;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -81,6 +81,13 @@ fn one_by_one(
         (rest, round) = (later, (2 * round).min(64));
     }
     done
+}
+
+/// The transform as Σ exp(-d·s)·G_d(s), in pairs (d, G_d) up to the horizon at least; `None` if it has no such form,
+/// or the budget runs out.
+pub(crate) fn delayed_terms(transform: &Expr, horizon: f64, budget: &Budget) -> Option<Vec<(Expr, Expr)>> {
+    let terms = analysis::split_delays(&analysis::normal_form(transform, &Expr::s()).ok()?, horizon, budget).ok()?;
+    Some(terms.into_iter().map(|(delay, term)| (delay.exact, term)).collect())
 }
 
 /// The times in f64, once they are known to be real, finite and not negative.

@@ -43,6 +43,8 @@ impl Output {
             }
             Value::Text(text) => Shown::Text(text.clone()),
             Value::Verdict(verdict) => Shown::Verdict(verdict.clone()),
+            Value::Random(variable) => Shown::Text(variable.to_string().into()),
+            Value::Model(model) => Shown::Text(model.to_string().into()),
         }))
     }
 

@@ -8,6 +8,8 @@ use super::list::List;
 use super::verification::Verification;
 use crate::algebra::{Expr, Matrix, Node, Points};
 use crate::error::{Error, Result, bail};
+use crate::law::RandomVariable;
+use crate::model::SemiMarkov;
 use crate::number::{Estimate, Estimates, Rational};
 
 /// Repeated squaring would otherwise fill the memory in a few dozen steps.
@@ -23,6 +25,9 @@ pub(crate) enum Value {
     List(List),
     Text(Arc<str>),
     Verdict(Arc<Verification>),
+    /// A law, or a measure of a model such as a completion time.
+    Random(RandomVariable),
+    Model(Arc<SemiMarkov>),
 }
 
 impl Value {
@@ -35,6 +40,9 @@ impl Value {
             Self::List(_) => "a list",
             Self::Text(_) => "text",
             Self::Verdict(_) => "a verdict",
+            Self::Random(variable) if variable.as_law().is_some() => "a law",
+            Self::Random(_) => "a random variable",
+            Self::Model(_) => "a model",
         }
     }
 

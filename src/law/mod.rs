@@ -1,1 +1,83 @@
-//! .
+//! Probability laws, Theorem 1, and the measures of random variables.
+
+mod check;
+mod constant_work;
+mod families;
+mod moments;
+mod phase_type;
+mod quantile;
+mod uncondition;
+mod variable;
+
+pub(crate) use check::{is_negative, require_probabilities, require_real};
+pub(crate) use moments::moments_from_expansion;
+pub use variable::RandomVariable;
+pub(crate) use variable::{Curve, Distribution, Prepared};
+
+use crate::algebra::Expr;
+use crate::error::Result;
+use crate::invert::Options;
+use std::cmp::Ordering;
+
+/// The law of a delay or of an amount of work. Its parameters may be symbolic.
+#[derive(Clone, Debug)]
+pub struct Law {
+    lst: Expr,
+    /// The probability of the value 0.
+    atom: Expr,
+    kind: Kind,
+}
+
+/// What is known of a law beyond its transform.
+#[derive(Clone, Debug)]
+enum Kind {
+    /// The transform is rational.
+    PhaseType,
+    /// A positive value.
+    Constant(Expr),
+}
+
+impl Law {
+    /// The Laplace-Stieltjes transform E exp(-sX), in `s`.
+    pub fn lst(&self) -> Expr {
+        self.lst.clone()
+    }
+
+    pub(crate) fn atom_at_zero(&self) -> &Expr {
+        &self.atom
+    }
+
+    /// The value, if it is certain and positive.
+    pub(crate) fn as_constant(&self) -> Option<&Expr> {
+        match &self.kind {
+            Kind::Constant(value) => Some(value),
+            Kind::PhaseType => None,
+        }
+    }
+}
+
+impl Distribution for Law {
+    fn lst(&self) -> Result<Expr> {
+        Ok(self.lst.clone())
+    }
+
+    fn require_values(&self) -> Result<()> {
+        self.lst.require_values(&["s"])
+    }
+
+    fn moments(&self, highest: usize, _: &Options) -> Result<Vec<Expr>> {
+        moments_from_expansion(&self.lst, &Expr::one(), highest, |coefficient| Ok(coefficient.clone()))
+    }
+
+    fn upper_end(&self) -> Option<Expr> {
+        Some(match &self.kind {
+            Kind::Constant(value) => value.clone(),
+            Kind::PhaseType if self.atom.is_one() => Expr::zero(),
+            Kind::PhaseType => Expr::infinity(Ordering::Greater),
+        })
+    }
+
+    fn as_law(&self) -> Option<&Law> {
+        Some(self)
+    }
+}

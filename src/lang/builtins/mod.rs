@@ -7,8 +7,10 @@ mod algebra;
 mod call;
 mod elementary;
 mod general;
+mod laws;
 mod lists;
 mod matrices;
+mod models;
 mod signature;
 mod transforms;
 
@@ -33,6 +35,9 @@ pub(crate) struct Builtin {
 
 const TOPICS: &[(&str, &[Builtin])] = &[
     ("Transforms", transforms::BUILTINS),
+    ("Laws", laws::LAWS),
+    ("Random variables", laws::MEASURES),
+    ("Models", models::BUILTINS),
     ("Algebra", algebra::BUILTINS),
     ("Elementary functions", elementary::BUILTINS),
     ("Lists", lists::BUILTINS),

@@ -1,0 +1,160 @@
+//! Laws, and the measures of any random variable.
+
+use super::transforms::options;
+use super::{Builtin, Call};
+use crate::algebra::Expr;
+use crate::error::Result;
+use crate::invert::Options;
+use crate::lang::value::{FromValue, Times, Value};
+use crate::law::{Curve, Law, RandomVariable};
+use crate::number::Estimate;
+
+pub(super) const LAWS: &[Builtin] = &[
+    Builtin {
+        signature: "Exponential(rate)",
+        help: "The exponential law with mean 1/rate.",
+        example: "lst(Exponential(mu))",
+        run: |call| Law::exponential(call.get::<Expr>("rate")?).map(Value::from),
+    },
+    Builtin {
+        signature: "Erlang(k, rate)",
+        help: "The sum of k exponential delays, each with this rate.",
+        example: "mean(Erlang(8, 8/3))",
+        run: |call| Law::erlang(call.get("k")?, call.get::<Expr>("rate")?).map(Value::from),
+    },
+    Builtin {
+        signature: "Hypoexp(rates)",
+        help: "The sum of exponential delays with these rates, which need not differ.",
+        example: "cdf(Hypoexp([1, 2, 2]), 3)",
+        run: |call| Law::hypoexponential(&call.get::<Vec<Expr>>("rates")?).map(Value::from),
+    },
+    Builtin {
+        signature: "Hyperexp(probabilities, rates)",
+        help: "One exponential delay, whose rate is chosen with these probabilities.",
+        example: "variance(Hyperexp([0.9, 0.1], [10, 0.1]))",
+        run: |call| {
+            let (probabilities, rates): (Vec<Expr>, Vec<Expr>) = (call.get("probabilities")?, call.get("rates")?);
+            Law::hyperexponential(&probabilities, &rates).map(Value::from)
+        },
+    },
+    Builtin {
+        signature: "PH(alpha, T)",
+        help: "The time until a Markov chain leaves the phases whose rates are T, from the start alpha. \
+               What alpha lacks to a sum of 1 is the probability of the value 0.",
+        example: "lst(PH([1, 0], [[-2, 2], [1, -2]]))",
+        run: |call| Law::phase_type(&call.get::<Vec<Expr>>("alpha")?, call.get("T")?).map(Value::from),
+    },
+    Builtin {
+        signature: "Det(d)",
+        help: "Always d. Where a law is expected, a plain number means the same.",
+        example: "lst(Det(5))",
+        run: |call| Law::constant(call.get::<Expr>("d")?).map(Value::from),
+    },
+];
+
+pub(super) const MEASURES: &[Builtin] = &[
+    Builtin {
+        signature: "lst(X)",
+        help: "The Laplace-Stieltjes transform E exp(-s*X), as an expression.",
+        example: "lst(Erlang(2, mu))",
+        run: |call| call.get::<RandomVariable>("X")?.lst().map(Value::from),
+    },
+    Builtin {
+        signature: "cdf(X, x, method=, terms=, digits=, atol=, precision=)",
+        help: "P(X <= x), at one x or a list.",
+        example: "cdf(Erlang(2, 1), 0:3)",
+        run: |call| curve(call, &Curve::cdf()),
+    },
+    Builtin {
+        signature: "ccdf(X, x, method=, terms=, digits=, atol=, precision=)",
+        help: "P(X > x), with all its digits however small it is.",
+        example: "ccdf(Erlang(2, 1), 1000)",
+        run: |call| curve(call, &Curve::Ccdf),
+    },
+    Builtin {
+        signature: "pdf(X, x, method=, terms=, digits=, atol=, precision=)",
+        help: "The density. Atoms are left out, and named in the notes.",
+        example: "pdf(Erlang(2, 1), [0, 1])",
+        run: |call| curve(call, &Curve::Pdf),
+    },
+    Builtin {
+        signature: "quantile(X, p, method=, digits=, atol=, precision=)",
+        help: "The least x at which the cdf reaches p; inf if it never does.",
+        example: "quantile(Erlang(2, 1), [0.5, 0.999])",
+        run: |call| {
+            let (variable, levels, options): (RandomVariable, Value, _) =
+                (call.get("X")?, call.get("p")?, options(call)?);
+            levels.map_to_values(&|level| variable.exact_quantile(&level, &options).map(Value::from))
+        },
+    },
+    Builtin {
+        signature: "mean(X, method=, digits=, atol=, precision=)",
+        help: "E X.",
+        example: "mean(Hypoexp([1, 2]))",
+        run: |call| summary(call, RandomVariable::mean),
+    },
+    Builtin {
+        signature: "variance(X, method=, digits=, atol=, precision=)",
+        help: "E (X - E X)^2.",
+        example: "variance(Hypoexp([1, 2]))",
+        run: |call| summary(call, RandomVariable::variance),
+    },
+    Builtin {
+        signature: "stddev(X, method=, digits=, atol=, precision=)",
+        help: "The square root of the variance.",
+        example: "stddev(Hypoexp([1, 2]))",
+        run: |call| summary(call, RandomVariable::stddev),
+    },
+    Builtin {
+        signature: "moment(X, n, method=, digits=, atol=, precision=)",
+        help: "E X^n, for one order or a list; inf if X may never happen, or its tail is too heavy.",
+        example: "moment(Exponential(2), 1:3)",
+        run: moment,
+    },
+];
+
+fn curve(call: &mut Call, curve: &Curve) -> Result<Value> {
+    let (variable, times): (RandomVariable, Times) = (call.get("X")?, call.get("x")?);
+    Ok(times.shape(variable.curve(curve, &times.points, &options(call)?)?))
+}
+
+fn summary(call: &mut Call, measure: fn(&RandomVariable, &Options) -> Result<Estimate>) -> Result<Value> {
+    measure(&call.get("X")?, &options(call)?).map(Value::from)
+}
+
+fn moment(call: &mut Call) -> Result<Value> {
+    let (variable, orders, options): (RandomVariable, Value, _) = (call.get("X")?, call.get("n")?, options(call)?);
+    let blame = |error| call.blame("n", format!("the order of a moment: {error}"));
+    if orders.as_list().is_none() {
+        return variable.moment(usize::from_value(orders).map_err(blame)?, &options).map(Value::from);
+    }
+    let moments = variable.moments(&Vec::from_value(orders).map_err(blame)?, &options)?;
+    Value::list(moments.into_iter().map(|moment| Ok(moment.into())))
+}
+
+impl From<Law> for Value {
+    fn from(law: Law) -> Self {
+        Self::Random(law.into())
+    }
+}
+
+impl FromValue for RandomVariable {
+    fn from_value(value: Value) -> Result<Self> {
+        match value {
+            Value::Random(variable) => Ok(variable),
+            Value::Scalar(_) | Value::Estimate(_) => Law::constant(Expr::from_value(value)?).map(Self::from),
+            other => Err(other.mismatch("a law or another random variable")),
+        }
+    }
+}
+
+impl FromValue for Law {
+    fn from_value(value: Value) -> Result<Self> {
+        let mismatch = value.mismatch("a law, such as Erlang(2, 1), or a number");
+        match value {
+            Value::Random(variable) => variable.as_law().cloned().ok_or(mismatch),
+            Value::Scalar(_) | Value::Estimate(_) => Self::constant(Expr::from_value(value)?),
+            _ => Err(mismatch),
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! The inverse in `v` at a fixed amount of work.
+//!
+//! A sojourn of fixed length that earns reward makes the inverse jump in w. Work that is done at the very end of such
+//! a sojourn does not wait for what follows, so the value on a jump is the one from the left.
+
+use super::Law;
+use crate::algebra::{Expr, Points};
+use crate::error::Result;
+use crate::invert::{Options, delayed_terms, invert};
+use crate::number::{Budget, Scalar};
+
+/// Products in the series of delays: for a formula, and to find the term of one jump.
+const PRODUCTS_FOR_A_FORMULA: u64 = 5_000;
+const PRODUCTS_FOR_A_JUMP: u64 = 400_000;
+
+/// The inverse as a formula, if the transform is rational in `v` but for delays, and its poles have formulas.
+pub(super) fn closed_inverse(transform: &Expr, work: &Expr) -> Option<Expr> {
+    let at = |work: Expr, term: &Expr| Law::constant(work).ok()?.through_poles_of(term);
+    if transform.is_rational_in(&Expr::v()) || !work.is_constant() {
+        return at(work.clone(), transform);
+    }
+    let terms = delayed_terms(&exchanged(transform), work.to_f64(), &Budget::new(PRODUCTS_FOR_A_FORMULA))?;
+    let started = terms.iter().filter(|(delay, _)| (work - delay).sign().is_some_and(|sign| sign.is_gt()));
+    started.map(|(delay, term)| at(work - delay, &exchanged(term))).collect::<Option<Vec<_>>>().map(Expr::sum)
+}
+
+/// The inverse of a transform with no symbol but `v`: exact if possible, and else a number with its error.
+pub(super) fn inverse(transform: &Expr, work: &Expr, options: &Options) -> Result<Expr> {
+    if let Some(closed) = closed_inverse(transform, work) {
+        return Ok(closed);
+    }
+    let transform = exchanged(transform);
+    let terms = delayed_terms(&transform, work.to_f64(), &Budget::new(PRODUCTS_FOR_A_JUMP)).unwrap_or_default();
+    let jumping = terms.iter().filter(|(delay, _)| (work - delay).vanishes());
+    let before = &transform - Expr::sum(jumping.map(|(delay, term)| (-delay * Expr::s()).exp() * term));
+    let estimate = invert(&before, &Points::one(work.clone()), options)?.get(0).expect("one estimate for each time");
+    Ok(Expr::from(&estimate))
+}
+
+/// With `s` and `v` in each other's place, since the inverter works in `s`.
+fn exchanged(transform: &Expr) -> Expr {
+    transform.subs_all(&[(Expr::s(), Expr::v()), (Expr::v(), Expr::s())])
+}

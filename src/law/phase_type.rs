@@ -1,0 +1,72 @@
+//! The time to absorption of a Markov chain, in Neuts's representation (α, T).
+
+use super::check::{is_negative, missing_probability, require_not_negative, require_real};
+use super::{Kind, Law};
+use crate::algebra::{Expr, Matrix, Polynomial};
+use crate::error::{Result, bail};
+use crate::number::{Scalar, ratio};
+
+/// The characteristic polynomial takes up to n⁴ exact operations.
+const MAX_CYCLIC_PHASES: usize = 64;
+
+impl Law {
+    /// The phase-type law with initial probabilities `alpha` and the rates `generator` between its phases.
+    /// What `alpha` lacks to a sum of 1 is the probability of the value 0.
+    pub fn phase_type(alpha: &[Expr], generator: Vec<Vec<Expr>>) -> Result<Self> {
+        let generator = Matrix::from_rows(generator)?;
+        let size = generator.square_size("T")?;
+        if alpha.len() != size {
+            bail!("alpha has length {}, but T has {size} rows", alpha.len());
+        }
+        let atom = missing_probability("alpha", alpha)?;
+        let exits = exit_rates(&generator)?;
+        let lst = if generator.classes().len() == size {
+            let shifted = |i, j| Expr::from(i64::from(i == j)) * Expr::s() - &generator[(i, j)];
+            Matrix::from_fn(size, size, shifted).solve(&exits)?.column_times(0, alpha)
+        } else if size <= MAX_CYCLIC_PHASES {
+            cyclic_transform(alpha, &generator, &exits)?
+        } else {
+            bail!("a phase-type law with cycles can have at most {MAX_CYCLIC_PHASES} phases, not {size}");
+        };
+        Ok(Self { lst: lst + &atom, atom, kind: Kind::PhaseType })
+    }
+}
+
+/// The column -T·1, if T describes a chain that is sure to be absorbed.
+fn exit_rates(generator: &Matrix) -> Result<Matrix> {
+    let mut exits = Vec::new();
+    for (i, row) in (1..).zip(generator.rows()) {
+        for (j, rate) in (1..).zip(row) {
+            let name = format!("the rate in row {i}, column {j} of T");
+            if i == j { require_real(&name, rate)? } else { require_not_negative(&name, rate)? }
+        }
+        let sum = Expr::sum(row.iter().cloned());
+        if is_negative(&-&sum) {
+            bail!("row {i} of T sums to {}; in a phase-type law no row sums to more than 0", sum.abridged());
+        }
+        exits.push(if sum.vanishes() { Expr::zero() } else { -sum });
+    }
+    let is_trapped = |reaches: &Vec<bool>| reaches.iter().zip(&exits).all(|(reached, exit)| !reached || exit.is_zero());
+    if let Some(i) = generator.reachability().iter().position(is_trapped) {
+        bail!("phase {} never ends: its row of T sums to 0, as does every row that it leads to", i + 1);
+    }
+    Ok(Matrix::from_fn(exits.len(), 1, |i, _| exits[i].clone()))
+}
+
+/// α·(sI - T)⁻¹·exits as one fraction. The recurrence of Faddeev and LeVerrier gives the coefficients of the adjugate
+/// and of the determinant together, from the highest power of s down.
+fn cyclic_transform(alpha: &[Expr], generator: &Matrix, exits: &Matrix) -> Result<Expr> {
+    let size = alpha.len();
+    let (mut numerator, mut denominator) = (Vec::new(), vec![Expr::one()]);
+    let mut adjugate = Matrix::identity(size);
+    for k in 1..=size {
+        numerator.push(adjugate.product(exits)?.column_times(0, alpha));
+        let product = generator.product(&adjugate)?;
+        let coefficient = Expr::sum((0..size).map(|i| product[(i, i)].clone())).scale(&ratio(-1, k as u64));
+        let entry = |i, j| if i == j { &product[(i, j)] + &coefficient } else { product[(i, j)].clone() };
+        adjugate = Matrix::from_fn(size, size, entry);
+        denominator.push(coefficient);
+    }
+    let at_s = |falling: Vec<Expr>| Polynomial::new(falling.into_iter().rev().collect()).at(&Expr::s());
+    Ok(at_s(numerator) / at_s(denominator))
+}

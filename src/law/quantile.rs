@@ -1,0 +1,216 @@
+//! Quantiles, by narrowing a bracket whose ends are certain: the cdf is below the level at one and not at the other.
+//! The width of the bracket is the error, so atoms and flat stretches cannot make it a wrong one.
+
+use super::check::{is_negative, require_real};
+use super::{Curve, Distribution, Prepared};
+use crate::algebra::Expr;
+use crate::error::{Result, bail};
+use crate::invert::Options;
+use crate::number::{Accuracy, Ball, BigFloat, Estimate, Magnitude, Scalar, ratio, rational};
+use std::cmp::Ordering;
+
+/// Bounds the search for an upper end. The last of these steps is near the end of the range of f64.
+const MAX_WIDENINGS: i64 = 90;
+const MAX_NARROWINGS: u32 = 200;
+
+pub(super) fn find(distribution: &dyn Distribution, level: &Expr, options: &Options) -> Result<Estimate> {
+    let accuracy = &options.accuracy;
+    level.require_values(&[])?;
+    require_real("the probability", level)?;
+    if is_negative(level) || is_negative(&(Expr::one() - level)) {
+        bail!("the probability must be from 0 to 1, not {}", level.abridged());
+    }
+    // Moments only guide the search, which can do without them.
+    let moments = distribution.moments(1, options).ok();
+    if moments.as_ref().is_some_and(|moments| is_negative(&(&moments[0] - level))) {
+        return Ok(Estimate::infinite(Ordering::Greater, accuracy).noting("the cdf stays below this probability"));
+    }
+    if level.is_zero() {
+        return level.estimate(accuracy);
+    }
+    if level.is_one() {
+        let Some(end) = distribution.upper_end() else {
+            bail!("the largest value of this variable is not known; ask for a probability below 1");
+        };
+        return end.estimate(accuracy);
+    }
+    let mean = moments.map(|moments| moments[1].to_f64()).filter(|mean| mean.is_normal() && *mean > 0.0);
+    let (curve, inner) =
+        (Curve::CdfMinus(level.clone()), Options { accuracy: Accuracy { atol: None, ..*accuracy }, ..*options });
+
+    // Far horizons are costly, so the steps grow only once doubling has failed for a while.
+    let mut horizon = mean.map_or(1.0, |mean| mean.log2().ceil().exp2());
+    for step in 0..MAX_WIDENINGS {
+        let excess = distribution.prepare(&curve, horizon, &inner)?;
+        let high = Probe::at(Expr::number(rational(horizon)), &excess)?;
+        match high.side {
+            Side::Reached => return Search::from_zero(excess, high, accuracy),
+            Side::Unclear => break,
+            Side::Tied if step > 8 => break,
+            Side::Below | Side::Tied => horizon *= ((1 + step / 6) as f64).exp2(),
+        }
+        if !horizon.is_finite() {
+            break;
+        }
+    }
+    let unknown = Estimate::within(Ball::unknown(64), accuracy, "bracketing");
+    Ok(unknown.noting("no time was found at which the cdf is certain to reach this probability"))
+}
+
+/// Where the cdf stands against the level.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Below,
+    Reached,
+    /// The two cannot be told apart, however closely one looks.
+    Tied,
+    /// The inversion fell short.
+    Unclear,
+}
+
+struct Probe {
+    time: Expr,
+    side: Side,
+    /// How far the cdf is from the level.
+    distance: Magnitude,
+}
+
+impl Probe {
+    fn at(time: Expr, excess: &Prepared) -> Result<Self> {
+        let estimate = (excess.at)(&time)?;
+        let ball = estimate.ball(64);
+        let side = match ball.sign() {
+            Some(Ordering::Less) => Side::Below,
+            Some(_) => Side::Reached,
+            None if estimate.is_met() => Side::Tied,
+            None => Side::Unclear,
+        };
+        Ok(Self { time, side, distance: ball.size() })
+    }
+}
+
+/// The quantile lies after `low`, and not after `high`.
+struct Search<'a> {
+    excess: Prepared<'a>,
+    low: Probe,
+    high: Probe,
+    accuracy: &'a Accuracy,
+}
+
+impl<'a> Search<'a> {
+    fn from_zero(excess: Prepared<'a>, high: Probe, accuracy: &'a Accuracy) -> Result<Estimate> {
+        let low = Probe::at(Expr::zero(), &excess)?;
+        if matches!(low.side, Side::Reached | Side::Tied) {
+            return low.time.estimate(accuracy);
+        }
+        let mut search = Self { excess, low, high, accuracy };
+        if search.ends_on_a_jump()? {
+            return Ok(search.estimate(&search.high.time).noting("the cdf jumps to this probability, or past it"));
+        }
+        search.narrow()?;
+        let estimate = search.estimate(&(&search.low.time + &search.high.time).scale(&ratio(1, 2)));
+        Ok(estimate.unless_met("within the error, the cdf cannot be told from this probability"))
+    }
+
+    /// Narrows the bracket until it holds no jump, and then looks just before its upper end.
+    fn ends_on_a_jump(&mut self) -> Result<bool> {
+        let jumps = std::mem::take(&mut self.excess.jumps);
+        let is_inside = |time: &&Expr| is_negative(&-*time) && !is_negative(&(&self.high.time - *time));
+        let mut candidates: &[&Expr] = &jumps.iter().filter(is_inside).collect::<Vec<_>>();
+        let mut first_reached = None;
+        while !candidates.is_empty() {
+            let middle = candidates.len() / 2;
+            let probe = Probe::at(candidates[middle].clone(), &self.excess)?;
+            match probe.side {
+                Side::Below => (self.low, candidates) = (probe, &candidates[middle + 1..]),
+                Side::Reached | Side::Tied => (first_reached, candidates) = (Some(probe), &candidates[..middle]),
+                Side::Unclear => break,
+            }
+        }
+        let Some(jump) = first_reached else { return Ok(false) };
+        let just_before = &jump.time * (Expr::one() - Expr::from(10).powi(-i64::from(self.accuracy.digits) - 4));
+        let before = Probe::at(just_before, &self.excess)?;
+        let ends_here = before.side == Side::Below;
+        // A tie counts as reached only if the cdf climbs to it here.
+        if ends_here || jump.side == Side::Reached {
+            self.high = jump;
+        }
+        self.accept(before);
+        Ok(ends_here)
+    }
+
+    /// The Illinois form of false position (Dowell and Jarratt, 1971), with a bisection whenever it is slow.
+    fn narrow(&mut self) -> Result<()> {
+        let (mut last_side, mut checkpoint) = (Side::Unclear, Magnitude::INFINITY);
+        for step in 0..MAX_NARROWINGS + self.accuracy.digits {
+            let (low, high, width) = (size(&self.low.time), size(&self.high.time), size(&self.width()));
+            let tolerance = self.accuracy.tolerance(low) * 0.1;
+            if width <= tolerance {
+                break;
+            }
+            let share = if low.is_zero() {
+                (-f64::from(1 + step * step).min(1000.0)).exp2()
+            } else if high > low * 8.0 {
+                (low / high).sqrt().to_f64()
+            } else if step % 4 == 0 && std::mem::replace(&mut checkpoint, width) < width * 4.0 {
+                0.5
+            } else {
+                // Keeping clear of the ends makes the bracket close from both sides.
+                let margin = (tolerance / width * 0.5).to_f64().clamp(1e-15, 0.5);
+                (self.low.distance / (self.low.distance + self.high.distance)).to_f64().max(margin).min(1.0 - margin)
+            };
+            let probe = Probe::at(&self.low.time + self.width().scale(&rational(share)), &self.excess)?;
+            let side = probe.side;
+            match side {
+                Side::Below if last_side == side => self.high.distance = self.high.distance * 0.5,
+                Side::Reached if last_side == side => self.low.distance = self.low.distance * 0.5,
+                Side::Tied | Side::Unclear => return self.surround(&probe.time),
+                _ => {}
+            }
+            self.accept(probe);
+            last_side = side;
+        }
+        Ok(())
+    }
+
+    /// Closes in on a time at which the cdf cannot be told from the level, as far as the sides are certain.
+    fn surround(&mut self, time: &Expr) -> Result<()> {
+        for direction in [-1, 1] {
+            let mut exponent = i64::from(self.accuracy.digits) + 2;
+            while exponent > 0 {
+                let near = time * (Expr::one() + Expr::from(direction) * Expr::from(10).powi(-exponent));
+                let is_inside = is_negative(&(&self.low.time - &near)) && is_negative(&(&near - &self.high.time));
+                if !is_inside || self.accept(Probe::at(near, &self.excess)?) {
+                    break;
+                }
+                exponent = exponent * 2 / 3;
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves an end of the bracket to the probe, if its side is certain.
+    fn accept(&mut self, probe: Probe) -> bool {
+        match probe.side {
+            Side::Below => self.low = probe,
+            Side::Reached => self.high = probe,
+            Side::Tied | Side::Unclear => return false,
+        }
+        true
+    }
+
+    fn width(&self) -> Expr {
+        &self.high.time - &self.low.time
+    }
+
+    /// A time in the bracket, with the distance to the farther end as its error.
+    fn estimate(&self, time: &Expr) -> Estimate {
+        let error = size(&(time - &self.low.time)).max(size(&(&self.high.time - time)));
+        let centre: Ball<BigFloat> = time.ball(4 * self.accuracy.digits + 128);
+        Estimate::within(centre.widened(error), self.accuracy, "bracketing")
+    }
+}
+
+fn size(value: &Expr) -> Magnitude {
+    value.accurate_ball().upper()
+}

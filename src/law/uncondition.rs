@@ -1,0 +1,96 @@
+//! Averaging a function of the work over the law of the work, given only the function's transform in `v`.
+//!
+//! Theorem 1 of Pfening and Telek (1995): a pole a/(v - p)^(k+1) of one transform stands for a·w^k·exp(pw)/k!, and
+//! the integral of that against a second function is a·(-1)^k times the k-th Taylor coefficient of the second
+//! transform at -p. The paper takes the poles from the law. The argument is symmetric, so they can as well come from
+//! the function, and then the law may be any.
+
+use super::{Kind, Law, constant_work};
+use crate::algebra::{Expr, Fraction, Node, PartialFractions, postorder};
+use crate::error::{Result, bail};
+use crate::invert::Options;
+use crate::number::{NoSeries, Scalar};
+use std::cmp::Ordering;
+
+impl Law {
+    /// Theorem 1: E f(W), where W has this law and `transform` is the Laplace transform of f, in `v`.
+    ///
+    /// Given the F(s, v) of a model, this is the LST of the time to complete the work W. An atom at 0 takes f(0+).
+    pub fn uncondition(&self, transform: &Expr) -> Result<Expr> {
+        let v = Expr::v();
+        if !transform.depends_on(&v) && !transform.is_zero() {
+            bail!("the transform does not depend on v, the variable of the work");
+        }
+        let Some(positive_part) = self.closed_average(transform)? else {
+            bail!("the transform has no known inverse in v, which constant work needs; `invert2` gives its values");
+        };
+        if self.atom.is_zero() {
+            return Ok(positive_part);
+        }
+        match (transform * &v).limit(&v, &Expr::infinity(Ordering::Greater)).filter(Expr::is_finite) {
+            Some(at_zero) => Ok(positive_part + &self.atom * at_zero),
+            None => bail!("the work may be 0, but v times the transform has no finite limit as v grows"),
+        }
+    }
+
+    /// E[f(W); W > 0] as a formula, if there is one.
+    pub(crate) fn closed_average(&self, transform: &Expr) -> Result<Option<Expr>> {
+        match &self.kind {
+            Kind::PhaseType => self.through_own_poles(transform).map(Some),
+            Kind::Constant(work) => Ok(constant_work::closed_inverse(transform, work)),
+        }
+    }
+
+    /// E[f(W); W > 0] for a transform with no symbol but `v`: exact if possible, and else a number with its error.
+    pub(crate) fn average(&self, transform: &Expr, options: &Options) -> Result<Expr> {
+        let v = Expr::v();
+        let has_rationals = |f: &Fraction| f.numerator.rationals().is_some() && f.denominator.rationals().is_some();
+        let reduced = Fraction::of(transform, &v).filter(has_rationals).map(|fraction| fraction.at(&v));
+        let closed = reduced.as_ref().and_then(|reduced| self.through_poles_of(reduced));
+        let transform = reduced.as_ref().unwrap_or(transform);
+        match (&self.kind, closed) {
+            (Kind::PhaseType, Some(exact)) if exact.as_rational().is_some() => Ok(exact),
+            (Kind::PhaseType, _) => self.through_own_poles(transform),
+            (Kind::Constant(_), Some(closed)) => Ok(closed),
+            (Kind::Constant(work), None) => constant_work::inverse(transform, work, options),
+        }
+    }
+
+    /// The LST of the law without its atom, in `v`.
+    fn density_transform(&self) -> Expr {
+        (&self.lst - &self.atom).subs(&Expr::s(), &Expr::v())
+    }
+
+    fn through_own_poles(&self, transform: &Expr) -> Result<Expr> {
+        let Some(fractions) = self.density_transform().partial_fractions(&Expr::v()) else {
+            bail!("the law of the work has too many phases for its eigenvalues to be found");
+        };
+        match pair(&fractions, transform) {
+            Ok(average) if average.is_finite() => Ok(average),
+            Err(NoSeries::TooLong) => bail!("Theorem 1 needs too many derivatives of this transform; use fewer phases"),
+            _ => bail!("the transform is singular in v at a rate of the work, so the average does not exist"),
+        }
+    }
+
+    pub(super) fn through_poles_of(&self, transform: &Expr) -> Option<Expr> {
+        let fractions = transform.partial_fractions(&Expr::v())?;
+        // The zeros of a polynomial have no formula in the symbols of its coefficients.
+        let is_implicit = |part: &Expr| matches!(part.node(), Node::Root { .. }) && !part.is_constant();
+        if postorder(fractions.parts().map(|part| &part.pole), |_| true).into_iter().any(is_implicit) {
+            return None;
+        }
+        pair(&fractions, &self.density_transform()).ok().filter(Expr::is_finite)
+    }
+}
+
+/// The integral over w > 0 of the product of two functions, from the poles of one transform and the jets of the other.
+fn pair(fractions: &PartialFractions<Expr>, other: &Expr) -> std::result::Result<Expr, NoSeries> {
+    let mut terms = Vec::new();
+    for part in fractions.parts() {
+        let Some(degree) = part.coefficients.iter().rposition(|coefficient| !coefficient.vanishes()) else { continue };
+        let jet = other.taylor_coefficients(&Expr::v(), &-&part.pole, degree)?;
+        let signs = [Expr::from(1), Expr::from(-1)].into_iter().cycle();
+        terms.extend(part.coefficients.iter().zip(jet).zip(signs).map(|((a, slope), sign)| sign * a * slope));
+    }
+    Ok(Expr::sum(terms))
+}

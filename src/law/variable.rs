@@ -1,0 +1,227 @@
+//! Random variables, and the measures that all of them have.
+
+use super::{Law, quantile};
+use crate::algebra::{Expr, Points};
+use crate::error::{Result, bail};
+use crate::invert::{Inverse, Options, invert};
+use crate::number::{Accuracy, Estimate, Estimates, Scalar};
+use std::fmt;
+use std::sync::Arc;
+
+const MAX_MOMENT: usize = 200;
+/// Digits beyond those asked for, in successive attempts at a formula of numerical moments.
+const GUARD_DIGITS: [u32; 3] = [2, 14, 50];
+
+/// A random time or amount that is not negative and may be infinite: a [`Law`], or a measure of a model.
+///
+/// Its measures are numerical, so every symbol in it needs a value. An f64 argument is taken as exact.
+#[derive(Clone, Debug)]
+pub struct RandomVariable(Arc<dyn Distribution>);
+
+/// One kind of random variable. Curves come from the LST, unless the kind has a better way.
+pub(crate) trait Distribution: fmt::Debug + Send + Sync {
+    /// E[exp(-sX); X < ∞], or an error if it has no formula.
+    fn lst(&self) -> Result<Expr>;
+
+    /// An error that names a symbol with no value.
+    fn require_values(&self) -> Result<()>;
+
+    /// P(X < ∞), and then the moments of orders 1 to `highest`. Those that are not exact carry their error.
+    fn moments(&self, highest: usize, options: &Options) -> Result<Vec<Expr>>;
+
+    fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {
+        curve.of_lst(&self.lst()?, times, options)
+    }
+
+    /// The curve, for times up to `horizon` that are not known in advance.
+    fn prepare(&self, curve: &Curve, horizon: f64, options: &Options) -> Result<Prepared<'_>> {
+        Prepared::from_lst(&self.lst()?, curve, horizon, options)
+    }
+
+    /// The least value that is never exceeded, if it is known.
+    fn upper_end(&self) -> Option<Expr> {
+        None
+    }
+
+    fn as_law(&self) -> Option<&Law> {
+        None
+    }
+}
+
+/// A function of time that describes a random variable.
+#[derive(Clone, Debug)]
+pub(crate) enum Curve {
+    /// P(X ≤ t) minus a level. Subtracting before the inversion keeps the digits of the difference.
+    CdfMinus(Expr),
+    Ccdf,
+    Pdf,
+}
+
+impl Curve {
+    pub fn cdf() -> Self {
+        Self::CdfMinus(Expr::zero())
+    }
+
+    /// The Laplace transform of the curve. `unit` stands for 1 in `lst`: it is 1/v if the work is transformed too.
+    pub fn transform(&self, lst: &Expr, unit: &Expr) -> Expr {
+        match self {
+            Self::CdfMinus(level) => (lst - level * unit) / Expr::s(),
+            Self::Ccdf => (unit - lst) / Expr::s(),
+            Self::Pdf => lst.clone(),
+        }
+    }
+
+    pub fn of_lst(&self, lst: &Expr, times: &Points, options: &Options) -> Result<Estimates> {
+        invert(&self.transform(lst, &Expr::one()), times, options)
+    }
+
+    /// The value at times that are sure to be too early.
+    pub fn before_support(&self) -> Expr {
+        self.transform(&Expr::zero(), &Expr::one()) * Expr::s()
+    }
+}
+
+type ValueAt<'a> = Box<dyn Fn(&Expr) -> Result<Estimate> + 'a>;
+
+/// A curve that is ready to be evaluated again and again.
+pub(crate) struct Prepared<'a> {
+    pub at: ValueAt<'a>,
+    /// Times at which it may jump, in rising order.
+    pub jumps: Vec<Expr>,
+}
+
+impl Prepared<'_> {
+    pub fn from_lst(lst: &Expr, curve: &Curve, horizon: f64, options: &Options) -> Result<Self> {
+        let inverse = Inverse::new(&curve.transform(lst, &Expr::one()), horizon, options)?;
+        Ok(Self { jumps: inverse.delays(), at: Box::new(move |time| Ok(inverse.at(time))) })
+    }
+}
+
+impl From<Law> for RandomVariable {
+    fn from(law: Law) -> Self {
+        Self::new(law)
+    }
+}
+
+impl fmt::Display for RandomVariable {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.as_law() {
+            Some(law) => write!(formatter, "the law whose LST is {}", law.lst.abridged()),
+            None => write!(formatter, "a random variable; ask for its cdf, mean or another measure"),
+        }
+    }
+}
+
+impl RandomVariable {
+    pub(crate) fn new(distribution: impl Distribution + 'static) -> Self {
+        Self(Arc::new(distribution))
+    }
+
+    pub(crate) fn as_law(&self) -> Option<&Law> {
+        self.0.as_law()
+    }
+
+    /// The Laplace-Stieltjes transform, in `s`; an error if it has no closed form.
+    pub fn lst(&self) -> Result<Expr> {
+        self.0.lst()
+    }
+
+    /// P(X ≤ `time`).
+    pub fn cdf(&self, time: f64, options: &Options) -> Result<Estimate> {
+        self.curve_at(&Curve::cdf(), time, options)
+    }
+
+    /// P(X > `time`), with all its digits however small it is.
+    pub fn ccdf(&self, time: f64, options: &Options) -> Result<Estimate> {
+        self.curve_at(&Curve::Ccdf, time, options)
+    }
+
+    /// The density. Atoms are left out, and named in the notes.
+    pub fn pdf(&self, time: f64, options: &Options) -> Result<Estimate> {
+        self.curve_at(&Curve::Pdf, time, options)
+    }
+
+    /// The first time at which the cdf reaches `probability`; infinite if it never does.
+    pub fn quantile(&self, probability: f64, options: &Options) -> Result<Estimate> {
+        self.exact_quantile(&Points::Floats([probability].into()).get(0), options)
+    }
+
+    /// E X.
+    pub fn mean(&self, options: &Options) -> Result<Estimate> {
+        self.moment(1, options)
+    }
+
+    /// E X^`order`: infinite if X may never happen, or its tail is too heavy.
+    pub fn moment(&self, order: usize, options: &Options) -> Result<Estimate> {
+        Ok(self.moments(&[order], options)?.remove(0))
+    }
+
+    /// E (X - E X)².
+    pub fn variance(&self, options: &Options) -> Result<Estimate> {
+        Ok(self.formulas_of_moments(2, options, |moments| vec![variance(moments)])?.remove(0))
+    }
+
+    /// The square root of the variance.
+    pub fn stddev(&self, options: &Options) -> Result<Estimate> {
+        Ok(self.formulas_of_moments(2, options, |moments| vec![variance(moments).sqrt()])?.remove(0))
+    }
+
+    pub(crate) fn moments(&self, orders: &[usize], options: &Options) -> Result<Vec<Estimate>> {
+        let highest = orders.iter().copied().max().unwrap_or(0);
+        if highest > MAX_MOMENT {
+            bail!("the order of a moment can be at most {MAX_MOMENT}, not {highest}");
+        }
+        let pick = |moments: &[Expr], order: usize| if order == 0 { Expr::one() } else { moments[order].clone() };
+        self.formulas_of_moments(highest, options, |moments| orders.iter().map(|&order| pick(moments, order)).collect())
+    }
+
+    pub(crate) fn exact_quantile(&self, probability: &Expr, options: &Options) -> Result<Estimate> {
+        quantile::find(self.numerical(options)?, probability, options)
+    }
+
+    pub(crate) fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {
+        self.numerical(options)?.curve(curve, times, options)
+    }
+
+    fn curve_at(&self, curve: &Curve, time: f64, options: &Options) -> Result<Estimate> {
+        Ok(self.curve(curve, &Points::Floats([time].into()), options)?.get(0).expect("one estimate for each time"))
+    }
+
+    fn numerical(&self, options: &Options) -> Result<&dyn Distribution> {
+        options.check()?;
+        self.0.require_values()?;
+        Ok(&*self.0)
+    }
+
+    /// Asks for the moments again, with more digits, while too many of them cancel in `formulas`.
+    fn formulas_of_moments(
+        &self,
+        highest: usize,
+        options: &Options,
+        formulas: impl Fn(&[Expr]) -> Vec<Expr>,
+    ) -> Result<Vec<Estimate>> {
+        let (distribution, wanted) = (self.numerical(options)?, options.accuracy);
+        let mut estimates = Vec::new();
+        for guard in GUARD_DIGITS {
+            let accuracy = Accuracy { digits: wanted.digits + guard, atol: None, ..wanted };
+            let moments = distribution.moments(highest, &Options { accuracy, ..*options })?;
+            let values = formulas(&moments);
+            let explained = |estimate: Estimate| match estimate.value().is_infinite() && !moments[0].is_one() {
+                true => estimate.noting("the variable is infinite with a positive probability"),
+                false => estimate,
+            };
+            estimates = values.iter().map(|value| value.estimate(&wanted).map(explained)).collect::<Result<_>>()?;
+            if estimates.iter().all(Estimate::is_met)
+                || wanted.precision.is_some()
+                || !values.iter().any(Expr::is_measured)
+            {
+                break;
+            }
+        }
+        Ok(estimates)
+    }
+}
+
+fn variance(moments: &[Expr]) -> Expr {
+    if moments[2].is_finite() { &moments[2] - moments[1].powi(2) } else { moments[2].clone() }
+}

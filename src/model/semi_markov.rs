@@ -1,0 +1,97 @@
+//! Semi-Markov processes that earn reward at a rate set by their state.
+
+use super::completion::Completion;
+use super::{equations, kernel};
+use crate::algebra::{Expr, Matrix};
+use crate::error::{Result, bail};
+use crate::law::{Law, RandomVariable, is_negative, require_probabilities, require_real};
+use crate::number::Scalar;
+use std::fmt;
+
+/// A semi-Markov reward process. States are numbered from 1, and its entries may be symbolic.
+#[derive(Clone, Debug)]
+pub struct SemiMarkov {
+    pub(crate) kernel: Matrix,
+    pub(super) reward: Vec<Expr>,
+    /// The probability of each state at time 0.
+    pub(super) start: Vec<Expr>,
+}
+
+impl fmt::Display for SemiMarkov {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "a semi-Markov process with {} state{}", self.size(), if self.size() == 1 { "" } else { "s" })
+    }
+}
+
+impl SemiMarkov {
+    /// A process that starts in state 1, and earns `reward[i]` in each unit of time in the state of row `i`.
+    ///
+    /// `kernel[i][j]` is the LST, in `s`, of the time spent in the state of row `i` on those visits that end in a
+    /// move to that of row `j`. What a row lacks to a sum of 1 at s = 0 is the probability of staying for ever.
+    pub fn new(kernel: Vec<Vec<Expr>>, reward: &[Expr]) -> Result<Self> {
+        let kernel = Matrix::from_rows(kernel)?;
+        kernel::check(&kernel)?;
+        let model = Self { kernel, reward: reward.to_vec(), start: Vec::new() };
+        model.require_one_a_state("reward", reward)?;
+        for (i, rate) in (1..).zip(reward) {
+            require_real(&format!("the reward rate of state {i}"), rate)?;
+        }
+        model.starting_in(1)
+    }
+
+    /// The same process, started in this state.
+    pub fn starting_in(self, state: usize) -> Result<Self> {
+        if !(1..=self.size()).contains(&state) {
+            bail!("cannot start in state {state}: the states are numbered from 1 to {}", self.size());
+        }
+        Ok(Self { start: (1..=self.size()).map(|i| Expr::from(i64::from(i == state))).collect(), ..self })
+    }
+
+    /// The same process, started in each state with its probability.
+    pub fn starting_with(self, probabilities: &[Expr]) -> Result<Self> {
+        self.require_one_a_state("start", probabilities)?;
+        require_probabilities("start", probabilities)?;
+        Ok(Self { start: probabilities.to_vec(), ..self })
+    }
+
+    /// The matrix F(s, v). Entry `[i][j]` transforms the probability that, from the state of row `i`, the work w is
+    /// done by the time t in that of row `j`: Laplace-Stieltjes in t, and Laplace in w.
+    pub fn completion_transform(&self) -> Result<Vec<Vec<Expr>>> {
+        self.require_no_loss()?;
+        Ok(equations::solve(self, &Matrix::identity(self.size()))?.rows().map(<[Expr]>::to_vec).collect())
+    }
+
+    /// The time at which the reward first reaches an independent amount of work with this law.
+    pub fn completion(&self, work: &Law) -> Result<RandomVariable> {
+        self.require_no_loss()?;
+        Ok(RandomVariable::new(Completion::new(&self.reachable_part(), work)?))
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.kernel.row_count()
+    }
+
+    /// Without the states that never occur.
+    fn reachable_part(&self) -> Self {
+        let reaches = self.kernel.reachability();
+        let occurs = |j: &usize| self.start.iter().zip(&reaches).any(|(start, from)| from[*j] && !start.is_zero());
+        let kept: Vec<usize> = (0..self.size()).filter(occurs).collect();
+        let pick = |entries: &[Expr]| kept.iter().map(|&i| entries[i].clone()).collect();
+        let kernel = Matrix::from_fn(kept.len(), kept.len(), |i, j| self.kernel[(kept[i], kept[j])].clone());
+        Self { kernel, reward: pick(&self.reward), start: pick(&self.start) }
+    }
+
+    fn require_one_a_state(&self, name: &str, entries: &[Expr]) -> Result<()> {
+        if entries.len() != self.size() {
+            bail!("{name} has length {}, but the kernel has {} rows, one for each state", entries.len(), self.size());
+        }
+        Ok(())
+    }
+
+    fn require_no_loss(&self) -> Result<()> {
+        if let Some(i) = self.reward.iter().position(is_negative) {
+            bail!("the reward rate of state {} is negative, and a completion time needs rates of at least 0", i + 1);
+        }
+        Ok(())
+    }
+}
