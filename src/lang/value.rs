@@ -100,6 +100,11 @@ impl Value {
 
     /// Combines two lists of one shape item by item. A scalar goes with every item.
     pub(crate) fn zip(&self, other: &Self, function: &dyn Fn(Expr, Expr) -> Result<Expr>) -> Result<Self> {
+        self.zip_to_values(other, &|left, right| Self::checked(function(left, right)?))
+    }
+
+    /// Like [`Value::zip`], for a function that gives any sort of value.
+    pub(crate) fn zip_to_values(&self, other: &Self, function: &dyn Fn(Expr, Expr) -> Result<Self>) -> Result<Self> {
         match (self, other) {
             (Self::List(left), Self::List(right)) => {
                 if left.depth() != right.depth() {
@@ -108,12 +113,12 @@ impl Value {
                 if left.len() != right.len() {
                     bail!("the lists differ in length: {} and {}", left.len(), right.len());
                 }
-                Self::list(left.iter().zip(right.iter()).map(|(a, b)| a.zip(&b, function)))
+                Self::list(left.iter().zip(right.iter()).map(|(a, b)| a.zip_to_values(&b, function)))
             }
-            (_, Self::List(right)) => Self::list(right.iter().map(|item| self.zip(&item, function))),
+            (_, Self::List(right)) => Self::list(right.iter().map(|item| self.zip_to_values(&item, function))),
             _ => {
                 let right = Expr::from_value(other.clone())?;
-                self.map(&|left| function(left, right.clone()))
+                self.map_to_values(&|left| function(left, right.clone()))
             }
         }
     }

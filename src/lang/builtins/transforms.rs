@@ -3,19 +3,31 @@
 use super::{Builtin, Call};
 use crate::algebra::Expr;
 use crate::error::Result;
-use crate::invert::{Method, Options, invert};
+use crate::invert::{Method, Options, invert, invert2};
 use crate::lang::value::{Times, Value, Variable};
 
-pub(super) const BUILTINS: &[Builtin] = &[Builtin {
-    signature: "invert(F, t, method=, terms=, variable=, digits=, atol=, precision=)",
-    help: "f(t) from its Laplace transform F(s), numerically, at one time or a list. \
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin {
+        signature: "invert(F, t, method=, terms=, variable=, digits=, atol=, precision=)",
+        help: "f(t) from its Laplace transform F(s), numerically, at one time or a list. \
            `terms` fixes the method's order, and `variable` takes the place of s.",
-    example: "invert(1/(s + 1)^2, 0:0.5:2, digits=12)",
-    run: |call| {
-        let (transforms, times, options) = (transforms_in_s(call)?, call.get::<Times>("t")?, options(call)?);
-        transforms.map_to_values(&|transform| Ok(times.shape(invert(&transform, &times.points, &options)?)))
+        example: "invert(1/(s + 1)^2, 0:0.5:2, digits=12)",
+        run: |call| {
+            let (transforms, times, options) = (transforms_in_s(call)?, call.get::<Times>("t")?, options(call)?);
+            transforms.map_to_values(&|transform| Ok(times.shape(invert(&transform, &times.points, &options)?)))
+        },
     },
-}];
+    Builtin {
+        signature: "invert2(F, t, w, method=, terms=, digits=, atol=, precision=)",
+        help: "f(t, w) from its double transform F(s, v), numerically. Lists of times and of work are gone through in step.",
+        example: "invert2(1/((s + 1)*(v + 2)), [1, 2], 1/2)",
+        run: |call| {
+            let (transform, times, work): (Expr, Value, Value) = (call.get("F")?, call.get("t")?, call.get("w")?);
+            let options = options(call)?;
+            times.zip_to_values(&work, &|t, w| Ok(invert2(&transform, &t, &w, &options)?.into()))
+        },
+    },
+];
 
 /// How a call wants a transform inverted, from `method=`, `terms=` and the accuracy.
 pub(super) fn options(call: &mut Call) -> Result<Options> {
