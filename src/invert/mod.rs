@@ -15,6 +15,8 @@ mod quadrature;
 mod residues;
 mod summation;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod transform;
 mod work;
 
