@@ -1,8 +1,9 @@
 //! Brings a transform to the few operations that the analysis understands.
 
-use crate::algebra::{Expr, Node, postorder};
+use crate::algebra::{Expr, Fraction, Node, postorder};
 use crate::error::{Result, bail};
 use crate::number::{Function, Scalar, ratio};
+use std::cmp::Ordering;
 
 /// The same function for large Re `s`, in sums, products, constant powers, `exp` and `log`.
 pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr> {
@@ -18,11 +19,34 @@ pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr>
             _ => {}
         }
     }
-    Ok(transform.rewrite(s, |part| match part.node() {
+    let elementary = transform.rewrite(s, |part| match part.node() {
         Node::Power([base, exponent]) if exponent.depends_on(s) => (exponent * base.ln()).exp(),
         Node::Call(function, arguments) => function.through_exp_and_log(&arguments[0], &Expr::i()).unwrap_or(part),
         _ => part,
+    });
+    Ok(elementary.rewrite(s, |part| match critical_operand(&part) {
+        Some(operand) => part.subs(operand, &operand.rewrite(s, |sum| without_cancellation(&sum, s).unwrap_or(sum))),
+        None => part,
     }))
+}
+
+/// The base of a power, or the argument of a logarithm, at whose zeros the part is singular.
+pub(super) fn critical_operand(part: &Expr) -> Option<&Expr> {
+    match part.node() {
+        Node::Power([base, exponent]) if exponent.as_integer().is_none_or(|power| power < 0) => Some(base),
+        Node::Call(Function::Log, arguments) => arguments.first(),
+        _ => None,
+    }
+}
+
+/// a + b as (a² - b²)/(a - b), where the squares are rational and a and b cancel at infinity, as in sqrt(s² + 1) - s.
+/// No region is small enough to show that such a difference keeps clear of zero far out.
+fn without_cancellation(sum: &Expr, s: &Expr) -> Option<Expr> {
+    let root = sum.terms().iter().find(|&term| term != sum && !term.is_rational_in(s))?;
+    let rest = sum - root;
+    let numerator = Fraction::of(&(root.powi(2) - rest.powi(2)), s)?.at(s);
+    let quotient = (&rest / root).limit(s, &Expr::infinity(Ordering::Greater))?;
+    (quotient + Expr::one()).vanishes().then(|| numerator / (root - rest))
 }
 
 /// The transforms of the real and the imaginary part of f. The second is `None` if f is real.

@@ -1,10 +1,11 @@
 //! Where a transform is singular, as far as it matters at a given time.
 
 use super::enclosure::Enclosure;
+use super::normal_form::critical_operand;
 use super::search::Search;
-use crate::algebra::{Evaluator, Expr, Node, Tape, postorder};
+use crate::algebra::{Evaluator, Expr, Tape, postorder};
 use crate::invert::transform::{Reach, Survey};
-use crate::number::{Ball, Budget, Function, Magnitude, Memo, Rational, Scalar};
+use crate::number::{Ball, Budget, Magnitude, Memo, Rational, Scalar};
 use num_complex::Complex64;
 use std::sync::Arc;
 
@@ -24,15 +25,6 @@ pub(in crate::invert) struct Singularities {
     scale: f64,
     reach: Reach,
     surveys: Memo<(i32, u32), Option<Arc<Survey>>>,
-}
-
-/// The base of a power, or the argument of a logarithm, at whose zeros the part is singular.
-fn critical_operand(part: &Expr) -> Option<&Expr> {
-    match part.node() {
-        Node::Power([base, exponent]) if exponent.as_integer().is_none_or(|power| power < 0) => Some(base),
-        Node::Call(Function::Log, arguments) => arguments.first(),
-        _ => None,
-    }
 }
 
 impl Singularities {
