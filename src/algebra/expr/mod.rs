@@ -14,6 +14,7 @@ use crate::number::{Ball, BigFloat, Function, Integer, Rational, Scalar, ratio, 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
+use std::sync::atomic::{self, AtomicU64};
 use xxhash_rust::xxh3::xxh3_128;
 
 /// A formula, such as a transform in `s`. Cloning is cheap, and equal formulas compare equal.
@@ -91,14 +92,14 @@ impl Node {
     }
 
     fn id(&self) -> u128 {
+        static MEASUREMENTS: AtomicU64 = AtomicU64::new(0);
         let mut bytes = Bytes(Vec::with_capacity(32 + 16 * self.operands().len()));
         std::mem::discriminant(self).hash(&mut bytes);
         match self {
             Self::Number(value) => (value.numerator(), value.denominator()).hash(&mut bytes),
             Self::Infinity(sign) => sign.hash(&mut bytes),
-            Self::Measured(ball) => {
-                (ball.re().to_rational(), ball.im().to_rational(), format!("{ball:?}")).hash(&mut bytes)
-            }
+            // Two results with equal balls may yet differ, so each is a number of its own.
+            Self::Measured(_) => MEASUREMENTS.fetch_add(1, atomic::Ordering::Relaxed).hash(&mut bytes),
             Self::Symbol(name) => name.hash(&mut bytes),
             Self::Call(function, _) => function.hash(&mut bytes),
             Self::Unknown { name, derivatives, .. } => (name, derivatives).hash(&mut bytes),

@@ -41,3 +41,9 @@ fn deep_expressions_need_no_stack() {
     let deep = (0..100_000).fold(Expr::s(), |inner, _| (inner + n(1)).recip());
     assert_eq!(deep.subs(&Expr::s(), &Expr::v()).size(), deep.size());
 }
+
+#[test]
+fn results_with_equal_balls_do_not_cancel() {
+    let ball = Ball::from_f64(1.0, 53).widened(crate::number::Magnitude::of(1e-12));
+    assert!(!(Expr::measured(ball.clone()) - Expr::measured(ball)).is_zero());
+}

@@ -17,12 +17,14 @@ pub fn case(seed: u64) -> Case {
     let time = scale(random, -2.0, 2.0);
     let (mut transform, mut truth) = (Expr::zero(), Expr::zero());
     for _ in 0..random.u32(1..=3) {
-        let (mut image, mut original) = if random.u32(..3) == 0 { rational(random, &s, &t) } else { table_pair(random, &s, &t) };
+        let (mut image, mut original) =
+            if random.u32(..3) == 0 { rational(random, &s, &t) } else { table_pair(random, &s, &t) };
         if random.u32(..3) == 0 {
             let shift = signed(random, -1.5, 0.7);
             (image, original) = (image.subs(&s, &(&s + &shift)), original * (-shift * &t).exp());
         }
-        let delay = if random.u32(..3) == 0 { scale(random, -2.0, 1.5) + Expr::ratio(1, 700_000) } else { Expr::zero() };
+        let delay =
+            if random.u32(..3) == 0 { scale(random, -2.0, 1.5) + Expr::ratio(1, 700_000) } else { Expr::zero() };
         let weight = signed(random, -3.0, 2.0);
         let elapsed = &time - &delay;
         if elapsed.is_positive() {

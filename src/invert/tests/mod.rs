@@ -32,7 +32,14 @@ fn count_not_met(seeds: std::ops::Range<u64>, options: &Options) -> usize {
         let estimate = estimates.unwrap_or_else(|error| panic!("seed {seed}: {error}")).get(0).unwrap();
         let verdict = judge(&estimate, &case.truth);
         if verdict != Verdict::Right || start.elapsed().as_secs_f64() > 0.5 {
-            println!("seed {seed}: {verdict:?} {:?} at t = {} by {}: {} {:?}", start.elapsed(), case.time, estimate.method, case.transform, estimate.notes);
+            println!(
+                "seed {seed}: {verdict:?} {:?} at t = {} by {}: {} {:?}",
+                start.elapsed(),
+                case.time,
+                estimate.method,
+                case.transform,
+                estimate.notes
+            );
         }
         verdict
     };
@@ -59,9 +66,11 @@ fn random_transforms_reach_forty_digits() {
 fn the_fast_path_is_truthful_at_every_time() {
     let (s, t) = (Expr::s(), Expr::symbol("t"));
     let transform = (-s.sqrt()).exp() / s.sqrt() + (&s + Expr::one()).powi(-2) * (-&s).exp();
-    let delayed = (&t - Expr::one()).through(crate::number::Function::Step) * (&t - Expr::one()) * (Expr::one() - &t).exp();
+    let delayed =
+        (&t - Expr::one()).through(crate::number::Function::Step) * (&t - Expr::one()) * (Expr::one() - &t).exp();
     let truth = (Expr::ratio(-1, 4) / &t).exp() / (Expr::pi() * &t).sqrt() + delayed;
-    let times = Points::Progression { start: crate::number::ratio(1, 10), step: crate::number::ratio(1, 300), count: 3000 };
+    let times =
+        Points::Progression { start: crate::number::ratio(1, 10), step: crate::number::ratio(1, 300), count: 3000 };
     let estimates = invert(&transform, &times, &Options::default()).unwrap();
     for (estimate, time) in estimates.iter().zip(times.iter()) {
         assert_eq!(judge(&estimate, &truth.subs(&t, &time)), Verdict::Right, "t = {time}");

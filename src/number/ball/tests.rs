@@ -7,7 +7,7 @@ const FUNCTIONS: [Function; 16] = {
 };
 
 fn random_point(random: &mut fastrand::Rng, decades: f64) -> Complex64 {
-    Complex64::from_polar(10f64.powf(decades * (2.0 * random.f64() - 1.0)), 6.28 * random.f64())
+    Complex64::from_polar(10f64.powf(decades * (2.0 * random.f64() - 1.0)), std::f64::consts::TAU * random.f64())
 }
 
 fn formulas<R: Real>(z: &Ball<R>) -> Vec<Ball<R>> {
