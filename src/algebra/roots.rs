@@ -17,7 +17,8 @@ const MAX_ISOLATION_BITS: u32 = 4096;
 /// The zeros to `bits` bits, by real and then imaginary part; `None` if they cannot be told apart.
 /// The coefficients are constants, and rise from the constant one.
 pub(crate) fn of(coefficients: &[Expr], bits: u32) -> Option<Roots> {
-    static KNOWN: LazyLock<Memo<(Vec<Expr>, u32), Option<Roots>>> = LazyLock::new(Memo::default);
+    type Request = (Vec<Expr>, u32);
+    static KNOWN: LazyLock<Memo<Request, Option<Roots>>> = LazyLock::new(Memo::default);
     // Each precision starts from the one below, so that the result never depends on what the cache held.
     let bits = bits.max(64).next_power_of_two();
     KNOWN.get((coefficients.to_vec(), bits), || {

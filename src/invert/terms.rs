@@ -27,7 +27,7 @@ pub(super) struct Shape {
 
 pub(super) enum Piece {
     Rational(Residues),
-    General(Formula),
+    General(Box<Formula>),
 }
 
 /// The constant factor, and the rest.
@@ -82,7 +82,7 @@ fn general_pieces(expr: &Expr, reach: Reach) -> Result<Vec<(Expr, Piece)>> {
     let parts = [(Expr::one(), Some(real)), (Expr::i(), imaginary)].into_iter();
     Ok(parts
         .filter_map(|(unit, part)| {
-            Some((unit, Piece::General(Formula::new(&part.filter(|part| !part.is_zero())?, reach))))
+            Some((unit, Piece::General(Formula::new(&part.filter(|part| !part.is_zero())?, reach).into())))
         })
         .collect())
 }

@@ -25,7 +25,7 @@ pub(super) fn run<R: Real>(effort: &Effort, bits: u32, transform: Sampler<R>) ->
     let step = Ball::<R>::pi(bits).times_i();
     let mut term = |k: u64| {
         let value = transform(&(&damping + &step * step.integer(k as i64)));
-        if k % 2 == 0 { value } else { -value }
+        if k.is_multiple_of(2) { value } else { -value }
     };
     let mut sum = term(0).ldexp(-1).add_all((1..plain).map(&mut term));
     // The step from one average to the next, in modulus: its real part alone could vanish by accident.

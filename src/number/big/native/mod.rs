@@ -43,6 +43,7 @@ impl BigFloat {
         self.finite.then(|| (self.mantissa.clone(), self.exponent))
     }
 
+    #[cfg(test)]
     pub fn is_finite(&self) -> bool {
         self.finite
     }
