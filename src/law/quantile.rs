@@ -35,8 +35,7 @@ pub(super) fn find(distribution: &dyn Distribution, level: &Expr, options: &Opti
         return end.estimate(accuracy);
     }
     let mean = moments.map(|moments| moments[1].to_f64()).filter(|mean| mean.is_normal() && *mean > 0.0);
-    let (curve, inner) =
-        (Curve::CdfMinus(level.clone()), Options { accuracy: Accuracy { atol: None, ..*accuracy }, ..*options });
+    let (curve, inner) = (Curve::CdfMinus(level.clone()), for_probes(level, options));
 
     // Far horizons are costly, so the steps grow only once doubling has failed for a while.
     let mut horizon = mean.map_or(1.0, |mean| mean.log2().ceil().exp2());
@@ -55,6 +54,13 @@ pub(super) fn find(distribution: &dyn Distribution, level: &Expr, options: &Opti
     }
     let unknown = Estimate::within(Ball::unknown(64), accuracy, "bracketing");
     Ok(unknown.noting("no time was found at which the cdf is certain to reach this probability"))
+}
+
+/// A probe needs a certain sign and few digits, but must see far smaller differences than the quantile's error makes.
+fn for_probes(level: &Expr, options: &Options) -> Options {
+    let (wanted, nearer_end) = (options.accuracy, size(level).min(size(&(Expr::one() - level))));
+    let tie = nearer_end * Magnitude::exp10(-f64::from(wanted.digits + 40));
+    Options { accuracy: Accuracy { digits: 3 + wanted.digits / 4, atol: Some(tie), ..wanted }, ..*options }
 }
 
 /// Where the cdf stands against the level.
