@@ -58,13 +58,17 @@ impl Refinable for ResidueSum<'_> {
             Some(bits) => whole_tier(bits + ((self.value.radius() / target).log2() + 8.0).clamp(8.0, 2.0 * bits)),
         };
         let mode_bits = self.accuracy.precision.unwrap_or(Residues::bits_for_modes(bits));
-        if self.bits.map(Residues::bits_for_modes) != Some(mode_bits) {
+        let has_new_modes = self.bits.map(Residues::bits_for_modes) != Some(mode_bits);
+        if has_new_modes {
             pay(budget, self.residues.costs.0, mode_bits)?;
         }
         pay(budget, self.residues.costs.1, bits)?;
         let value = residues::evaluate(&self.residues.modes(mode_bits), &self.time, bits);
-        let stalled =
-            self.bits.is_some_and(|bits| bits > 128) && value.is_finite() && value.radius() > self.value.radius() * 0.5;
+        // While the modes stay the same their own error may dominate, which says nothing of the input.
+        let stalled = has_new_modes
+            && self.bits.is_some_and(|bits| bits > 128)
+            && value.is_finite()
+            && value.radius() > self.value.radius() * 0.5;
         (self.value, self.bits) = (value, Some(bits));
         if stalled { Err(Shortfall::InexactInput) } else { Ok(()) }
     }
