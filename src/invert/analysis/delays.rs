@@ -96,7 +96,7 @@ pub(in crate::invert) fn split_delays(
     let slack = 1e-9 * horizon + f64::MIN_POSITIVE;
     let end = delay(horizon + slack);
     // A first pass with next to no reach finds the first delay, and so how far the series must really go.
-    let mut reach = slack;
+    let (mut reach, mut last_order) = (slack, f64::NEG_INFINITY);
     for _ in 0..12 {
         let mut longest = 0.0;
         match expand(transform, &Cutoff { reach: delay(reach), budget }, &mut longest) {
@@ -105,6 +105,10 @@ pub(in crate::invert) fn split_delays(
                 let [first, order] =
                     [series.valuation(), series.order()].map(|delay| delay.map_or(0.0, |delay| delay.nearly));
                 reach = (reach + horizon - order).max(horizon - first).max(reach) + 4.0 * slack + 1e-9 * longest;
+                // Where leading terms cancel, a short step may not get past the gap to the next one.
+                if std::mem::replace(&mut last_order, order) >= order {
+                    reach = 2.0 * reach + longest;
+                }
             }
             Err(Failure::Series(NoSeries::Cancelled)) => reach = 2.0 * reach + longest,
             Err(Failure::Series(other)) => return Err(other.into()),
