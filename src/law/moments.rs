@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 /// P(X < ∞), and then the moments of X of orders 1 to `highest`.
 ///
 /// The LST of X is the linear map `average` of `transform`, and `unit` is what that map takes to 1. The moment of
-/// order n is finite just if the LST is 1 plus a polynomial plus o(s^n) (Feller, volume II, chapter XIII).
+/// order n is finite just if the LST is 1 plus a polynomial plus o(s^n).
 pub(crate) fn moments_from_expansion(
     transform: &Expr,
     unit: &Expr,
