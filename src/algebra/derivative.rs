@@ -61,5 +61,6 @@ fn slope(function: Function, x: &Expr) -> Expr {
         Abs if x.is_real() => x / x.through(Abs),
         Abs => Expr::undefined(),
         Step => Expr::zero(),
+        Special(_) => Expr::undefined(),
     }
 }

@@ -1,6 +1,6 @@
 //! The mathematical functions that an expression may call.
 
-use super::{Scalar, ratio};
+use super::{Scalar, Special, ratio};
 
 /// Multi-valued functions take their principal values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,6 +23,8 @@ pub(crate) enum Function {
     Abs,
     /// 0 below zero, 1 from zero on.
     Step,
+    /// The argument comes last, after the order if there is one.
+    Special(Special),
 }
 
 impl Function {
@@ -46,6 +48,7 @@ impl Function {
             Self::Atanh => "atanh",
             Self::Abs => "abs",
             Self::Step => "step",
+            Self::Special(special) => special.name(),
         }
     }
 
@@ -54,6 +57,7 @@ impl Function {
         match self {
             Self::Abs | Self::Step => 5,
             Self::Exp | Self::Log => 20,
+            Self::Special(_) => 1500,
             _ => 50,
         }
     }

@@ -17,6 +17,7 @@ mod memo;
 mod real;
 mod scalar;
 mod series;
+mod special;
 
 pub(crate) use accuracy::{Accuracy, MAX_BITS, MAX_DIGITS, whole_tier};
 pub(crate) use ball::Ball;
@@ -36,3 +37,4 @@ pub(crate) use memo::Memo;
 pub(crate) use real::{DOUBLE_DOUBLE_BITS, Real, with_tier};
 pub(crate) use scalar::{Scalar, approximate, ratio, rational, scalar_operators, small_integer, total};
 pub(crate) use series::{Cutoff, Exponent, Jet, NoSeries, Series};
+pub(crate) use special::Special;
