@@ -27,6 +27,7 @@ impl FixedOrder {
             digits,
             height: 0.0,
             terms,
+            gentle: false,
         });
         let price = method.price(&efforts[1]);
         let bits = accuracy.bits_for(digits + price.digits_lost + 3.0);

@@ -223,7 +223,12 @@ impl<'a, T: Transform> Quadrature<'a, T> {
                 highest(|z| z.im).max(survey.ripple * time)
             };
             let height = needed.max(self.plan.height);
-            let efforts = [digits, finer(digits)].map(|digits| Effort { digits, height, terms: None });
+            let efforts = [digits, finer(digits)].map(|digits| Effort {
+                digits,
+                height,
+                terms: None,
+                gentle: self.accuracy.precision.is_some(),
+            });
             let prices = efforts.map(|effort| method.price(&effort));
             let bits = self.accuracy.bits_for(digits + prices[1].digits_lost + guard_digits + (1.0 + height).log10());
             let multiplications =

@@ -98,6 +98,8 @@ pub(super) struct Effort {
     pub height: f64,
     /// The order, if the user has fixed it.
     pub terms: Option<u32>,
+    /// Whether the precision cannot rise, so that evaluations are better spent than digits.
+    pub gentle: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
