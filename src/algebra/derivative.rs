@@ -1,10 +1,10 @@
 //! Symbolic derivatives.
 
 use super::{Expr, Node};
-use crate::number::{Function, Scalar, ratio};
+use crate::number::{Function, Scalar, Special, ratio};
 
 impl Expr {
-    /// The derivative with respect to a symbol.
+    /// The derivative with respect to a symbol; undefined if the symbol is in the order of a special function.
     pub fn diff(&self, symbol: &Self) -> Self {
         self.fold(
             |part| part.depends_on(symbol),
@@ -25,7 +25,8 @@ pub(super) fn partial(expr: &Expr, position: usize) -> Expr {
         Node::Product(factors) => Expr::product(factors[..position].iter().chain(&factors[position + 1..]).cloned()),
         Node::Power([base, exponent]) if position == 0 => exponent * base.power(&(exponent - Expr::one())),
         Node::Power([base, _]) => expr * base.ln(),
-        Node::Call(function, arguments) => slope(*function, &arguments[0]),
+        Node::Call(_, arguments) if position + 1 < arguments.len() => Expr::undefined(),
+        Node::Call(function, arguments) => slope(*function, &arguments[0], &arguments[position]),
         Node::Unknown { name, derivatives, arguments } => {
             let mut derivatives = derivatives.clone();
             derivatives[position] += 1;
@@ -39,7 +40,7 @@ pub(super) fn partial(expr: &Expr, position: usize) -> Expr {
     }
 }
 
-fn slope(function: Function, x: &Expr) -> Expr {
+fn slope(function: Function, order: &Expr, x: &Expr) -> Expr {
     use Function::*;
     let (one, inverse_root) = (Expr::one(), ratio(-1, 2));
     match function {
@@ -61,6 +62,31 @@ fn slope(function: Function, x: &Expr) -> Expr {
         Abs if x.is_real() => x / x.through(Abs),
         Abs => Expr::undefined(),
         Step => Expr::zero(),
-        Special(_) => Expr::undefined(),
+        Special(function) => special_slope(function, order, x),
+    }
+}
+
+/// DLMF 5.2.2, 7.10.1, 8.8.13, 8.19.13, 10.6.1 and 10.29.1.
+fn special_slope(function: Special, order: &Expr, z: &Expr) -> Expr {
+    use Special::*;
+    let shifted = |shift: i64| z.special_of_order(function, &(order + Expr::from(shift)));
+    let mean_of_neighbours = || (shifted(-1) + shifted(1)).scale(&ratio(1, 2));
+    let digamma = || z.special_of_order(Polygamma, &Expr::zero());
+    let peak = || Expr::from(2) / Expr::pi().sqrt();
+    match function {
+        Gamma => z.special(Gamma) * digamma(),
+        LogGamma => digamma(),
+        Polygamma => shifted(1),
+        GammaInc => -z.power(&(order - Expr::one())) * (-z).exp(),
+        Erf => peak() * (-z * z).exp(),
+        Erfc => -peak() * (-z * z).exp(),
+        ErfcScaled => Expr::from(2) * z * z.special(ErfcScaled) - peak(),
+        ExpInt => -shifted(-1),
+        ExpIntScaled => shifted(0) - shifted(-1),
+        BesselI => mean_of_neighbours(),
+        BesselIScaled => mean_of_neighbours() - shifted(0),
+        BesselK => -mean_of_neighbours(),
+        BesselKScaled => shifted(0) - mean_of_neighbours(),
+        BesselJ => (shifted(-1) - shifted(1)).scale(&ratio(1, 2)),
     }
 }

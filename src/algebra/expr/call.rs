@@ -1,14 +1,15 @@
 //! Canonical function calls: the values that are known exactly are filled in.
 
-use super::{Expr, Node};
+use super::{Expr, Node, special};
 use crate::number::{Function, Rational, Scalar, ratio, small_integer};
 use Function::*;
 use std::cmp::Ordering;
 
 impl Expr {
     pub(crate) fn apply(function: Function, arguments: Vec<Self>) -> Self {
-        let known = match arguments.as_slice() {
-            [x] => exact_value(function, x).or_else(|| odd_or_even(function, x)),
+        let known = match (function, arguments.as_slice()) {
+            (Special(function), _) => special::exact_value(function, &arguments),
+            (_, [x]) => exact_value(function, x).or_else(|| odd_or_even(function, x)),
             _ => None,
         };
         known.unwrap_or_else(|| Self::of_finite_operands(Node::Call(function, arguments)))

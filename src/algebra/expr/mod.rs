@@ -3,6 +3,7 @@
 mod call;
 mod power;
 mod product;
+mod special;
 mod sum;
 #[cfg(test)]
 mod tests;
@@ -143,6 +144,7 @@ impl Node {
             Self::Call(Log, _) if least == Domain::Positive => Domain::Real,
             Self::Call(Sin | Cos | Tan | Atan, _) => least.min(Domain::Real),
             Self::Call(Sinh | Tanh | Coth | Asinh, _) => least,
+            Self::Call(Special(function), arguments) => special::domain(*function, arguments),
             _ => Domain::Complex,
         }
     }

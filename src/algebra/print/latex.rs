@@ -1,7 +1,7 @@
 //! LaTeX, for mathematics mode.
 
 use super::{Binding, Notation, Piece, Rounded};
-use crate::number::Function;
+use crate::number::{Function, Special};
 
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon \
                      phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega";
@@ -73,10 +73,17 @@ impl Notation for Latex {
 
     fn call(&self, function: Function, arguments: &[String]) -> String {
         use Function::{Abs, Acos, Asin, Atan, Cos, Cosh, Coth, Exp, Log, Sin, Sinh, Tan, Tanh};
+        if let Function::Special(function) = function
+            && let Some((z, order)) = arguments.split_last()
+            && let Some(symbol) = special_symbol(function, &order.concat())
+        {
+            return symbol + &self.brackets(z);
+        }
         let (name, arguments) = (function.name(), arguments.join(", "));
         let command = match function {
             Exp => return format!("e^{{{arguments}}}"),
             Abs => return format!(r"\left|{arguments}\right|"),
+            Function::Special(Special::Gamma | Special::GammaInc) => r"\Gamma".into(),
             Log | Sin | Cos | Tan | Sinh | Cosh | Tanh | Coth => format!(r"\{name}"),
             Asin | Acos | Atan => format!(r"\arc{}", &name[1..]),
             _ => format!(r"\operatorname{{{name}}}"),
@@ -96,6 +103,19 @@ impl Notation for Latex {
     fn root(&self, position: usize, coefficients: &[String]) -> String {
         format!(r"\operatorname{{root}}_{{{position}}}{}", self.brackets(&coefficients.join(", ")))
     }
+}
+
+/// The usual symbol, with the order on it, of a function that has one.
+fn special_symbol(function: Special, order: &str) -> Option<String> {
+    Some(match function {
+        Special::Polygamma if order == "0" => r"\psi".into(),
+        Special::Polygamma => format!(r"\psi^{{({order})}}"),
+        Special::ExpInt => format!("E_{{{order}}}"),
+        Special::BesselI => format!("I_{{{order}}}"),
+        Special::BesselK => format!("K_{{{order}}}"),
+        Special::BesselJ => format!("J_{{{order}}}"),
+        _ => return None,
+    })
 }
 
 fn word(word: &str) -> String {

@@ -1,7 +1,7 @@
 //! The notation of the language itself.
 
 use super::{Binding, Notation, Piece, Rounded};
-use crate::number::Function;
+use crate::number::{Function, Special};
 
 pub(super) struct Text;
 
@@ -47,7 +47,10 @@ impl Notation for Text {
     }
 
     fn call(&self, function: Function, arguments: &[String]) -> String {
-        format!("{}({})", function.name(), arguments.join(", "))
+        match arguments {
+            [order, z] if function == Function::Special(Special::Polygamma) && order == "0" => format!("digamma({z})"),
+            _ => format!("{}({})", function.name(), arguments.join(", ")),
+        }
     }
 
     /// A derivative is taken at a stand-in such as `_1`, unless its argument is a name that no other argument has.

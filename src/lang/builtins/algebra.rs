@@ -1,7 +1,7 @@
 //! Working with formulas.
 
 use super::{Builtin, Call};
-use crate::algebra::{Expr, postorder};
+use crate::algebra::{Expr, Node, postorder};
 use crate::error::{Error, Result, bail};
 use crate::lang::list::List;
 use crate::lang::value::{FromValue, Value, Variable};
@@ -60,6 +60,15 @@ fn diff(call: &mut Call) -> Result<Value> {
 }
 
 fn derivative(mut formula: Expr, variable: &Expr, order: usize) -> Result<Expr> {
+    for part in formula.parts_with(variable) {
+        if let Node::Call(function, arguments) = part.node()
+            && let [index, _] = arguments.as_slice()
+            && index.depends_on(variable)
+            && order > 0
+        {
+            bail!("{} has no derivative in its order, which depends on {}", function.name(), variable.abridged());
+        }
+    }
     let mut size = 0;
     for reached in 0..order {
         if size > MAX_DERIVATIVE_SIZE {

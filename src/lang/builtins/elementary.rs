@@ -1,10 +1,10 @@
 //! Elementary functions. Each takes its principal value, and maps over lists.
 
-use super::{Builtin, Call};
+use super::{Builtin, Call, special};
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
 use crate::lang::value::{FromValue, Value};
-use crate::number::{Function, Integer, Rational, Scalar};
+use crate::number::{Function, Integer, Rational, Scalar, Special};
 
 /// The factorial of this has 450,000 digits.
 const MAX_FACTORS: usize = 100_000;
@@ -41,13 +41,18 @@ pub(super) const BUILTINS: &[Builtin] = &[
     function!(Step, "step(x)", "0 below zero, and 1 from zero on.", "step([-1, 0, 1])"),
     Builtin {
         signature: "factorial(n)",
-        help: "1*2*…*n, exactly.",
+        help: "1*2*…*n, exactly; gamma(n + 1) if n is not whole.",
         example: "factorial(20)",
-        run: |call| call.get::<Value>("n")?.map(&|n| Ok(Expr::number(factorial(factor_count(n)?)))),
+        run: |call| {
+            call.get::<Value>("n")?.map(&|n| match is_whole(&n) {
+                true => Ok(Expr::number(factorial(factor_count(n)?))),
+                false => gamma_of_next(&n),
+            })
+        },
     },
     Builtin {
         signature: "binomial(n, k)",
-        help: "n*(n - 1)*…*(n - k + 1)/factorial(k), for any n and a whole k; 0 if k is negative.",
+        help: "n*(n - 1)*…*(n - k + 1)/factorial(k), for a whole k, and 0 if it is negative; otherwise by gamma.",
         example: "binomial(5, 0:5)",
         run: |call| call.get::<Value>("n")?.zip(&call.get("k")?, &binomial),
     },
@@ -58,6 +63,14 @@ fn apply(call: &mut Call, function: Function) -> Result<Value> {
         value if value == Expr::undefined() => bail!("{}({}) is undefined", function.name(), x.abridged()),
         value => Ok(value),
     })
+}
+
+fn is_whole(x: &Expr) -> bool {
+    x.as_rational().is_some_and(Rational::is_int)
+}
+
+fn gamma_of_next(x: &Expr) -> Result<Expr> {
+    special::value(Special::Gamma, vec![x + Expr::one()])
 }
 
 fn factor_count(count: Expr) -> Result<usize> {
@@ -83,6 +96,13 @@ fn falling_product(top: &Integer, step: &Integer, range: std::ops::Range<usize>)
 }
 
 fn binomial(n: Expr, k: Expr) -> Result<Expr> {
+    if !is_whole(&k) {
+        let rest = &n - &k;
+        if is_whole(&rest) {
+            return binomial(n, rest);
+        }
+        return Ok(gamma_of_next(&n)? / (gamma_of_next(&k)? * gamma_of_next(&rest)?));
+    }
     let k = match (n.as_integer(), k.as_integer()) {
         (_, Some(..0)) => return Ok(Expr::zero()),
         (Some(n @ 0..), Some(k)) if k > n => return Ok(Expr::zero()),

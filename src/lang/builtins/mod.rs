@@ -12,6 +12,7 @@ mod lists;
 mod matrices;
 mod models;
 mod signature;
+mod special;
 mod transforms;
 
 use std::cmp::Ordering;
@@ -40,6 +41,7 @@ const TOPICS: &[(&str, &[Builtin])] = &[
     ("Models", models::BUILTINS),
     ("Algebra", algebra::BUILTINS),
     ("Elementary functions", elementary::BUILTINS),
+    ("Special functions", special::BUILTINS),
     ("Lists", lists::BUILTINS),
     ("Matrices", matrices::BUILTINS),
     ("General", general::BUILTINS),
