@@ -1,7 +1,7 @@
 //! One step of expanding an expression in a series: the series of a node from those of its operands.
 
 use super::{Expr, Node};
-use crate::number::{Cutoff, Exponent, Function, NoSeries, Scalar, Series, ratio};
+use crate::number::{Cutoff, Exponent, Function, NoSeries, Scalar, Series, Special, ratio};
 
 /// The series of `expr`, for any kind of exponent. Functions are expanded about the constant term of their argument.
 pub(crate) fn compose<E: Exponent<Expr>>(
@@ -69,6 +69,10 @@ fn by_derivatives<E: Exponent<Expr>>(
 
     let z = Expr::placeholder();
     let centre = std::mem::replace(&mut arguments[position], z.clone());
+    // The first derivatives may be finite at a branch point.
+    if has_branch_point_at_zero(expr) && centre.vanishes() {
+        return Err(NoSeries::Singular);
+    }
     let mut derivative = expr.with_operands(arguments);
     let end = step.valuation().map_or(cutoff.reach.clone(), |first| first.plus(&cutoff.reach));
     let mut power = step.clone();
@@ -82,6 +86,17 @@ fn by_derivatives<E: Exponent<Expr>>(
         power = power.mul(step, cutoff)?;
     }
     Ok(Series::sum(&terms).truncated(end))
+}
+
+fn has_branch_point_at_zero(expr: &Expr) -> bool {
+    use Special::{BesselI, BesselIScaled, BesselJ};
+    match (expr.node(), expr.operands()) {
+        (Node::Call(Function::Special(BesselI | BesselIScaled | BesselJ), _), [order, _]) => {
+            order.as_integer().is_none()
+        }
+        (Node::Call(Function::Special(_), _), [_, _]) => true,
+        _ => false,
+    }
 }
 
 /// The derivative as a flat sum of products, so that repeating it collects like terms instead of nesting them.

@@ -2,14 +2,21 @@
 //!
 //! With h the small quantity, the behaviour is exp(growth)·series. Both are Puiseux series in h whose coefficients may
 //! hold log(1/h); the growth has only negative exponents. That covers Taylor and Laurent series, fractional powers,
-//! logarithms, and factors such as exp(-sqrt(s)).
+//! logarithms, and factors such as exp(-sqrt(s)). An irrational power of h is a rational one very near to it, and what
+//! is left of it varies so slowly that it joins the logarithm in the coefficient.
+
+mod special;
+#[cfg(test)]
+mod tests;
 
 use super::compose::{self, compose};
 use super::{Expr, Node};
-use crate::number::{Budget, Cutoff, Function, Jet, NoSeries, Rational, Scalar};
+use crate::number::{Budget, Cutoff, Function, Integer, Jet, Magnitude, NoSeries, Rational, Scalar};
 use std::cmp::Ordering;
 
 const PRODUCTS_ALLOWED: u64 = 3_000_000;
+/// Binary places of the rational that stands in for an irrational exponent.
+const STAND_IN_BITS: usize = 128;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Expansion {
@@ -44,6 +51,7 @@ impl Expr {
                 },
             );
             cutoff.reach += match expanded {
+                Ok(expansion) if expansion.has_doubtful_exponent() => return Err(NoSeries::Singular),
                 Ok(expansion) if expansion.series.knows(degree) => return Ok(expansion),
                 Ok(expansion) => expansion.series.order().map_or(Rational::ONE, |order| degree - order + Rational::ONE),
                 Err(NoSeries::Cancelled) => cutoff.reach.clone(),
@@ -101,6 +109,23 @@ fn trend(growth: &Jet<Expr>) -> Option<Ordering> {
     eventual_sign(&leading).or_else(|| leading.is_constant().then(|| leading.accurate_ball().sign())?)
 }
 
+/// A rational for a real constant exponent. The choice is linear, so exponents that cancel have stand-ins that do.
+fn stand_in(exponent: &Expr) -> Option<Rational> {
+    let unit = Rational::from(Integer::ONE << STAND_IN_BITS);
+    exponent.terms().iter().try_fold(Rational::ZERO, |sum, term| {
+        let (coefficient, factors) = term.coefficient_and_factors();
+        let irrational = Expr::product(factors.iter().cloned());
+        if !irrational.is_constant() || irrational.is_measured() {
+            return None;
+        }
+        irrational.sign()?;
+        let value = irrational.ball(4 * STAND_IN_BITS as u32);
+        let is_sharp = value.radius() < Magnitude::pow2(-(STAND_IN_BITS as i64));
+        let value = value.re().to_rational().filter(|_| is_sharp)?;
+        Some(sum + coefficient * Rational::from((value * &unit).round()) / &unit)
+    })
+}
+
 impl From<Jet<Expr>> for Expansion {
     fn from(series: Jet<Expr>) -> Self {
         Self { growth: Jet::new([], None), series }
@@ -111,6 +136,24 @@ impl Expansion {
     /// `Less` if an exponential factor makes the expression vanish, `Greater` if one makes it explode.
     pub fn trend(&self) -> Option<Ordering> {
         trend(&self.growth)
+    }
+
+    /// Whether an exponent is all but whole. It may be a whole one whose stand-ins did not cancel, as in log 4 - 2·log 2.
+    fn has_doubtful_exponent(&self) -> bool {
+        let is_all_but_whole = |exponent: &Rational| {
+            let scaled =
+                (exponent - Rational::from(exponent.round())) * Rational::from(Integer::ONE << (STAND_IN_BITS / 2));
+            !scaled.is_zero() && scaled.round().is_zero()
+        };
+        let mut terms = self.growth.terms().iter().chain(self.series.terms());
+        terms.any(|(exponent, _)| !exponent.is_int() && is_all_but_whole(exponent))
+    }
+
+    /// Whether this is the expansion of `constant`, and so does not vary.
+    fn is_just(&self, constant: &Expr) -> bool {
+        self.growth.valuation().is_none()
+            && self.series.order().is_none()
+            && self.series.terms() == Jet::constant(constant.clone()).terms()
     }
 
     fn of(expr: &Expr, operands: &[&Self], cutoff: &Cutoff<Rational>) -> Expanded {
@@ -138,6 +181,7 @@ impl Expansion {
                     _ => Jet::constant(Expr::number(u8::from(sign.is_gt()))).into(),
                 })
             }
+            Node::Call(Function::Special(function), _) => special::expand(*function, expr, operands, cutoff),
             _ => Self::of_function(expr, operands, cutoff),
         }
     }
@@ -145,18 +189,30 @@ impl Expansion {
     /// Taylor's formula where it applies, and else the function's definition by simpler ones.
     fn of_function(expr: &Expr, operands: &[&Self], cutoff: &Cutoff<Rational>) -> Expanded {
         let plain: Vec<Jet<Expr>> = operands.iter().map(|operand| operand.plain(cutoff)).collect::<Result<_, _>>()?;
-        let regular = compose(expr, &plain.iter().collect::<Vec<_>>(), cutoff);
+        let hides_a_power = matches!(expr.node(), Node::Call(Function::Sinh | Function::Cosh, _))
+            && plain[0].coefficient(&Rational::ZERO).is_some_and(|centre| centre.depends_on(&Expr::large_logarithm()));
+        let regular = if hides_a_power {
+            Err(NoSeries::Singular)
+        } else {
+            compose(expr, &plain.iter().collect::<Vec<_>>(), cutoff)
+        };
         let (Err(NoSeries::Singular), Node::Call(function, _), Some(&argument)) =
             (&regular, expr.node(), operands.last())
         else {
             return regular.map(Self::from);
         };
+        let formula = function.through_exp_and_log(&Expr::placeholder(), &Expr::i()).ok_or(NoSeries::Singular)?;
+        Self::of_formula(&formula, argument, cutoff)
+    }
+
+    /// The expansion of a formula in the placeholder, which stands for `argument`.
+    fn of_formula(formula: &Expr, argument: &Self, cutoff: &Cutoff<Rational>) -> Expanded {
         let z = Expr::placeholder();
-        let formula = function.through_exp_and_log(&z, &Expr::i()).ok_or(NoSeries::Singular)?;
         formula.try_fold(
             |part| part.depends_on(&z),
             |part, operands| match part {
                 _ if *part == z => Ok(argument.clone()),
+                _ if !part.is_finite() => Err(NoSeries::Singular),
                 _ if operands.is_empty() => Ok(Jet::constant(part.clone()).into()),
                 _ => Self::of(part, operands, cutoff),
             },
@@ -198,11 +254,13 @@ impl Expansion {
 
     fn exp(exponent: &Jet<Expr>, cutoff: &Cutoff<Rational>) -> Expanded {
         let (growth, bounded) = exponent.split_at(&Rational::ZERO);
-        // A rational multiple of the logarithm is a power of h.
+        // A multiple of the logarithm is a power of h.
         let logarithm = Expr::large_logarithm();
-        let power = bounded.coefficient(&Rational::ZERO).map_or_else(Expr::zero, |constant| constant.diff(&logarithm));
-        let shift = power.as_rational().ok_or(NoSeries::Singular)?;
-        let rest = Jet::sum([&bounded, &Jet::constant(-&power * logarithm)]);
+        let constant = bounded.coefficient(&Rational::ZERO).cloned().unwrap_or_else(Expr::zero);
+        let power = constant.diff(&logarithm);
+        let shift = power.as_rational().cloned().or_else(|| stand_in(&power)).ok_or(NoSeries::Singular)?;
+        let remainder = constant.subs(&logarithm, &Expr::zero()) + (power - Expr::number(shift.clone())) * logarithm;
+        let rest = Jet::sum([&bounded, &Jet::constant(-constant), &Jet::constant(remainder)]);
         Ok(Self {
             growth: growth.trimmed(),
             series: compose::exp(&rest, cutoff)?.times_monomial(&Expr::one(), &-shift),
@@ -213,38 +271,5 @@ impl Expansion {
         let (exponent, coefficient, rest) = self.series.factored()?;
         let constant = Jet::constant(coefficient.ln() - Expr::large_logarithm().scale(&exponent));
         Ok(Jet::sum([&self.growth, &constant, &rest.ln_1p(cutoff)?]))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use Function::*;
-
-    #[test]
-    fn limits_see_through_cancellation_and_growth() {
-        let (s, n, infinity) = (Expr::s(), Expr::from, Expr::infinity(Ordering::Greater));
-        let at_zero = |expr: Expr| expr.limit(&s, &n(0));
-        let at_infinity = |expr: Expr| expr.limit(&s, &infinity);
-        assert_eq!(at_zero((n(1) - (n(-2) * &s).exp()) / &s), Some(n(2)));
-        assert_eq!(at_zero((s.through(Sin) - &s) / s.powi(3)), Some(Expr::ratio(-1, 6)));
-        assert_eq!(at_zero(&s * s.ln()), Some(n(0)));
-        assert_eq!(at_zero(s.ln()), Some(-&infinity));
-        assert_eq!(at_infinity(&s * ((s.powi(2) + n(1)).sqrt() - &s)), Some(Expr::ratio(1, 2)));
-        assert_eq!(at_infinity(s.sqrt().exp() / s.sqrt().through(Cosh)), Some(n(2)));
-        assert_eq!(at_infinity(s.powi(9) * (-s.sqrt()).exp()), Some(n(0)));
-        assert_eq!(at_infinity((n(1) + s.recip()).power(&s)), Some(n(1).exp()));
-        assert_eq!(at_infinity(s.through(Sin)), None);
-    }
-
-    #[test]
-    fn taylor_coefficients_are_exact() {
-        let s = Expr::s();
-        let tangent = s.through(Tan).taylor_coefficients(&s, &Expr::zero(), 7).unwrap();
-        assert_eq!(
-            [&tangent[3], &tangent[5], &tangent[7]],
-            [&Expr::ratio(1, 3), &Expr::ratio(2, 15), &Expr::ratio(17, 315)]
-        );
-        assert_eq!(s.sqrt().taylor_coefficients(&s, &Expr::zero(), 1), Err(NoSeries::Singular));
     }
 }
