@@ -13,8 +13,9 @@ pub use algebra::Expr;
 #[doc(hidden)]
 pub use cli::command_line;
 pub use error::{Error, Result};
-pub use invert::{Method, Options};
+pub use invert::{Hints, Method, Options, invert_fn};
 pub use lang::{Output, Session};
 pub use law::{Law, RandomVariable};
 pub use model::SemiMarkov;
+pub use num_complex::Complex64;
 pub use number::{Estimate, Estimates};

@@ -1,10 +1,10 @@
 //! A transform that has been analysed once, and can then be inverted at any time up to a horizon.
 
-use super::analysis::{Delay, Unsplit, normal_form, split_delays};
+use super::analysis::{Delay, Unsplit, normal_form, require_bounded, split_delays};
 use super::fixed_order::FixedOrder;
 use super::summation::sum_terms;
 use super::terms::{Shape, Term, prepare, weight_and_shape};
-use super::{Method, Options, work};
+use super::{Method, Options, findings, work};
 use crate::algebra::{Expr, ExprMap};
 use crate::error::{Error, Result};
 use crate::number::{Accuracy, Amount, Budget, Estimate, Exponent, Scalar};
@@ -24,6 +24,7 @@ pub(crate) struct Inverse {
     /// For later times: the transform as one term, and failing that all delays up to the horizon.
     whole: OnceLock<Result<Term>>,
     far: OnceLock<Option<Vec<Term>>>,
+    notes: Vec<String>,
     fixed_order: Option<FixedOrder>,
     /// For a method that cannot tell whether it suits the transform: the engine's own choice, at more digits.
     referee: Option<Box<Self>>,
@@ -48,10 +49,15 @@ impl Inverse {
             }
             break;
         }
+        if near.is_none() {
+            require_bounded(&normal)?;
+        }
+        let all_split = near.as_ref().is_some_and(|(reach, _)| *reach == horizon);
+        let notes = near.as_ref().map_or_else(Vec::new, |(_, terms)| findings::describe(terms, all_split));
         let trusted = options.method == Method::Auto
             || (options.method.can_clear_obstacles()
                 && options.terms.is_none()
-                && near.as_ref().is_some_and(|(reach, _)| *reach == horizon));
+                && all_split);
         let strict = Options {
             accuracy: Accuracy { digits: options.accuracy.digits + 3, precision: None, ..options.accuracy },
             ..Options::default()
@@ -64,7 +70,7 @@ impl Inverse {
             options: *options,
             near,
             whole: OnceLock::new(),
-            far: OnceLock::new(),
+            far: OnceLock::new(), notes,
             fixed_order,
             referee,
         })
@@ -89,24 +95,8 @@ impl Inverse {
     }
 
     /// What the analysis found, whatever the time.
-    pub(super) fn notes(&self) -> Vec<String> {
-        let terms = self.near.as_ref().map_or(&[][..], |(_, terms)| terms);
-        let mut notes = Vec::new();
-        let impulses: Vec<String> = terms
-            .iter()
-            .filter(|term| term.shape.has_impulse)
-            .take(4)
-            .map(|term| term.delay.nearly.to_string())
-            .collect();
-        match impulses.as_slice() {
-            [] => {}
-            [only] => notes.push(format!("the impulse at t = {only} is left out")),
-            [first @ .., _] if first.len() == 3 => {
-                notes.push(format!("the impulses at t = {}, … are left out", first.join(", ")))
-            }
-            all => notes.push(format!("the impulses at t = {} are left out", all.join(", "))),
-        }
-        notes
+    pub(super) fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// The value at a time from 0 to the horizon.
@@ -123,7 +113,7 @@ impl Inverse {
             estimate = checked_against(estimate, &referee.at_within(time, allowance));
         }
         estimate.at = Some(time.to_f64());
-        self.notes().into_iter().fold(estimate, Estimate::noting)
+        self.notes.iter().fold(estimate, Estimate::noting)
     }
 
     fn by_terms(&self, time: &Expr, allowance: u64) -> Estimate {
@@ -177,7 +167,7 @@ fn split(
 }
 
 /// Widens the error of `own` to cover all that the referee holds possible.
-fn checked_against(own: Estimate, referee: &Estimate) -> Estimate {
+pub(super) fn checked_against(own: Estimate, referee: &Estimate) -> Estimate {
     let Amount::Within(ball) = &own.amount else { return own };
     let distance = ball.centre() - referee.ball(ball.bits() + 64);
     let checked =

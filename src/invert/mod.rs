@@ -6,13 +6,17 @@
 
 mod analysis;
 mod batch;
+mod closure;
 mod double;
+mod findings;
 mod fixed_order;
 mod inverse;
 mod method;
 mod options;
 mod quadrature;
 mod residues;
+mod saddle;
+mod sampling;
 mod summation;
 mod terms;
 #[cfg(test)]
@@ -22,6 +26,7 @@ mod work;
 
 pub(crate) use double::invert2;
 pub(crate) use inverse::Inverse;
+pub use closure::{Hints, invert_fn};
 pub use method::Method;
 pub use options::Options;
 
@@ -44,7 +49,7 @@ pub(crate) fn invert(transform: &Expr, times: &Points, options: &Options) -> Res
     // An entry keeps an error that is not a number until it is met.
     let mut plain: Vec<Plain> = nearly.into_iter().map(|at| Plain { value: 0.0, error: f64::NAN, at }).collect();
     let mut template =
-        Estimate { notes: inverse.notes(), bits: 53, ..Estimate::exact(Rational::ZERO, &options.accuracy) };
+        Estimate { notes: inverse.notes().to_vec(), bits: 53, ..Estimate::exact(Rational::ZERO, &options.accuracy) };
     if let Some(batch) = &batch {
         (template.method, template.evaluations) = batch.work();
         let fill = |batch: &mut Batch, chunk: &mut [Plain]| {

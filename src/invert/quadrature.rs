@@ -4,7 +4,8 @@
 //! that the balls carry, plus the size of any singularity that was judged too far left to go around.
 
 use super::method::{Effort, Method, Outcome, talbot};
-use super::transform::{Reach, Survey, Transform};
+use super::saddle;
+use super::transform::{ENDLESS, Reach, Survey, Transform};
 use super::work::{Shortfall, pay, price};
 use crate::algebra::{Evaluator, Expr};
 use crate::number::{Accuracy, Ball, BigFloat, Budget, MAX_BITS, Magnitude, Real, Scalar, with_tier};
@@ -15,8 +16,6 @@ use std::f64::consts::LN_10;
 pub(super) const SPARE_DIGITS: f64 = 2.5;
 /// The slope of the inverse counts in the error at this weight, since a typical node is about its inverse in size.
 pub(super) const SLOPE_WEIGHT: f64 = 0.05;
-/// An obstacle this many times 1/t high stands for poles at every height.
-const ENDLESS: f64 = 1e12;
 
 /// The digits that the higher of the two orders aims at.
 pub(super) fn finer(digits: f64) -> f64 {
@@ -39,6 +38,7 @@ pub(super) struct Quadrature<'a, T> {
     /// The best result so far.
     pub value: Ball<BigFloat>,
     pub evaluations: u64,
+    pub assumption: Option<String>,
     plan: Plan,
     last: Option<Pass>,
     /// Passes in a row that brought nothing.
@@ -82,7 +82,7 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             named,
             method: named,
             value,
-            evaluations: 0,
+            evaluations: 0, assumption: None,
             plan,
             last: None,
             setbacks: 0,
@@ -102,10 +102,13 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         if let Some(last) = self.last.clone() {
             self.raise(&last, target)?;
             if self.plan.saddle.is_none() {
-                self.plan.saddle = Some(self.find_saddle(survey(self.plan.digits)?.abscissa, time, budget)?);
+                let bits = 128 + (3.4 * self.plan.guard_digits) as u32;
+ self.plan.saddle = Some(saddle::find(transform, &*survey(self.plan.digits)?, time, bits, budget)?);
             }
         }
-        let pass = self.pass(&*survey(self.plan.digits)?, time, budget)?;
+        let survey = survey(self.plan.digits)?;
+        self.assumption.clone_from(&survey.assumption);
+        let pass = self.pass(&survey, time, budget)?;
         let mut error = pass.truncation + pass.unresolved;
         // Two orders that are far from converged say little about the error of either.
         if error > pass.value.size() * 1e-3 && error > pass.scale * 1e-6 {
@@ -165,35 +168,6 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         Ok(())
     }
 
-    /// Where exp(s·t)·|F(s)| is least on the real axis. A line through that point has no terms much larger than their sum.
-    fn find_saddle(&self, abscissa: f64, time: f64, budget: &Budget) -> Result<f64, Shortfall> {
-        let bits = 128 + (3.4 * self.plan.guard_digits) as u32;
-        let mut transform = self.transform.evaluator::<BigFloat>(bits);
-        let mut level = |z: f64| {
-            pay(budget, self.transform.cost(), bits)?;
-            let point = Ball::from_f64(abscissa, bits) + Ball::from_f64(z / time, bits);
-            // A point off the axis keeps a zero of the transform from passing for a valley.
-            let off_axis = &point + Ball::from_f64(1.0 / time, bits).times_i();
-            Ok(z + transform(&point).upper().max(transform(&off_axis).upper()).ln())
-        };
-        let (mut best, mut lowest) = (8.0, level(8.0)?);
-        let mut factor = 2.0f64;
-        while best < 1e13 && (factor - 1.0) * best.sqrt() > 0.5 {
-            let before = best;
-            for trial in [best * factor, best / factor].into_iter().filter(|&trial| trial > 8.0) {
-                let found = level(trial)?;
-                if found < lowest {
-                    (best, lowest) = (trial, found);
-                    break;
-                }
-            }
-            if best == before {
-                factor = factor.sqrt();
-            }
-        }
-        Ok(best)
-    }
-
     fn pass(&mut self, survey: &Survey, time: f64, budget: &Budget) -> Result<Pass, Shortfall> {
         let Plan { digits, guard_digits, .. } = self.plan;
         let scaled = |obstacle: &Complex64| (obstacle - survey.abscissa) * time;
@@ -208,7 +182,7 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             });
         }
         let saddle = self.plan.saddle.unwrap_or(0.0);
-        let talbot_suits = !self.plan.talbot_failed && highest(talbot::height_of) < digits && saddle < 0.7 * digits;
+        let talbot_suits = !self.plan.talbot_failed && highest(talbot::height_of) < digits && (0.0..0.7 * digits).contains(&saddle);
         let candidates: &[Method] = match (self.named, survey.reach) {
             (Method::Auto, Reach::LeftPlane) if talbot_suits => &[Method::Talbot],
             (Method::Auto, Reach::LeftPlane) => &[Method::Euler, Method::Fourier],
@@ -243,7 +217,8 @@ impl<'a, T: Transform> Quadrature<'a, T> {
 
         let height = efforts[0].height;
         let on_a_line = matches!(method, Method::Euler | Method::Fourier);
-        let shift = survey.abscissa + if on_a_line { (saddle - prices[0].crossing).max(0.0) / time } else { 0.0 };
+        let lift = saddle - prices[0].crossing;
+        let shift = survey.abscissa + if on_a_line && (lift > 0.0 || saddle < 0.0) { lift / time } else { 0.0 };
         let is_passed =
             |z: &Complex64| if method == Method::Talbot { talbot::height_of(*z) <= height } else { z.im <= height };
         let ignored = far.iter().filter(|z| !is_passed(z)).map(|z| z - (shift - survey.abscissa) * time).collect();

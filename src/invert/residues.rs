@@ -4,6 +4,7 @@
 
 use crate::algebra::{Evaluator, Expr, PartialFractions};
 use crate::number::{Ball, BigFloat, Budget, Memo, Rational, Real, Scalar, ratio, with_tier};
+use num_complex::Complex64;
 use std::sync::Arc;
 
 /// Products of coefficients allowed in the decomposition. Beyond that a contour is cheaper.
@@ -15,6 +16,7 @@ pub(super) struct Residues {
     function: Expr,
     /// Poles that cancel exactly, and would otherwise drown a tail in their rounding errors.
     removable: Vec<Expr>,
+    pub poles: Vec<Complex64>,
     /// The multiplications in one decomposition, and in one evaluation.
     pub costs: (u64, u64),
     modes: Memo<u32, Arc<[Mode]>>,
@@ -54,7 +56,8 @@ impl Residues {
             parts.iter().filter(|part| part.pole.is_zero() && part.coefficients.iter().all(Ball::contains_zero));
         let removable = doubtful.map(|part| part.pole.clone()).filter(cancels).collect();
         let evaluation = parts.iter().map(|part| 20 + part.coefficients.len() as u64).sum();
-        Some(Self { function, removable, costs: (MAX_PRODUCTS - budget.left(), evaluation), modes: Memo::default() })
+        let poles = parts.iter().map(|part| part.place.clone().snapped_to_real().to_complex()).collect();
+        Some(Self { function, removable, poles, costs: (MAX_PRODUCTS - budget.left(), evaluation), modes: Memo::default() })
     }
 
     /// The precision of the modes that serve an evaluation at `bits`. Few are used, so that times can share them.

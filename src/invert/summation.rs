@@ -20,6 +20,11 @@ pub(super) trait Refinable {
     fn improve(&mut self, target: Magnitude, budget: &Budget) -> Result<(), Shortfall>;
     /// The method that is behind the value, unless it is plain arithmetic, and its evaluations of the transform.
     fn work(&self) -> (Option<Method>, u64);
+
+    /// What had to be taken on trust.
+    fn assumption(&self) -> Option<&str> {
+        None
+    }
 }
 
 impl<T: Transform> Refinable for Quadrature<'_, T> {
@@ -33,6 +38,10 @@ impl<T: Transform> Refinable for Quadrature<'_, T> {
 
     fn work(&self) -> (Option<Method>, u64) {
         (Some(self.method), self.evaluations)
+    }
+
+    fn assumption(&self) -> Option<&str> {
+        self.assumption.as_deref()
     }
 }
 
@@ -172,6 +181,7 @@ pub(super) fn refine_sum(
             let mut estimate = Estimate::within(total, accuracy, methods.max().map_or("residues", Method::name));
             estimate.evaluations = summands.iter().map(|(_, part)| part.work().1).sum();
             estimate.bits = bits;
+            estimate = summands.iter().filter_map(|(_, part)| part.assumption()).fold(estimate, Estimate::noting);
             return estimate
                 .unless_met(stopped.into_iter().flatten().min().unwrap_or(Shortfall::InexactInput).reason());
         }

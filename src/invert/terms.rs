@@ -7,6 +7,7 @@ use super::transform::{Formula, Reach};
 use crate::algebra::{Expr, ExprMap};
 use crate::error::Result;
 use crate::number::Scalar;
+use num_complex::Complex64;
 use std::sync::{Arc, OnceLock};
 
 /// weight·exp(-delay·s)·shape(s).
@@ -28,6 +29,16 @@ pub(super) struct Shape {
 pub(super) enum Piece {
     Rational(Residues),
     General(Box<Formula>),
+}
+
+impl Piece {
+    /// The poles and branch points that formulas give.
+    pub fn known_singularities(&self) -> &[Complex64] {
+        match self {
+            Self::Rational(residues) => &residues.poles,
+            Self::General(formula) => &formula.singularities.points,
+        }
+    }
 }
 
 /// The constant factor, and the rest.

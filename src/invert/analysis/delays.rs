@@ -74,7 +74,7 @@ type DelaySeries = Series<Delay, Expr>;
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::invert) enum Unsplit {
     TooManyTerms,
-    /// A delay sits where no series reaches it.
+    /// A delay sits where no series reaches it, or an exponent outgrows s.
     Entangled,
     /// The transform grows in the right half-plane. Holds the reason.
     NoTransform(String),
@@ -172,7 +172,7 @@ fn linear_growth(exponent: &Expr, s: &Expr) -> Result<Expr, Failure> {
             match expansion.trend() {
                 Some(Ordering::Less) => Expr::zero(),
                 Some(Ordering::Equal) if !faster && !slope.depends_on(&Expr::large_logarithm()) => slope,
-                _ => return Err(Failure::NoTransform("it has an exponent that grows faster than s")),
+                _ => return Err(Failure::Series(NoSeries::Singular)),
             }
         }
     };

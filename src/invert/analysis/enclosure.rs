@@ -4,6 +4,7 @@
 //! products, roots and exponentials, at any size; each is used to tighten the other.
 
 use crate::number::{Ball, BigFloat, Function, Rational, Real, Scalar, approximate};
+use num_complex::Complex64;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,9 +71,9 @@ impl Interval {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Enclosure {
-    re: Interval,
+    pub re: Interval,
     im: Interval,
-    log_size: Interval,
+    pub log_size: Interval,
     /// Up to whole turns.
     angle: Interval,
     /// Whether all that led here was analytic on the whole box.
@@ -80,8 +81,8 @@ pub(super) struct Enclosure {
 }
 
 impl Enclosure {
-    const SINGULAR: Self =
-        Self { re: Interval::ALL, im: Interval::ALL, log_size: Interval::ALL, angle: Interval::TURN, analytic: false };
+    pub const ANYTHING: Self = Self { re: Interval::ALL, im: Interval::ALL, log_size: Interval::ALL, angle: Interval::TURN, analytic: true };
+    const SINGULAR: Self = Self { analytic: false, ..Self::ANYTHING };
 
     pub fn rectangle(re: Interval, im: Interval) -> Self {
         let ((near_re, far_re), (near_im, far_im)) = (re.distances(), im.distances());
@@ -95,7 +96,7 @@ impl Enclosure {
         Self { re, im, log_size, angle, analytic: true }
     }
 
-    fn sector(log_size: Interval, angle: Interval) -> Self {
+    pub fn sector(log_size: Interval, angle: Interval) -> Self {
         let angle = if angle.width() < TAU { angle } else { Interval::TURN };
         let size = Interval { low: log_size.low.exp().min(f64::MAX), high: log_size.high.exp().max(f64::MIN_POSITIVE) };
         Self {
@@ -133,7 +134,13 @@ impl Enclosure {
         Self { re, im, log_size, angle, analytic: self.analytic && other.analytic }
     }
 
-    fn provided(mut self, analytic: bool) -> Self {
+    /// The middle of the sector.
+    pub fn centre(&self) -> Complex64 {
+        let size = if self.excludes_zero() { self.log_size.low.midpoint(self.log_size.high).exp() } else { 0.0 };
+        Complex64::from_polar(size, self.angle.low.midpoint(self.angle.high))
+    }
+
+    pub fn provided(mut self, analytic: bool) -> Self {
         self.analytic &= analytic;
         self
     }
@@ -143,13 +150,13 @@ impl Enclosure {
     }
 
     /// The principal angle, and whether the region keeps clear of zero and the negative axis.
-    fn principal_angle(&self) -> (Interval, bool) {
+    pub fn principal_angle(&self) -> (Interval, bool) {
         let angle = self.angle.shifted(-(self.angle.low / TAU).round() * TAU);
         let clear = -PI < angle.low && angle.high < PI && self.excludes_zero();
         (if clear { angle } else { Interval::TURN }, clear)
     }
 
-    pub fn power(&self, exponent: f64) -> Self {
+    fn power(&self, exponent: f64) -> Self {
         let (angle, clear) = self.principal_angle();
         Self::sector(self.log_size.times(exponent), angle.times(exponent)).provided(self.analytic && clear)
     }
@@ -208,6 +215,7 @@ impl Scalar for Enclosure {
                 let (angle, clear) = z.principal_angle();
                 Self::rectangle(z.log_size, angle).provided(z.analytic && clear)
             }
+            Function::Special(special) => super::special::enclose(special, arguments),
             _ => Self::SINGULAR,
         }
     }
@@ -217,7 +225,6 @@ impl Scalar for Enclosure {
 mod tests {
     use super::*;
     use crate::number::ratio;
-    use num_complex::Complex64;
 
     fn formulas<S: Scalar>(z: &S) -> [S; 4] {
         let one = z.integer(1);

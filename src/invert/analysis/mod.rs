@@ -6,8 +6,9 @@ mod enclosure;
 mod normal_form;
 mod search;
 mod singularities;
+mod special;
 
-pub(super) use at_infinity::{has_impulse, initial_value, require_decay};
+pub(super) use at_infinity::{has_impulse, initial_value, require_bounded, require_decay};
 pub(super) use delays::{Delay, Unsplit, split_delays};
 pub(super) use normal_form::{normal_form, real_and_imaginary_parts};
 pub(super) use singularities::Singularities;

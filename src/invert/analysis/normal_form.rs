@@ -1,11 +1,13 @@
 //! Brings a transform to the few operations that the analysis understands.
 
+use super::special::{as_special, is_entire, scaled_form};
 use crate::algebra::{Expr, Fraction, Node, postorder};
 use crate::error::{Result, bail};
 use crate::number::{Function, Scalar, ratio};
 use std::cmp::Ordering;
 
-/// The same function for large Re `s`, in sums, products, constant powers, `exp` and `log`.
+/// The same function for large Re `s`, in sums, products, constant powers, `exp`, `log` and special functions, which are
+/// scaled where their arguments grow.
 pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr> {
     if !transform.is_finite() {
         bail!("the transform is infinite");
@@ -21,6 +23,8 @@ pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr>
     }
     let elementary = transform.rewrite(s, |part| match part.node() {
         Node::Power([base, exponent]) if exponent.depends_on(s) => (exponent * base.ln()).exp(),
+        Node::Call(Function::Special(_), _) => scaled_form(&part, s).unwrap_or(part),
+        Node::Product(_) => with_growth_distributed(&part, s).unwrap_or(part),
         Node::Call(function, arguments) => function.through_exp_and_log(&arguments[0], &Expr::i()).unwrap_or(part),
         _ => part,
     });
@@ -30,12 +34,21 @@ pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr>
     }))
 }
 
-/// The base of a power, or the argument of a logarithm, at whose zeros the part is singular.
+/// exp(g)·(a + b) as exp(g)·a + exp(g)·b where g outgrows s, as in exp(s²)·(1 - erf(s)): only the exponentials inside
+/// the sum can cancel it.
+fn with_growth_distributed(product: &Expr, s: &Expr) -> Option<Expr> {
+    let exponential = product.factors().iter().find(|factor| factor.exponent_of_e().is_some())?;
+    let sum = product.factors().iter().find(|factor| factor.terms().len() > 1 && !factor.is_rational_in(s))?;
+    let slope = (exponential.exponent_of_e()? / s).limit(s, &Expr::infinity(Ordering::Greater))?;
+    (!slope.is_finite()).then(|| Expr::sum(sum.terms().iter().map(|term| term * exponential)) * (product / sum / exponential))
+}
+
+/// The base of a power, or the argument of a function, at whose zeros the part is singular.
 pub(super) fn critical_operand(part: &Expr) -> Option<&Expr> {
     match part.node() {
         Node::Power([base, exponent]) if exponent.as_integer().is_none_or(|power| power < 0) => Some(base),
         Node::Call(Function::Log, arguments) => arguments.first(),
-        _ => None,
+        _ => as_special(part).filter(|(special, order, _)| !is_entire(*special, *order)).map(|(.., argument)| argument),
     }
 }
 

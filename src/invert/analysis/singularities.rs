@@ -3,104 +3,109 @@
 use super::enclosure::Enclosure;
 use super::normal_form::critical_operand;
 use super::search::Search;
-use crate::algebra::{Evaluator, Expr, Tape, postorder};
-use crate::invert::transform::{Reach, Survey};
-use crate::number::{Ball, Budget, Magnitude, Memo, Rational, Scalar};
+use super::special::{as_special, phase, reach_allowed};
+use crate::algebra::{Evaluator, Expr, Node, Tape, postorder};
+use crate::invert::transform::{ENDLESS, Reach, Survey};
+use crate::number::{Ball, Budget, Magnitude, Rational, Scalar, approximate};
 use num_complex::Complex64;
-use std::sync::Arc;
 
 /// Steps of the tape, summed over boxes, that one survey may take.
-const SEARCH_STEPS: u64 = 4_000_000;
+const SEARCH_STEPS: u64 = 2_000_000;
 /// Singularities are looked for up to this many times 1/t from the origin, and further if the constants are large.
 const HORIZON: f64 = 1e15;
 
 pub(in crate::invert) struct Singularities {
-    /// Poles and branch points that show as linear factors, mirrored into the upper half-plane.
-    points: Vec<Complex64>,
+    /// Poles and branch points that show as linear factors, mirrored into the upper half-plane, from right to left.
+    pub points: Vec<Complex64>,
+    /// Whether there are branch points off the real axis, whose principal cuts would cross a contour.
+    pub has_moved_cuts: bool,
     /// The parts that may be singular elsewhere.
     suspects: Option<Tape>,
     /// The derivatives of exponents that have poles, near which the transform oscillates.
     phases: Option<Tape>,
     /// The square of the constant that is furthest from 1, or of its reciprocal.
     scale: f64,
-    reach: Reach,
-    surveys: Memo<(i32, u32), Option<Arc<Survey>>>,
+    /// `None` if the formula holds something whose growth is not known.
+    reach: Option<Reach>,
+}
+
+/// What is known when a survey fails.
+pub(in crate::invert) struct Unlocated {
+    pub abscissa: Option<f64>,
 }
 
 impl Singularities {
     /// The transform is in normal form, with linear factors.
     pub fn of(transform: &Expr, reach: Reach) -> Self {
         let s = Expr::s();
-        let (mut roots, mut suspects, mut phases) = (Vec::new(), Vec::new(), Vec::new());
-        for part in transform.parts_with(&s) {
-            match critical_operand(part).map(|operand| operand.as_linear_factor(&s)) {
-                Some(Some(root)) if !roots.contains(&root) => roots.push(root),
-                Some(None) => suspects.push(part.clone()),
-                _ => {}
+        let parts = transform.parts_with(&s);
+        let (mut roots, mut branch_points, mut suspects, mut phases) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for &part in &parts {
+            match critical_operand(part).map(|operand| (operand, only_zero(operand, &s))) {
+                Some((_, Some(root))) if is_branched(part) => branch_points.push(root),
+                Some((_, Some(root))) => roots.push(root),
+                // A special function is analytic where the logarithm of its argument is, which is cheaper to check.
+                Some((argument, None)) if as_special(part).is_some() => suspects.push(argument.ln()),
+                Some((_, None)) => suspects.push(part.clone()),
+                None => {}
             }
             let has_pole = |inner: &&Expr| inner.base_and_exponent().1.sign().is_some_and(|sign| sign.is_lt());
-            phases.extend(
-                part.exponent_of_e()
-                    .filter(|exponent| exponent.parts_with(&s).iter().any(has_pole))
-                    .map(|exponent| exponent.diff(&s)),
-            );
+            let exponent = part.exponent_of_e().cloned().or_else(|| phase(part));
+            phases.extend(exponent.filter(|exponent| exponent.parts_with(&s).iter().any(has_pole)).map(|exponent| exponent.diff(&s)));
         }
-        let mut points: Vec<(Complex64, Expr)> = roots.into_iter().map(|root| (root.to_complex(), root)).collect();
+        let has_moved_cuts = branch_points.iter().any(|root| root.to_complex().im != 0.0);
+        roots.retain(|root| !branch_points.contains(root));
+        roots.sort_by_key(Expr::id);
+        roots.dedup();
+        let mut points: Vec<(Complex64, Option<Expr>)> = roots.into_iter().map(|root| (root.to_complex(), Some(root))).collect();
+        points.extend(branch_points.iter().map(|root| (root.to_complex(), None)));
         points.sort_by(|a, b| b.0.re.total_cmp(&a.0.re));
         // A tail, (1 - F(s))/s, has no pole at 0; its digits depend on knowing that.
-        let removable = |root: &Expr| root.as_rational().is_some() && is_regular_at(transform, root);
-        let points = points
-            .iter()
-            .skip_while(|(_, root)| removable(root))
-            .map(|(z, _)| Complex64::new(z.re, z.im.abs()))
-            .collect();
-        let numbers = postorder(&suspects, |part| part.depends_on(&s)).into_iter().filter(|part| part.is_constant());
-        let scale = numbers
-            .map(|number| number.to_complex().norm())
-            .fold(1.0, |scale: f64, size| scale.max(size).max(size.recip()))
-            .powi(2);
+        let removable = |pole: &Expr| pole.as_rational().is_some() && is_regular_at(transform, pole);
+        let points = points.iter().skip_while(|(_, pole)| pole.as_ref().is_some_and(removable));
+
+        let numbers = postorder(&suspects, |part| part.depends_on(&s)).into_iter().filter(|part| part.is_constant() && !part.is_zero());
+        let scale = numbers.map(|number| number.to_complex().norm()).fold(1.0, |scale: f64, size| scale.max(size).max(size.recip()));
         let compile = |parts: Vec<Expr>| (!parts.is_empty()).then(|| Tape::compile(&parts, std::slice::from_ref(&s)));
-        Self { points, suspects: compile(suspects), phases: compile(phases), scale, reach, surveys: Memo::default() }
-    }
-
-    /// What matters at about this time, down to where exp(s·t) has lost `depth` e-folds. `None` if the search fails.
-    pub fn survey(&self, time: f64, depth: f64) -> Option<Arc<Survey>> {
-        let octave = if self.suspects.is_some() || self.phases.is_some() { time.log2().floor() as i32 } else { 0 };
-        let depth = (depth.ceil() as u32).next_multiple_of(8);
-        self.surveys.get((octave, depth), || self.explore(0.5f64.powi(octave), depth.into()).map(Arc::new))
-    }
-
-    fn explore(&self, unit: f64, depth: f64) -> Option<Survey> {
-        let rightmost = self.points.first().map(|point| point.re);
-        let mut survey = Survey {
-            abscissa: rightmost.unwrap_or(0.0),
-            obstacles: self.points.clone(),
-            reach: self.reach,
-            ripple: 0.0,
-        };
-        if !self.points.iter().all(|point| point.is_finite()) {
-            return None;
+        Self {
+            points: points.map(|(z, _)| Complex64::new(z.re, z.im.abs())).collect(),
+            has_moved_cuts,
+            suspects: compile(suspects),
+            phases: compile(phases),
+            scale: scale * scale,
+            reach: parts.iter().try_fold(reach, |reach, part| Some(reach.max(reach_allowed(part, &s)?))),
         }
+    }
+
+    /// Whether one survey serves all times.
+    pub fn is_timeless(&self) -> bool {
+        self.suspects.is_none() && self.phases.is_none() && self.reach.is_some()
+    }
+
+    /// What matters for times from 1/`unit` to twice that, down to where exp(s·t) has lost `depth` e-folds.
+    pub fn survey(&self, unit: f64, depth: f64) -> Result<Survey, Unlocated> {
+        let rightmost = self.points.first().map(|point| point.re);
+        let reach = self.reach.filter(|_| self.points.iter().all(|point| point.is_finite())).ok_or(Unlocated { abscissa: None })?;
+        let mut survey = Survey { obstacles: self.points.clone(), ..Survey::new(rightmost.unwrap_or(0.0), reach) };
+        survey.is_entire = self.points.is_empty() && self.suspects.is_none();
         if let Some(suspects) = &self.suspects {
             let mut search = Search {
                 program: suspects.bind(|constant| Enclosure::of_ball(&constant.accurate_ball())),
                 unit,
                 horizon: (HORIZON * unit).max(1e3 * self.scale).min(1e150),
-                budget: Budget::new(SEARCH_STEPS / (suspects.steps() as u64).max(20)),
+                budget: Budget::new(SEARCH_STEPS / (suspects.cost() / 10).max(suspects.steps() as u64).max(20)),
             };
-            survey.abscissa = search.abscissa(rightmost.unwrap_or(-1e9 * unit)).ok()?;
-            let floor = |re: f64| {
-                self.points
-                    .iter()
-                    .filter(|point| point.re >= re)
-                    .fold(0.0, |floor: f64, point| floor.max(1.05 * point.im + 0.5 * unit))
-            };
+            survey.abscissa = search.abscissa(rightmost.unwrap_or(-1e9 * unit)).map_err(|_| Unlocated { abscissa: None })?;
+            let floor = |re: f64| self.points.iter().filter(|point| point.re >= re).fold(0.0, |floor: f64, point| floor.max(1.05 * point.im + 0.5 * unit));
             // Without delays the search is cheap, and goes deep enough to see a large residue far to the left.
-            let depth = if self.reach == Reach::LeftPlane { 8.0 * depth } else { depth };
-            survey.obstacles.extend(search.skyline(survey.abscissa, depth, floor).ok()?);
+            let depth = if reach == Reach::LeftPlane { 8.0 * depth } else { depth };
+            let skyline = search.skyline(survey.abscissa, depth, floor).ok();
+            // Delays do put poles at every height. Without them, that answer means that the boxes were too coarse.
+            let credible = |skyline: &Vec<Complex64>| reach == Reach::LineWithDelays || skyline.iter().all(|top| top.im < ENDLESS * unit);
+            survey.obstacles.extend(skyline.filter(credible).ok_or(Unlocated { abscissa: Some(survey.abscissa) })?);
         }
         survey.ripple = self.phases.as_ref().map_or(0.0, |phases| self.ripple(phases, survey.abscissa + unit, unit));
-        Some(survey)
+        Ok(survey)
     }
 
     /// The height up to which an exponential turns fast enough, along the line, to keep step with exp(s·t).
@@ -112,27 +117,37 @@ impl Singularities {
             let point = [Ball::from_complex(Complex64::new(line, height), 53)];
             program.run(&point).map(Ball::lower).sum::<Magnitude>() > Magnitude::of(0.25 / unit)
         };
-        (0..80)
-            .rev()
-            .map(|step| top + unit * 1.5f64.powi(step))
-            .find(|&height| is_fast(height))
-            .map_or(0.0, |height| top + 1.5 * (height - top))
+        // An exponent that is fast at every height is a delay, and no ripple.
+        let heights = (0..80).rev().map(|step| top + unit * 1.5f64.powi(step));
+        let fast: Vec<(f64, bool)> = heights.map(|height| (height, is_fast(height))).skip_while(|(_, fast)| *fast).collect();
+        fast.into_iter().find(|(_, fast)| *fast).map_or(0.0, |(height, _)| top + 1.5 * (height - top))
     }
 }
 
-/// Whether an apparent pole cancels. Only a transform without roots or logarithms there can have a removable one.
+/// The p of c·(s - p)^a with c > 0 and |a| ≤ 1: an operand that is zero or negative only on the cut from p.
+fn only_zero(operand: &Expr, s: &Expr) -> Option<Expr> {
+    let mut varying = operand.factors().iter().filter(|factor| factor.depends_on(s));
+    let factor = varying.next().filter(|_| varying.next().is_none())?;
+    let (base, exponent) = factor.base_and_exponent();
+    let (slope, offset) = base.linear_in(s)?;
+    let is_positive = |constant: &Expr| constant.sign().is_some_and(|sign| sign.is_gt());
+    let is_mild = approximate(exponent.as_rational()?).abs() <= 1.0;
+    (is_mild && is_positive(&slope) && is_positive(&(operand / factor))).then(|| -offset / slope)
+}
+
+fn is_branched(part: &Expr) -> bool {
+    part.base_and_exponent().1.as_integer().is_none_or(|power| power > 0)
+}
+
+/// Whether an apparent pole cancels, at a point that is no branch point.
 fn is_regular_at(transform: &Expr, point: &Expr) -> bool {
     let s = Expr::s();
-    let branches = |part: &&Expr| {
-        part.base_and_exponent().1.as_integer().is_none_or(|power| power > 0)
-            && critical_operand(part).is_some_and(|operand| operand.subs(&s, point).vanishes())
+    let is_singular = |part: &&Expr| match part.node() {
+        Node::Call(..) if part.operands().iter().any(|operand| !operand.subs(&s, point).is_finite()) => true,
+        _ => is_branched(part) && critical_operand(part).is_some_and(|operand| operand.subs(&s, point).vanishes()),
     };
-    let is_essential =
-        |part: &&Expr| part.exponent_of_e().is_some_and(|exponent| !exponent.subs(&s, point).is_finite());
-    let parts = transform.parts_with(&s);
-    !parts.iter().any(|part| branches(part) || is_essential(part))
+    !transform.parts_with(&s).iter().any(is_singular)
         && transform.expansion(&s, point, &Rational::ZERO).is_ok_and(|expansion| {
-            expansion.growth.valuation().is_none()
-                && expansion.series.trimmed().valuation().is_none_or(|power| *power >= Rational::ZERO)
+            expansion.growth.valuation().is_none() && expansion.series.trimmed().valuation().is_none_or(|power| *power >= Rational::ZERO)
         })
 }

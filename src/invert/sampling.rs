@@ -1,0 +1,88 @@
+//! Finds an abscissa from values alone, for a transform that the analysis cannot see into.
+//!
+//! By Cauchy's theorem, the integrals of F times an analytic weight along two vertical lines agree unless a singularity
+//! lies between them. A Gaussian weight makes the integrals short, whatever jumps the inverse has.
+
+use super::transform::{Reach, Survey, Transform};
+use crate::number::{Ball, DOUBLE_DOUBLE_BITS as BITS, DoubleDouble, Magnitude, Scalar};
+use num_complex::Complex64;
+use std::f64::consts::TAU;
+
+/// With no better knowledge, frequencies up to this many times 1/t are looked at.
+pub(super) const ASSUMED_HEIGHT: f64 = 2000.0;
+/// Each strip is this many times as far out as the one before. Lengths are in units of 1/t.
+const WIDENING: f64 = 8.0;
+const NEAREST_LINE: f64 = 3.0;
+const STRIPS: i32 = 8;
+/// The trapezoidal rule errs by exp(-this).
+const ALIASING: f64 = 34.0;
+const MAX_POINTS_ON_A_LINE: f64 = 3e5;
+
+/// A survey that rests on samples and on assumptions, which it states. `None` if no line is free of singularities.
+pub(super) fn survey(transform: &impl Transform, time: f64, abscissa: Option<f64>, frequency: Option<f64>) -> Option<Survey> {
+    let height = frequency.map_or(ASSUMED_HEIGHT, |frequency| frequency * time);
+    let mut assumed = Vec::new();
+    if abscissa.is_none() {
+        assumed.push("no singularity right of the line is too weak for Cauchy's theorem to show it".to_owned());
+    }
+    if frequency.is_none() {
+        assumed.push(format!("the inverse has no frequency above about {ASSUMED_HEIGHT}/t that its jumps do not explain"));
+    }
+    let abscissa = abscissa.or_else(|| {
+        let mut evaluate = transform.evaluator::<DoubleDouble>(BITS);
+        let rate = Ball::from_f64(time, BITS).recip();
+        let mut strips = Strips { transform: &mut |z| evaluate(&(z * &rate)), height };
+        strips.abscissa().map(|z| z / time)
+    })?;
+    let assumption = (!assumed.is_empty()).then(|| format!("confirmed on two vertical lines, assuming that {}", assumed.join(", and that ")));
+    Some(Survey { ripple: height / time, assumption, ..Survey::new(abscissa, Reach::LineWithDelays) })
+}
+
+type Value = Ball<DoubleDouble>;
+
+struct Strips<'a> {
+    transform: &'a mut dyn FnMut(&Value) -> Value,
+    height: f64,
+}
+
+impl Strips<'_> {
+    /// Zero, or else a little right of the rightmost singularity.
+    fn abscissa(&mut self) -> Option<f64> {
+        let distances = (0..STRIPS).rev().map(|strip| NEAREST_LINE * WIDENING.powi(strip));
+        let Some(blocked) = distances.clone().find(|&distance| self.is_clear(0.0, distance) != Some(true)) else { return Some(0.0) };
+        distances.into_iter().find(|&distance| distance > blocked)?;
+        let (mut low, mut high) = (0.0, WIDENING * blocked);
+        while high - low > NEAREST_LINE {
+            let (middle, distance) = ((low + high) / 2.0, (high - low) / WIDENING);
+            match self.is_clear(middle, distance) {
+                Some(true) => high = middle + distance,
+                Some(false) => low = middle,
+                None => break,
+            }
+        }
+        Some(high)
+    }
+
+    /// Whether the transform is analytic from about `origin` to `WIDENING` times `distance` right of it;
+    /// `None` if that is too costly to tell.
+    fn is_clear(&mut self, origin: f64, distance: f64) -> Option<bool> {
+        let width = (self.height / 3.0).max(2.0 * WIDENING * distance);
+        let mut integral = |offset: f64| {
+            let step = TAU * offset / ALIASING;
+            let points = Some(6.5 * width / step).filter(|&points| points < MAX_POINTS_ON_A_LINE)?;
+            let number = |value: f64| Value::from_f64(value, BITS);
+            let (mut sum, mut mass) = (Value::zero(BITS), Magnitude::ZERO);
+            for k in 0..points as u32 {
+                let z = Value::from_complex(Complex64::new(offset, 0.0), BITS) + (number(step) * number(k.into())).times_i();
+                // The pole makes the weight vary across the strip, so that a multiple pole of F shows as well.
+                let weight = (&z / number(width)).powi(2).exp() / (&z + number(WIDENING * distance));
+                let term = ((self.transform)(&(z + number(origin))) * weight * number(step)).ldexp(i64::from(k > 0));
+                mass += term.size();
+                sum = sum + term.real_part();
+            }
+            Some(sum.widened(mass * 2e-14))
+        };
+        let difference = integral(distance)? - integral(WIDENING * distance)?;
+        Some(difference.is_finite() && difference.contains_zero())
+    }
+}
