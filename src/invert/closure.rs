@@ -72,7 +72,12 @@ impl Hints {
 ///
 /// # Errors
 /// If the time is not positive, a hint is not finite, the closure is not real on the real axis, or `terms` is set.
-pub fn invert_fn(transform: impl Fn(Complex64) -> Complex64, t: f64, hints: &Hints, options: &Options) -> Result<Estimate> {
+pub fn invert_fn(
+    transform: impl Fn(Complex64) -> Complex64,
+    t: f64,
+    hints: &Hints,
+    options: &Options,
+) -> Result<Estimate> {
     options.check()?;
     hints.check()?;
     let times = Points::Floats([t].into());
@@ -81,26 +86,29 @@ pub fn invert_fn(transform: impl Fn(Complex64) -> Complex64, t: f64, hints: &Hin
         bail!("a closure can be inverted neither at time 0 nor at a fixed order; give the transform as an expression");
     }
     let closure = Closure { transform: &transform, time: t, hints, survey: OnceCell::new() };
-    if let Some(survey) = closure.survey(t, 0.0) {
-        let sample = transform((survey.abscissa + 4.0 / t).into());
-        if sample.im.abs() > 1e-12 * sample.re.abs() {
-            bail!("the transform is not real on the real axis; invert its real and imaginary parts apart");
-        }
+    let sample = transform((closure.survey(t, 0.0).map_or(0.0, |survey| survey.abscissa) + 4.0 / t).into());
+    if sample.im.abs() > 1e-12 * sample.re.abs() {
+        bail!("the transform is not real on the real axis; invert its real and imaginary parts apart");
     }
     // More bits would not make the closure's values any better.
     let accuracy = Accuracy { precision: options.accuracy.precision.or(Some(DOUBLE_DOUBLE_BITS)), ..options.accuracy };
     let by = |method| {
         let quadrature = Quadrature::new(&closure, times.get(0), method, &accuracy);
-        refine_sum(&Expr::zero(), vec![(Expr::one(), Box::new(quadrature))], &accuracy, &Budget::new(work::allowance(&accuracy)))
+        refine_sum(
+            &Expr::zero(),
+            vec![(Expr::one(), Box::new(quadrature))],
+            &accuracy,
+            &Budget::new(work::allowance(&accuracy)),
+        )
     };
     let estimate = match options.method {
-        _ if hints.delays.contains(&t) => {
-            Estimate::within(Ball::unknown(64), &accuracy, options.method.name()).noting("samples cannot give the value right on a jump")
-        }
+        _ if hints.delays.contains(&t) => Estimate::within(Ball::unknown(64), &accuracy, options.method.name())
+            .noting("samples cannot give the value right on a jump"),
         Method::Auto | Method::Fourier => by(Method::Auto),
         named => checked_against(by(named), &by(Method::Auto)),
     };
-    let estimate = estimate.unless_met("the closure gives f64 values; a hint of the abscissa, or an expression, may give more digits");
+    let estimate = estimate
+        .unless_met("the closure gives f64 values; a hint of the abscissa, or an expression, may give more digits");
     Ok(Estimate { at: Some(t), ..estimate })
 }
 

@@ -6,7 +6,8 @@ use num_complex::Complex64;
 /// Only what makes a transform hard is mentioned.
 pub(super) fn describe(terms: &[Term], all_split: bool) -> Vec<String> {
     let mut notes = Vec::new();
-    let times = |chosen: fn(&&Term) -> bool| terms.iter().filter(chosen).map(|term| term.delay.nearly).collect::<Vec<f64>>();
+    let times =
+        |chosen: fn(&&Term) -> bool| terms.iter().filter(chosen).map(|term| term.delay.nearly).collect::<Vec<f64>>();
     match times(|term| term.delay.nearly > 0.0).as_slice() {
         _ if !all_split => notes.push("not all delays could be split off".to_owned()),
         [] => {}

@@ -55,9 +55,7 @@ impl Inverse {
         let all_split = near.as_ref().is_some_and(|(reach, _)| *reach == horizon);
         let notes = near.as_ref().map_or_else(Vec::new, |(_, terms)| findings::describe(terms, all_split));
         let trusted = options.method == Method::Auto
-            || (options.method.can_clear_obstacles()
-                && options.terms.is_none()
-                && all_split);
+            || (options.method.can_clear_obstacles() && options.terms.is_none() && all_split);
         let strict = Options {
             accuracy: Accuracy { digits: options.accuracy.digits + 3, precision: None, ..options.accuracy },
             ..Options::default()
@@ -70,7 +68,8 @@ impl Inverse {
             options: *options,
             near,
             whole: OnceLock::new(),
-            far: OnceLock::new(), notes,
+            far: OnceLock::new(),
+            notes,
             fixed_order,
             referee,
         })

@@ -24,9 +24,9 @@ mod tests;
 mod transform;
 mod work;
 
+pub use closure::{Hints, invert_fn};
 pub(crate) use double::invert2;
 pub(crate) use inverse::Inverse;
-pub use closure::{Hints, invert_fn};
 pub use method::Method;
 pub use options::Options;
 

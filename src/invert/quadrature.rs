@@ -82,7 +82,8 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             named,
             method: named,
             value,
-            evaluations: 0, assumption: None,
+            evaluations: 0,
+            assumption: None,
             plan,
             last: None,
             setbacks: 0,
@@ -103,7 +104,7 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             self.raise(&last, target)?;
             if self.plan.saddle.is_none() {
                 let bits = 128 + (3.4 * self.plan.guard_digits) as u32;
- self.plan.saddle = Some(saddle::find(transform, &*survey(self.plan.digits)?, time, bits, budget)?);
+                self.plan.saddle = Some(saddle::find(transform, &*survey(self.plan.digits)?, time, bits, budget)?);
             }
         }
         let survey = survey(self.plan.digits)?;
@@ -182,7 +183,8 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             });
         }
         let saddle = self.plan.saddle.unwrap_or(0.0);
-        let talbot_suits = !self.plan.talbot_failed && highest(talbot::height_of) < digits && (0.0..0.7 * digits).contains(&saddle);
+        let talbot_suits =
+            !self.plan.talbot_failed && highest(talbot::height_of) < digits && (0.0..0.7 * digits).contains(&saddle);
         let candidates: &[Method] = match (self.named, survey.reach) {
             (Method::Auto, Reach::LeftPlane) if talbot_suits => &[Method::Talbot],
             (Method::Auto, Reach::LeftPlane) => &[Method::Euler, Method::Fourier],

@@ -57,7 +57,13 @@ impl Residues {
         let removable = doubtful.map(|part| part.pole.clone()).filter(cancels).collect();
         let evaluation = parts.iter().map(|part| 20 + part.coefficients.len() as u64).sum();
         let poles = parts.iter().map(|part| part.place.clone().snapped_to_real().to_complex()).collect();
-        Some(Self { function, removable, poles, costs: (MAX_PRODUCTS - budget.left(), evaluation), modes: Memo::default() })
+        Some(Self {
+            function,
+            removable,
+            poles,
+            costs: (MAX_PRODUCTS - budget.left(), evaluation),
+            modes: Memo::default(),
+        })
     }
 
     /// The precision of the modes that serve an evaluation at `bits`. Few are used, so that times can share them.

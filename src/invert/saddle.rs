@@ -12,7 +12,13 @@ const FURTHEST_RIGHT: f64 = 1e13;
 const FURTHEST_LEFT: f64 = 1e5;
 
 /// The distance from the abscissa. It is negative only for a transform with no singularities.
-pub(super) fn find(transform: &impl Transform, survey: &Survey, time: f64, bits: u32, budget: &Budget) -> Result<f64, Shortfall> {
+pub(super) fn find(
+    transform: &impl Transform,
+    survey: &Survey,
+    time: f64,
+    bits: u32,
+    budget: &Budget,
+) -> Result<f64, Shortfall> {
     let mut evaluate = transform.evaluator::<BigFloat>(bits);
     let mut level = |z: f64| {
         pay(budget, 2 * transform.cost(), bits)?;

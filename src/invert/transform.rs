@@ -93,12 +93,14 @@ impl Transform for Formula {
         let (start, depth) = (2f64.powi(octave), (depth.ceil() as u32).next_multiple_of(8));
         let explore = || {
             let located = self.singularities.survey(start.recip(), depth.into());
-            located.map_or_else(|unlocated| sampling::survey(self, start, unlocated.abscissa, None), Some).map(|mut survey| {
-                if survey.assumption.is_some() {
-                    survey.obstacles.clone_from(&self.singularities.points);
-                }
-                Arc::new(survey)
-            })
+            located.map_or_else(|unlocated| sampling::survey(self, start, unlocated.abscissa, None), Some).map(
+                |mut survey| {
+                    if survey.assumption.is_some() {
+                        survey.obstacles.clone_from(&self.singularities.points);
+                    }
+                    Arc::new(survey)
+                },
+            )
         };
         self.surveys.get((octave, depth), explore)
     }

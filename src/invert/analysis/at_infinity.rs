@@ -23,7 +23,8 @@ pub(in crate::invert) fn require_decay(transform: &Expr) -> Result<()> {
 /// Refuses what is seen to grow exponentially far out in the right half-plane. For a transform that has no expansion.
 pub(in crate::invert) fn require_bounded(transform: &Expr) -> Result<()> {
     for (direction, place) in [(Expr::one(), "the real axis"), (Expr::ratio(1, 16) + Expr::i(), "vertical lines")] {
-        let log_size = |distance: i64| transform.subs(&Expr::s(), &(&direction * Expr::from(distance))).ball(256).lower().ln();
+        let log_size =
+            |distance: i64| transform.subs(&Expr::s(), &(&direction * Expr::from(distance))).ball(256).lower().ln();
         let (near, far) = (log_size(1 << 18), log_size(1 << 22));
         if near > 2000.0 && far > 8.0 * near {
             bail!("this is no Laplace transform: it grows exponentially along {place}");

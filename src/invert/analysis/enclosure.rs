@@ -81,7 +81,8 @@ pub(super) struct Enclosure {
 }
 
 impl Enclosure {
-    pub const ANYTHING: Self = Self { re: Interval::ALL, im: Interval::ALL, log_size: Interval::ALL, angle: Interval::TURN, analytic: true };
+    pub const ANYTHING: Self =
+        Self { re: Interval::ALL, im: Interval::ALL, log_size: Interval::ALL, angle: Interval::TURN, analytic: true };
     const SINGULAR: Self = Self { analytic: false, ..Self::ANYTHING };
 
     pub fn rectangle(re: Interval, im: Interval) -> Self {

@@ -40,7 +40,8 @@ fn with_growth_distributed(product: &Expr, s: &Expr) -> Option<Expr> {
     let exponential = product.factors().iter().find(|factor| factor.exponent_of_e().is_some())?;
     let sum = product.factors().iter().find(|factor| factor.terms().len() > 1 && !factor.is_rational_in(s))?;
     let slope = (exponential.exponent_of_e()? / s).limit(s, &Expr::infinity(Ordering::Greater))?;
-    (!slope.is_finite()).then(|| Expr::sum(sum.terms().iter().map(|term| term * exponential)) * (product / sum / exponential))
+    (!slope.is_finite())
+        .then(|| Expr::sum(sum.terms().iter().map(|term| term * exponential)) * (product / sum / exponential))
 }
 
 /// The base of a power, or the argument of a function, at whose zeros the part is singular.

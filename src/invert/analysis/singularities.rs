@@ -51,21 +51,30 @@ impl Singularities {
             }
             let has_pole = |inner: &&Expr| inner.base_and_exponent().1.sign().is_some_and(|sign| sign.is_lt());
             let exponent = part.exponent_of_e().cloned().or_else(|| phase(part));
-            phases.extend(exponent.filter(|exponent| exponent.parts_with(&s).iter().any(has_pole)).map(|exponent| exponent.diff(&s)));
+            phases.extend(
+                exponent
+                    .filter(|exponent| exponent.parts_with(&s).iter().any(has_pole))
+                    .map(|exponent| exponent.diff(&s)),
+            );
         }
         let has_moved_cuts = branch_points.iter().any(|root| root.to_complex().im != 0.0);
         roots.retain(|root| !branch_points.contains(root));
         roots.sort_by_key(Expr::id);
         roots.dedup();
-        let mut points: Vec<(Complex64, Option<Expr>)> = roots.into_iter().map(|root| (root.to_complex(), Some(root))).collect();
+        let mut points: Vec<(Complex64, Option<Expr>)> =
+            roots.into_iter().map(|root| (root.to_complex(), Some(root))).collect();
         points.extend(branch_points.iter().map(|root| (root.to_complex(), None)));
         points.sort_by(|a, b| b.0.re.total_cmp(&a.0.re));
         // A tail, (1 - F(s))/s, has no pole at 0; its digits depend on knowing that.
         let removable = |pole: &Expr| pole.as_rational().is_some() && is_regular_at(transform, pole);
         let points = points.iter().skip_while(|(_, pole)| pole.as_ref().is_some_and(removable));
 
-        let numbers = postorder(&suspects, |part| part.depends_on(&s)).into_iter().filter(|part| part.is_constant() && !part.is_zero());
-        let scale = numbers.map(|number| number.to_complex().norm()).fold(1.0, |scale: f64, size| scale.max(size).max(size.recip()));
+        let numbers = postorder(&suspects, |part| part.depends_on(&s))
+            .into_iter()
+            .filter(|part| part.is_constant() && !part.is_zero());
+        let scale = numbers
+            .map(|number| number.to_complex().norm())
+            .fold(1.0, |scale: f64, size| scale.max(size).max(size.recip()));
         let compile = |parts: Vec<Expr>| (!parts.is_empty()).then(|| Tape::compile(&parts, std::slice::from_ref(&s)));
         Self {
             points: points.map(|(z, _)| Complex64::new(z.re, z.im.abs())).collect(),
@@ -85,7 +94,10 @@ impl Singularities {
     /// What matters for times from 1/`unit` to twice that, down to where exp(s·t) has lost `depth` e-folds.
     pub fn survey(&self, unit: f64, depth: f64) -> Result<Survey, Unlocated> {
         let rightmost = self.points.first().map(|point| point.re);
-        let reach = self.reach.filter(|_| self.points.iter().all(|point| point.is_finite())).ok_or(Unlocated { abscissa: None })?;
+        let reach = self
+            .reach
+            .filter(|_| self.points.iter().all(|point| point.is_finite()))
+            .ok_or(Unlocated { abscissa: None })?;
         let mut survey = Survey { obstacles: self.points.clone(), ..Survey::new(rightmost.unwrap_or(0.0), reach) };
         survey.is_entire = self.points.is_empty() && self.suspects.is_none();
         if let Some(suspects) = &self.suspects {
@@ -95,13 +107,21 @@ impl Singularities {
                 horizon: (HORIZON * unit).max(1e3 * self.scale).min(1e150),
                 budget: Budget::new(SEARCH_STEPS / (suspects.cost() / 10).max(suspects.steps() as u64).max(20)),
             };
-            survey.abscissa = search.abscissa(rightmost.unwrap_or(-1e9 * unit)).map_err(|_| Unlocated { abscissa: None })?;
-            let floor = |re: f64| self.points.iter().filter(|point| point.re >= re).fold(0.0, |floor: f64, point| floor.max(1.05 * point.im + 0.5 * unit));
+            survey.abscissa =
+                search.abscissa(rightmost.unwrap_or(-1e9 * unit)).map_err(|_| Unlocated { abscissa: None })?;
+            let floor = |re: f64| {
+                self.points
+                    .iter()
+                    .filter(|point| point.re >= re)
+                    .fold(0.0, |floor: f64, point| floor.max(1.05 * point.im + 0.5 * unit))
+            };
             // Without delays the search is cheap, and goes deep enough to see a large residue far to the left.
             let depth = if reach == Reach::LeftPlane { 8.0 * depth } else { depth };
             let skyline = search.skyline(survey.abscissa, depth, floor).ok();
             // Delays do put poles at every height. Without them, that answer means that the boxes were too coarse.
-            let credible = |skyline: &Vec<Complex64>| reach == Reach::LineWithDelays || skyline.iter().all(|top| top.im < ENDLESS * unit);
+            let credible = |skyline: &Vec<Complex64>| {
+                reach == Reach::LineWithDelays || skyline.iter().all(|top| top.im < ENDLESS * unit)
+            };
             survey.obstacles.extend(skyline.filter(credible).ok_or(Unlocated { abscissa: Some(survey.abscissa) })?);
         }
         survey.ripple = self.phases.as_ref().map_or(0.0, |phases| self.ripple(phases, survey.abscissa + unit, unit));
@@ -119,7 +139,8 @@ impl Singularities {
         };
         // An exponent that is fast at every height is a delay, and no ripple.
         let heights = (0..80).rev().map(|step| top + unit * 1.5f64.powi(step));
-        let fast: Vec<(f64, bool)> = heights.map(|height| (height, is_fast(height))).skip_while(|(_, fast)| *fast).collect();
+        let fast: Vec<(f64, bool)> =
+            heights.map(|height| (height, is_fast(height))).skip_while(|(_, fast)| *fast).collect();
         fast.into_iter().find(|(_, fast)| *fast).map_or(0.0, |(height, _)| top + 1.5 * (height - top))
     }
 }
@@ -148,6 +169,7 @@ fn is_regular_at(transform: &Expr, point: &Expr) -> bool {
     };
     !transform.parts_with(&s).iter().any(is_singular)
         && transform.expansion(&s, point, &Rational::ZERO).is_ok_and(|expansion| {
-            expansion.growth.valuation().is_none() && expansion.series.trimmed().valuation().is_none_or(|power| *power >= Rational::ZERO)
+            expansion.growth.valuation().is_none()
+                && expansion.series.trimmed().valuation().is_none_or(|power| *power >= Rational::ZERO)
         })
 }

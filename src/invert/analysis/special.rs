@@ -58,7 +58,10 @@ pub(super) fn reach_allowed(part: &Expr, s: &Expr) -> Option<Reach> {
         (ErfcScaled, Ordering::Less | Ordering::Equal) if power > ratio(1, 2) => Some(Reach::Line),
         // It holds exp(-2z), a delay that has no real transform of its own.
         (BesselIScaled, Ordering::Equal) => Some(Reach::LineWithDelays),
-        (ErfcScaled | BesselIScaled | BesselKScaled | ExpIntScaled | LogGamma | Polygamma, Ordering::Less | Ordering::Equal) => Some(Reach::LeftPlane),
+        (
+            ErfcScaled | BesselIScaled | BesselKScaled | ExpIntScaled | LogGamma | Polygamma,
+            Ordering::Less | Ordering::Equal,
+        ) => Some(Reach::LeftPlane),
         _ => None,
     }
 }
@@ -90,7 +93,9 @@ pub(super) fn enclose(special: Special, arguments: &[&Enclosure]) -> Enclosure {
     // A bound on |z·f'/f|.
     let steepness = match special {
         ErfcScaled if turn <= FRAC_PI_2 + 0.2 => 2.5,
-        BesselKScaled | ExpIntScaled | Polygamma if turn <= FRAC_PI_2 + 0.2 || (far_out && special != Polygamma) => 2.0 + 1.5 * order.norm(),
+        BesselKScaled | ExpIntScaled | Polygamma if turn <= FRAC_PI_2 + 0.2 || (far_out && special != Polygamma) => {
+            2.0 + 1.5 * order.norm()
+        }
         BesselIScaled if z.re.low > 0.0 => 1.0 + 1.5 * order.norm() + 4.0 * most / (2.0 * z.re.low).exp_m1(),
         BesselIScaled | BesselJ if most < 1.0 => 3.0 + order.norm(),
         _ => f64::INFINITY,

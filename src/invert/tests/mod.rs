@@ -27,19 +27,11 @@ fn judge(estimate: &Estimate, truth: &Expr) -> Verdict {
 fn count_not_met(seeds: std::ops::Range<u64>, options: &Options) -> usize {
     let outcome = |seed| {
         let case = generator::case(seed);
-        let start = std::time::Instant::now();
         let estimates = invert(&case.transform, &Points::one(case.time.clone()), options);
         let estimate = estimates.unwrap_or_else(|error| panic!("seed {seed}: {error}")).get(0).unwrap();
         let verdict = judge(&estimate, &case.truth);
-        if verdict != Verdict::Right || start.elapsed().as_secs_f64() > 0.5 {
-            println!(
-                "seed {seed}: {verdict:?} {:?} at t = {} by {}: {} {:?}",
-                start.elapsed(),
-                case.time,
-                estimate.method,
-                case.transform,
-                estimate.notes
-            );
+        if verdict != Verdict::Right {
+            println!("seed {seed}: {verdict:?} {:?} at t = {}: {}", estimate.notes.last(), case.time, case.transform);
         }
         verdict
     };
