@@ -14,9 +14,20 @@ fn assert_met(estimate: &Estimate, truth: f64) {
     assert_relative_eq!(estimate.value(), truth, max_relative = 1e-10, epsilon = 1e-50);
 }
 
+const METHODS: [Method; 8] = [
+    Method::Talbot,
+    Method::Euler,
+    Method::Jagerman,
+    Method::Fourier,
+    Method::DeHoog,
+    Method::Stehfest,
+    Method::Gwr,
+    Method::Cme,
+];
+
 #[test]
 fn each_method_meets_the_transforms_that_suit_it() {
-    for method in [Method::Talbot, Method::Euler, Method::Jagerman, Method::Fourier] {
+    for method in METHODS.into_iter().filter(|&method| method != Method::Cme) {
         for (transform, truth) in [
             ("1/(s + 1)", (-1f64).exp()),
             ("1/(s^2 + 1)", 1f64.sin()),
@@ -33,8 +44,43 @@ fn each_method_meets_the_transforms_that_suit_it() {
 }
 
 #[test]
+fn cme_gives_a_few_digits_and_says_why_it_has_no_more() {
+    for (digits, met) in [(1, true), (3, true), (10, false)] {
+        let estimate = invert("1/(s + 1)^2", 2.0, Options::default().method(Method::Cme).digits(digits));
+        assert!((estimate.value() - 2.0 * (-2f64).exp()).abs() <= estimate.error(), "{estimate:?}");
+        assert_eq!((estimate.is_met(), estimate.method()), (met, "cme"));
+        assert_eq!(estimate.notes().iter().any(|note| note.contains("highest order")), !met);
+    }
+}
+
+#[test]
+fn cme_does_not_overshoot_at_a_jump() {
+    for t in [0.8, 0.95, 1.02, 1.1, 1.5] {
+        let value = invert("exp(-s)/s", t, Options::default().method(Method::Cme).terms(24)).value();
+        assert!((0.0..=1.0).contains(&value), "{value} at {t}");
+    }
+}
+
+#[test]
+fn a_method_that_does_not_suit_the_transform_still_covers_the_truth() {
+    for method in [Method::DeHoog, Method::Stehfest, Method::Gwr, Method::Cme] {
+        for (transform, t, truth) in [
+            ("1/(s + 1) + 1e-3/(s^2 + 250^2)", 2.0, (-2f64).exp() + 4e-6 * 500f64.sin()),
+            ("1/s + 1/(s^2 + 1)", 200.0, 1.0 + 200f64.sin()),
+            ("1/(s - 2)", 20.0, 40f64.exp()),
+            ("exp(-s)/s", 1.001, 1.0),
+        ] {
+            let estimate = invert(transform, t, Options::default().method(method));
+            assert!((estimate.value() - truth).abs() <= estimate.error() + 1e-15 * truth, "{transform}: {estimate:?}");
+            assert!(estimate.is_met() || !estimate.notes().is_empty(), "{transform}: {estimate:?}");
+            assert_eq!(estimate.method(), method.name());
+        }
+    }
+}
+
+#[test]
 fn a_fixed_order_states_an_error_that_covers_the_truth() {
-    for method in [Method::Talbot, Method::Euler, Method::Jagerman, Method::Fourier] {
+    for method in METHODS {
         for terms in [1, 3, 10, 40] {
             for (transform, t, truth) in
                 [("1/(s + 1)", 1.0, (-1f64).exp()), ("1/(s^2 + 1)", 200.0, 200f64.sin()), ("exp(-s)/s", 1.05, 1.0)]

@@ -23,21 +23,23 @@ impl FixedOrder {
         let (method, accuracy) = (options.method, &options.accuracy);
         let digits = f64::from(accuracy.digits) + SPARE_DIGITS;
         let lower = options.terms.map(|terms| (terms * 3 / 4).max(1) + u32::from(terms == 1));
-        let efforts = [(digits, lower), (finer(digits), options.terms)].map(|(digits, terms)| Effort {
-            digits,
-            height: 0.0,
-            terms,
-            gentle: false,
-        });
+        let wanted = [(digits, lower), (finer(digits), options.terms)];
+        let efforts =
+            method.available(wanted.map(|(digits, terms)| Effort { digits, height: 0.0, terms, gentle: false }));
         let price = method.price(&efforts[1]);
         let bits = accuracy.bits_for(digits + price.digits_lost + 3.0);
-        if pay(budget, 2 * price.evaluations * (self.tape.cost() + 25), bits).is_err() {
+        if pay(budget, price.multiplications(self.tape.cost()).saturating_mul(2), bits).is_err() {
             return Estimate::within(Ball::unknown(64), accuracy, method.name()).noting(Shortfall::Budget.reason());
         }
         let ball = with_tier!(bits, R => self.run::<R>(time, options, efforts, bits));
         let estimate =
             Estimate { evaluations: price.evaluations, bits, ..Estimate::within(ball, accuracy, method.name()) };
-        estimate.unless_met("this order does not reach the digits asked for")
+        match (options.terms, efforts[1].terms) {
+            (Some(asked), Some(order)) if order != asked => {
+                estimate.noting(format!("the method's table has no order {asked}, so order {order} was used"))
+            }
+            _ => estimate,
+        }
     }
 
     fn run<R: Real>(&self, time: &Expr, options: &Options, efforts: [Effort; 2], bits: u32) -> Ball<BigFloat> {

@@ -105,7 +105,9 @@ impl Inverse {
 
     pub(super) fn at_within(&self, time: &Expr, allowance: u64) -> Estimate {
         let mut estimate = match &self.fixed_order {
-            Some(fixed) if !time.is_zero() => fixed.at(time, &self.options, &Budget::new(allowance)),
+            Some(fixed) if !time.is_zero() => fixed
+                .at(time, &self.options, &Budget::new(allowance))
+                .unless_met("this order does not reach the digits asked for"),
             _ => self.by_terms(time, allowance),
         };
         if let Some(referee) = &self.referee {

@@ -132,6 +132,7 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         let lacking = |error: Magnitude| ((error / target).log10() + 1.5).clamp(2.0, digits.max(20.0));
         let only_rounding = last.rounding >= last.truncation + last.unresolved;
         match self.accuracy.precision {
+            _ if !only_rounding && last.method.is_at_highest_order(digits) => return Err(Shortfall::HighestOrder),
             Some(_) if only_rounding && self.setbacks > 0 => return Err(Shortfall::PinnedPrecision),
             _ if self.setbacks >= 8 => {
                 return Err(if only_rounding { Shortfall::InexactInput } else { Shortfall::Stalled });
@@ -199,16 +200,13 @@ impl<'a, T: Transform> Quadrature<'a, T> {
                 highest(|z| z.im).max(survey.ripple * time)
             };
             let height = needed.max(self.plan.height);
-            let efforts = [digits, finer(digits)].map(|digits| Effort {
-                digits,
-                height,
-                terms: None,
-                gentle: self.accuracy.precision.is_some(),
-            });
+            let gentle = self.accuracy.precision.is_some();
+            let efforts =
+                method.available([digits, finer(digits)].map(|digits| Effort { digits, height, terms: None, gentle }));
             let prices = efforts.map(|effort| method.price(&effort));
             let bits = self.accuracy.bits_for(digits + prices[1].digits_lost + guard_digits + (1.0 + height).log10());
             let multiplications =
-                (prices[0].evaluations + prices[1].evaluations).saturating_mul(self.transform.cost() + 25);
+                prices.iter().map(|price| price.multiplications(self.transform.cost())).fold(0, u64::saturating_add);
             (multiplications, bits, method, efforts, prices)
         });
         let cheapest = offers.min_by_key(|&(multiplications, bits, ..)| price(multiplications, bits));

@@ -34,6 +34,7 @@ pub(super) enum Shortfall {
     Unlocated,
     PinnedPrecision,
     InexactInput,
+    HighestOrder,
     Stalled,
     Budget,
 }
@@ -47,6 +48,7 @@ impl Shortfall {
             Self::Unlocated => "the singularities of the transform could not be located",
             Self::PinnedPrecision => "the pinned precision is too low: rounding errors exceed the tolerance",
             Self::InexactInput => "the errors of the numbers in the transform exceed the tolerance",
+            Self::HighestOrder => "the highest order in the method's table was reached",
             Self::Stalled => "higher orders stopped improving the result",
             Self::Budget => "the work budget ran out",
         }

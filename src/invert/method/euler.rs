@@ -16,7 +16,7 @@ fn orders(effort: &Effort) -> (u32, u64) {
 pub(super) fn price(effort: &Effort) -> Price {
     let (averaged, plain) = orders(effort);
     let digits_lost = f64::from(averaged) / 3.0;
-    Price { evaluations: plain + u64::from(averaged) + 1, digits_lost, crossing: digits_lost * LN_10 }
+    Price { evaluations: plain + u64::from(averaged) + 1, overhead: 0, digits_lost, crossing: digits_lost * LN_10 }
 }
 
 pub(super) fn run<R: Real>(effort: &Effort, bits: u32, transform: Sampler<R>) -> Outcome<R> {

@@ -28,7 +28,7 @@ fn orders(effort: &Effort) -> (u64, u64) {
 pub(super) fn price(effort: &Effort) -> Price {
     let (flat, falling) = orders(effort);
     let digits_lost = effort.digits / period(effort) as f64;
-    Price { evaluations: flat + falling + 1, digits_lost, crossing: digits_lost * LN_10 }
+    Price { evaluations: flat + falling + 1, overhead: 0, digits_lost, crossing: digits_lost * LN_10 }
 }
 
 pub(super) fn run<R: Real>(effort: &Effort, bits: u32, transform: Sampler<R>) -> Outcome<R> {

@@ -24,6 +24,7 @@ pub(super) fn price(effort: &Effort) -> Price {
     let (spacing, levels, digits) = orders(effort);
     Price {
         evaluations: (1..=u64::from(levels)).map(|level| level * u64::from(spacing) + 1).sum(),
+        overhead: 0,
         digits_lost: f64::from(digits) / 2.0 + GROWTH_PER_LEVEL * f64::from(levels) + 2.0,
         crossing: f64::from(digits) * LN_10 / 2.0,
     }

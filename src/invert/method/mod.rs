@@ -3,9 +3,13 @@
 //! All work at time 1: they get G(z) = F(shift + z/t) and approximate its inverse there, which is t·exp(-shift·t)·f(t).
 //! Choosing among them, and checking them, is the business of [`Quadrature`](super::quadrature::Quadrature).
 
+mod cme;
+mod dehoog;
 mod euler;
 mod fourier;
+mod gwr;
 mod jagerman;
+mod stehfest;
 pub(super) mod talbot;
 
 use crate::error::Error;
@@ -28,10 +32,28 @@ pub enum Method {
     Jagerman,
     /// A Fourier series under a smooth window.
     Fourier,
+    /// A Fourier series as a continued fraction, after de Hoog, Knight and Stokes.
+    DeHoog,
+    /// The Gaver-Stehfest sum on the real axis.
+    Stehfest,
+    /// Gaver's functionals on the real axis, extrapolated by Wynn's rho algorithm.
+    Gwr,
+    /// The mean under a concentrated matrix-exponential law. It never overshoots, and gives about four digits.
+    Cme,
 }
 
 impl Method {
-    pub(crate) const ALL: &[Self] = &[Self::Auto, Self::Talbot, Self::Euler, Self::Jagerman, Self::Fourier];
+    pub(crate) const ALL: &[Self] = &[
+        Self::Auto,
+        Self::Talbot,
+        Self::Euler,
+        Self::Jagerman,
+        Self::Fourier,
+        Self::DeHoog,
+        Self::Stehfest,
+        Self::Gwr,
+        Self::Cme,
+    ];
 
     /// The name in the language, which [`str::parse`] reads.
     pub fn name(self) -> &'static str {
@@ -41,6 +63,10 @@ impl Method {
             Self::Euler => "euler",
             Self::Jagerman => "jagerman",
             Self::Fourier => "fourier",
+            Self::DeHoog => "dehoog",
+            Self::Stehfest => "stehfest",
+            Self::Gwr => "gwr",
+            Self::Cme => "cme",
         }
     }
 
@@ -51,6 +77,10 @@ impl Method {
             Self::Euler => euler::price(effort),
             Self::Jagerman => jagerman::price(effort),
             Self::Fourier => fourier::price(effort),
+            Self::DeHoog => dehoog::price(effort),
+            Self::Stehfest => stehfest::price(effort),
+            Self::Gwr => gwr::price(effort),
+            Self::Cme => cme::price(effort),
         }
     }
 
@@ -60,7 +90,26 @@ impl Method {
             Self::Euler => euler::run(effort, bits, transform),
             Self::Jagerman => jagerman::run(effort, bits, transform),
             Self::Fourier => fourier::run(effort, bits, transform),
+            Self::DeHoog => dehoog::run(effort, bits, transform),
+            Self::Stehfest => stehfest::run(effort, bits, transform),
+            Self::Gwr => gwr::run(effort, bits, transform),
+            Self::Cme => cme::run(effort, bits, transform),
         }
+    }
+
+    /// The two efforts whose difference estimates the error, as near to those wanted as the method's orders allow.
+    pub(super) fn available(self, [coarse, fine]: [Effort; 2]) -> [Effort; 2] {
+        match self {
+            Self::Cme => {
+                cme::orders(&Effort { terms: fine.terms, ..coarse }).map(|order| Effort { terms: Some(order), ..fine })
+            }
+            _ => [coarse, fine],
+        }
+    }
+
+    /// Whether aiming at more digits than these would change nothing.
+    pub(super) fn is_at_highest_order(self, digits: f64) -> bool {
+        self == Self::Cme && cme::is_at_highest_order(digits)
     }
 
     /// Whether the method can be made to pass above singularities at a known height.
@@ -105,10 +154,19 @@ pub(super) struct Effort {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Price {
     pub evaluations: u64,
+    /// Multiplications beyond the few that go with each evaluation.
+    pub overhead: u64,
     /// The digits that cancel in the sum.
     pub digits_lost: f64,
     /// Where the nodes meet the real axis.
     pub crossing: f64,
+}
+
+impl Price {
+    /// All the multiplications of a run, if one evaluation of the transform takes `cost`.
+    pub fn multiplications(&self, cost: u64) -> u64 {
+        self.evaluations.saturating_mul(cost + 25).saturating_add(self.overhead)
+    }
 }
 
 pub(super) struct Outcome<R> {

@@ -25,7 +25,7 @@ pub(in crate::invert) fn pairs(effort: &Effort) -> u32 {
 
 pub(super) fn price(effort: &Effort) -> Price {
     let crossing = CROSSING * 2.0 * f64::from(pairs(effort));
-    Price { evaluations: pairs(effort).into(), digits_lost: crossing * LOG10_E, crossing }
+    Price { evaluations: pairs(effort).into(), overhead: 0, digits_lost: crossing * LOG10_E, crossing }
 }
 
 pub(super) fn run<R: Real>(effort: &Effort, bits: u32, transform: Sampler<R>) -> Outcome<R> {
