@@ -159,3 +159,77 @@ fn a_closed_pipe_ends_the_run_quietly() {
         assert_eq!((output.status.code(), output.stderr.as_slice()), (Some(0), &b""[..]), "{format}");
     }
 }
+
+/// The rows of the first result, as objects with the columns for keys.
+fn table_rows(arguments: &[&str]) -> Vec<Value> {
+    let table = &json_lines(arguments)[0];
+    assert_eq!(table["type"], "table", "{table}");
+    let names = || table["columns"].as_array().unwrap().iter().map(|name| name.as_str().unwrap());
+    table["rows"].as_array().unwrap().iter().map(|row| names().zip(row.as_array().unwrap().clone()).collect()).collect()
+}
+
+fn figure(row: &Value, column: &str) -> f64 {
+    row[column].as_f64().unwrap_or_else(|| panic!("no {column} in {row}"))
+}
+
+#[test]
+fn compare_measures_each_method_against_a_formula_or_the_automatic_method() {
+    let by_formula = table_rows(&["compare", "1/(s + 1)", "--at", "1,2", "--exact", "exp(-t)"]);
+    let by_auto = table_rows(&["compare", "1/(s + 1)", "--at", "1,2"]);
+    let methods: Vec<_> = by_formula[..8].iter().map(|row| row["method"].as_str().unwrap()).collect();
+    assert_eq!(methods, ["talbot", "euler", "jagerman", "fourier", "dehoog", "stehfest", "gwr", "cme"]);
+    assert_eq!((by_formula.len(), by_auto.len()), (16, 16));
+    for (row, other) in by_formula.iter().zip(&by_auto) {
+        let (error, stated) = ((figure(row, "value") - (-figure(row, "at")).exp()).abs(), figure(row, "true_error"));
+        assert!((error - stated).abs() <= 0.11 * stated + 2e-16, "{row}");
+        assert!(stated < if row["method"] == "cme" { 1e-4 } else { 1e-10 }, "{row}");
+        assert!((figure(other, "true_error") / stated - 1.0).abs() < 0.11, "{row} {other}");
+        assert!(figure(row, "evaluations") > 0.0 && figure(row, "precision") >= 53.0, "{row}");
+    }
+}
+
+#[test]
+fn compare_shows_failures_as_findings() {
+    let arguments = ["compare", "1/(s^2 + 1)", "--at", "0,200", "--method", "talbot,auto"];
+    let rows = table_rows(&arguments);
+    assert!(rows[0]["value"].is_null() && rows[1]["value"] == 0, "{rows:?}");
+    assert!(figure(&rows[2], "true_error") > 0.8 && figure(&rows[3], "true_error") < 1e-10, "{rows:?}");
+    assert_eq!(rows[2]["notes"], "the estimate is too small");
+    assert_eq!(run(&arguments).code, 0);
+}
+
+#[test]
+fn compare_shows_convergence_for_the_cdf_of_a_random_variable() {
+    let script = "t = 7; compare(Erlang(2, 1), 2, method=\"euler\", terms=[4, 8, 16], exact=1 - (1 + t)*exp(-t))";
+    let errors: Vec<f64> = table_rows(&["-e", script]).iter().map(|row| figure(row, "true_error")).collect();
+    assert!(errors.len() == 3 && errors.windows(2).all(|pair| pair[1] < pair[0] / 30.0), "{errors:?}");
+}
+
+#[test]
+fn a_table_is_aligned_in_text_and_has_its_own_header_in_csv() {
+    let text = run(&["compare", "-1/s^2", "--at", "1", "--method", "talbot,gwr", "--terms", "3"]).stdout;
+    let starts: Vec<_> = text.lines().zip(["method", "talbot", "gwr"]).map(|(line, word)| line.find(word)).collect();
+    assert_eq!(starts, [Some(4); 3], "{text}");
+
+    let csv = run(&["-e", "T = compare(-1/s^2, 1, method=\"euler\"); T; T; 5", "--format", "csv"]).stdout;
+    let lines: Vec<&str> = csv.lines().collect();
+    assert_eq!(lines[0], "at,method,terms,value,error_estimate,true_error,evaluations,precision,seconds,notes");
+    assert!(lines[1].starts_with("1,euler,,-") && lines[1] == lines[2], "{csv}");
+    assert!(lines[3].starts_with("at,value,") && lines[4].starts_with(",5,"), "{csv}");
+}
+
+#[test]
+fn compare_names_what_is_wrong_with_its_input() {
+    for (arguments, cause) in [
+        ("1/s, 1, method=[\"talbot\", \"stefest\"]", "did you mean stehfest"),
+        ("1/s, 1, terms=[4, 0]", "terms must be from 1"),
+        ("1/s, 1, method=[]", "empty"),
+        ("1/s, 1, exact=exp(-x)", "formula in t"),
+        ("1/s, -1", "negative"),
+        ("1/s, 1:1e7", "rows"),
+        ("exp(s), 1", "no Laplace transform"),
+    ] {
+        let run = run(&["-e", &format!("compare({arguments})")]);
+        assert!(run.code == 2 && run.stderr.contains(cause), "{arguments}: {}", run.stderr);
+    }
+}

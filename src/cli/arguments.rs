@@ -62,6 +62,28 @@ pub(super) enum Command {
         #[arg(long, value_name = "M")]
         method: Option<String>,
     },
+    /// Tabulate what each inversion method makes of a transform in s
+    Compare {
+        /// The transform, such as '1/(s + 1)', or a random variable for its cdf
+        #[arg(value_name = "EXPR", allow_hyphen_values = true)]
+        transform: String,
+
+        /// One time, a list or a range: 2, or 1,2,5, or 0:0.1:5
+        #[arg(long, value_name = "TIMES", allow_hyphen_values = true)]
+        at: String,
+
+        /// The true function of t, such as 'exp(-t)' [default: the automatic method at more digits]
+        #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+        exact: Option<String>,
+
+        /// The methods to run, such as talbot,euler [default: all]
+        #[arg(long, value_name = "M", value_delimiter = ',')]
+        method: Vec<String>,
+
+        /// One order, a list or a range: 16, or 8,16, or 4:4:32 [default: enough for the digits]
+        #[arg(long, value_name = "ORDERS")]
+        terms: Option<String>,
+    },
     /// Check that two expressions are equal for all values of their symbols
     Verify {
         /// One side of the identity

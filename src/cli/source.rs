@@ -42,9 +42,23 @@ impl Source {
     pub(super) fn from_command(command: &Command) -> Result<Self, Diagnostic> {
         let call = match command {
             Command::Invert { transform, at, method } => {
-                let times = formula("--at", at).or_else(|_| formula("--at", &format!("[{at}]")))?;
-                let method = method.as_ref().map(|name| format!(", method=\"{}\"", name.replace('"', "")));
+                let times = one_or_list("--at", at)?;
+                let method = method.as_ref().map(|name| format!(", method={}", quoted(name)));
                 format!("invert({}, {times}{})", formula("EXPR", transform)?, method.unwrap_or_default())
+            }
+            Command::Compare { transform, at, exact, method, terms } => {
+                let mut arguments = vec![formula("EXPR", transform)?, one_or_list("--at", at)?];
+                if let Some(exact) = exact {
+                    arguments.push(format!("exact={}", formula("--exact", exact)?));
+                }
+                if !method.is_empty() {
+                    let names: Vec<String> = method.iter().map(|name| quoted(name.trim())).collect();
+                    arguments.push(format!("method=[{}]", names.join(", ")));
+                }
+                if let Some(terms) = terms {
+                    arguments.push(format!("terms={}", one_or_list("--terms", terms)?));
+                }
+                format!("compare({})", arguments.join(", "))
             }
             Command::Verify { lhs, rhs } => format!("verify({}, {})", formula("LHS", lhs)?, formula("RHS", rhs)?),
         };
@@ -69,6 +83,15 @@ impl Source {
     pub(super) fn mentions(&self, name: &str) -> bool {
         self.text.split(|character: char| !character.is_alphanumeric() && character != '_').any(|word| word == name)
     }
+}
+
+fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', ""))
+}
+
+/// An argument that may be a list without its brackets.
+fn one_or_list(name: &str, text: &str) -> Result<String, Diagnostic> {
+    formula(name, text).or_else(|_| formula(name, &format!("[{text}]")))
 }
 
 /// An argument checked to be one expression, so that it stays one argument of the call it is put into.

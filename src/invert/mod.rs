@@ -7,6 +7,7 @@
 mod analysis;
 mod batch;
 mod closure;
+mod comparison;
 mod double;
 mod findings;
 mod fixed_order;
@@ -25,6 +26,7 @@ mod transform;
 mod work;
 
 pub use closure::{Hints, invert_fn};
+pub(crate) use comparison::{Comparison, Trial};
 pub(crate) use double::invert2;
 pub(crate) use inverse::Inverse;
 pub use method::Method;

@@ -66,6 +66,14 @@ impl<'a> Evaluator<'a> {
         T::from_value(self.evaluate(tree)?).map_err(|error| error.at(tree.span.clone()))
     }
 
+    /// Runs `body` with one more local name.
+    pub(super) fn with_local<T>(&mut self, name: &str, value: Value, body: impl FnOnce(&mut Self) -> T) -> T {
+        self.locals.push((name.to_owned(), value));
+        let result = body(self);
+        self.locals.pop();
+        result
+    }
+
     pub(super) fn condition(&mut self, tree: &Ast) -> Result<bool> {
         let value: Expr = self.evaluate_as(tree)?;
         compare::holds(Relation::Unequal, &value, &Expr::zero()).map_err(|error| error.at(tree.span.clone()))

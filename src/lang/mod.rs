@@ -10,6 +10,7 @@ mod session;
 mod stack;
 mod suggest;
 mod syntax;
+mod table;
 mod value;
 mod verification;
 
@@ -17,4 +18,5 @@ pub use output::Output;
 pub(crate) use output::Shown;
 pub use session::Session;
 pub(crate) use syntax::{has_open_bracket, parse_formula};
+pub(crate) use table::{Cell, Table};
 pub(crate) use verification::Verification;

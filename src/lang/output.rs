@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::list::List;
+use super::table::Table;
 use super::value::Value;
 use super::verification::Verification;
 use crate::algebra::Expr;
@@ -21,6 +22,7 @@ pub(crate) enum Shown {
     /// A list that stays packed until it is printed.
     Numbers(Arc<Estimates>),
     Text(Arc<str>),
+    Table(Arc<Table>),
     Verdict(Arc<Verification>),
 }
 
@@ -42,6 +44,7 @@ impl Output {
                 Shown::List(items.collect::<Result<_>>()?)
             }
             Value::Text(text) => Shown::Text(text.clone()),
+            Value::Table(table) => Shown::Table(table.clone()),
             Value::Verdict(verdict) => Shown::Verdict(verdict.clone()),
             Value::Random(variable) => Shown::Text(variable.to_string().into()),
             Value::Model(model) => Shown::Text(model.to_string().into()),
@@ -84,7 +87,7 @@ impl Output {
             Shown::Number(estimate) => estimate.is_met(),
             Shown::Numbers(estimates) => estimates.all_met(),
             Shown::List(items) => items.iter().all(Self::is_met),
-            Shown::Expression(_) | Shown::Text(_) | Shown::Verdict(_) => true,
+            Shown::Expression(_) | Shown::Text(_) | Shown::Table(_) | Shown::Verdict(_) => true,
         }
     }
 }

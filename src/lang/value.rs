@@ -5,6 +5,7 @@ use std::sync::Arc;
 use dashu_base::BitTest;
 
 use super::list::List;
+use super::table::Table;
 use super::verification::Verification;
 use crate::algebra::{Expr, Matrix, Node, Points};
 use crate::error::{Error, Result, bail};
@@ -24,6 +25,7 @@ pub(crate) enum Value {
     Estimate(Arc<Estimate>),
     List(List),
     Text(Arc<str>),
+    Table(Arc<Table>),
     Verdict(Arc<Verification>),
     /// A law, or a measure of a model such as a completion time.
     Random(RandomVariable),
@@ -39,6 +41,7 @@ impl Value {
             Self::List(_) if self.is_matrix() => "a matrix",
             Self::List(_) => "a list",
             Self::Text(_) => "text",
+            Self::Table(_) => "a table",
             Self::Verdict(_) => "a verdict",
             Self::Random(variable) if variable.as_law().is_some() => "a law",
             Self::Random(_) => "a random variable",
@@ -154,6 +157,12 @@ impl From<String> for Value {
     }
 }
 
+impl From<Table> for Value {
+    fn from(table: Table) -> Self {
+        Self::Table(Arc::new(table))
+    }
+}
+
 impl TryFrom<Matrix> for Value {
     type Error = Error;
 
@@ -230,6 +239,19 @@ impl FromValue for List {
 impl<T: FromValue> FromValue for Vec<T> {
     fn from_value(value: Value) -> Result<Self> {
         List::from_value(value)?.to_vec()?.into_iter().map(T::from_value).collect()
+    }
+}
+
+/// One item, or a list that is not empty.
+pub(crate) struct OneOrMore<T>(pub(crate) Vec<T>);
+
+impl<T: FromValue> FromValue for OneOrMore<T> {
+    fn from_value(value: Value) -> Result<Self> {
+        match value.as_list().map(List::len) {
+            Some(0) => bail!("the list is empty"),
+            Some(_) => Vec::from_value(value).map(Self),
+            None => Ok(Self(vec![T::from_value(value)?])),
+        }
     }
 }
 

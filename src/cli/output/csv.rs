@@ -1,11 +1,11 @@
-//! One table for the whole run, with a row for each value.
+//! One table for the whole run, with a row for each value. A result that is a table brings its own header.
 
 use std::io::{self, Write};
 
-use csv::Writer;
+use csv::{Writer, WriterBuilder};
 
 use super::figures::{Figures, time};
-use crate::lang::{Output, Shown};
+use crate::lang::{Cell, Output, Shown, Table};
 
 const COLUMNS: [&str; 9] = ["at", "value", "imag", "error", "met", "method", "result", "index", "notes"];
 
@@ -23,24 +23,48 @@ struct Row {
     notes: String,
 }
 
-/// `result` counts the printed statements from 1.
-pub(super) fn write(out: &mut impl Write, output: &Output, result: usize) -> io::Result<()> {
-    let mut table = Writer::from_writer(out);
-    if result == 1 {
-        table.write_record(COLUMNS).map_err(cause)?;
+/// `result` counts the printed statements from 1, and `header` is the one that was written last.
+pub(super) fn write(out: &mut impl Write, output: &Output, result: usize, header: &mut Vec<String>) -> io::Result<()> {
+    let mut sheet = Sheet { writer: WriterBuilder::new().flexible(true).from_writer(out), header };
+    write_rows(&mut sheet, output, &result.to_string(), "")?;
+    if sheet.header.is_empty() {
+        sheet.go_under(&COLUMNS)?;
     }
-    write_rows(&mut table, output, &result.to_string(), "")?;
-    table.flush()
+    sheet.writer.flush()
+}
+
+struct Sheet<'a, W: Write> {
+    writer: Writer<W>,
+    header: &'a mut Vec<String>,
+}
+
+impl<W: Write> Sheet<'_, W> {
+    /// Writes a header, unless it is the one in force.
+    fn go_under(&mut self, columns: &[impl AsRef<str>]) -> io::Result<()> {
+        let names = || columns.iter().map(AsRef::as_ref);
+        if names().ne(self.header.iter().map(String::as_str)) {
+            self.writer.write_record(names().map(inert)).map_err(cause)?;
+            *self.header = names().map(String::from).collect();
+        }
+        Ok(())
+    }
+
+    fn write_table(&mut self, table: &Table) -> io::Result<()> {
+        let field = |cell: &Cell| if let Cell::Text(text) = cell { inert(text) } else { cell.to_string() };
+        self.go_under(&table.columns)?;
+        table.rows.iter().try_for_each(|row| self.writer.write_record(row.iter().map(field)).map_err(cause))
+    }
 }
 
 /// `index` is the place in the result, such as `2 1` for row 2, column 1.
-fn write_rows(table: &mut Writer<impl Write>, output: &Output, result: &str, index: &str) -> io::Result<()> {
+fn write_rows(sheet: &mut Sheet<impl Write>, output: &Output, result: &str, index: &str) -> io::Result<()> {
     let row = match &output.0 {
         Shown::List(_) | Shown::Numbers(_) => {
             return output.items().zip(1..).try_for_each(|(item, position): (_, usize)| {
-                write_rows(table, &item, result, format!("{index} {position}").trim_start())
+                write_rows(sheet, &item, result, format!("{index} {position}").trim_start())
             });
         }
+        Shown::Table(table) => return sheet.write_table(table),
         Shown::Number(estimate) => {
             let Figures { value, imag, error } = Figures::of(estimate);
             let (at, imag) = (time(estimate).unwrap_or_default(), imag.unwrap_or_default());
@@ -61,7 +85,8 @@ fn write_rows(table: &mut Writer<impl Write>, output: &Output, result: &str, ind
         },
     };
     let Row { at, value, imag, error, met, method, notes } = &row;
-    table.write_record([at.as_str(), value, imag, error, met, method, result, index, notes]).map_err(cause)
+    sheet.go_under(&COLUMNS)?;
+    sheet.writer.write_record([at.as_str(), value, imag, error, met, method, result, index, notes]).map_err(cause)
 }
 
 /// Text that a spreadsheet will not run as a formula.

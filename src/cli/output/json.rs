@@ -6,7 +6,7 @@ use serde_json::{Number, Value, json};
 
 use super::figures::{Figures, time};
 use crate::cli::diagnostic::Diagnostic;
-use crate::lang::{Output, Shown, Verification};
+use crate::lang::{Cell, Output, Shown, Table, Verification};
 use crate::number::{Amount, Estimate};
 
 pub(super) fn write(out: &mut impl Write, output: &Output) -> io::Result<()> {
@@ -26,6 +26,7 @@ pub(super) fn write_error(out: &mut impl Write, diagnostic: &Diagnostic) -> io::
 fn write_object(out: &mut impl Write, output: &Output) -> io::Result<()> {
     let object = match &output.0 {
         Shown::List(_) | Shown::Numbers(_) => return write_list(out, output),
+        Shown::Table(table) => return write_table(out, table),
         Shown::Number(estimate) => number(estimate),
         Shown::Expression(formula) => {
             json!({"type": "expression", "text": formula.to_string(), "latex": formula.latex()})
@@ -46,6 +47,24 @@ fn write_list(out: &mut impl Write, list: &Output) -> io::Result<()> {
         write_object(out, &item)?;
     }
     out.write_all(b"]}")
+}
+
+/// Row by row, for the same reason.
+fn write_table(out: &mut impl Write, table: &Table) -> io::Result<()> {
+    write!(out, r#"{{"type":"table","columns":{},"rows":["#, json!(table.columns))?;
+    for (index, row) in table.rows.iter().enumerate() {
+        write!(out, "{}{}", if index > 0 { "," } else { "" }, row.iter().map(cell).collect::<Value>())?;
+    }
+    out.write_all(b"]}")
+}
+
+fn cell(cell: &Cell) -> Value {
+    match cell {
+        Cell::Empty => Value::Null,
+        Cell::Text(text) => (**text).into(),
+        Cell::Whole(number) => (*number).into(),
+        Cell::Numeral(digits) => numeral(digits.to_string()),
+    }
 }
 
 fn number(estimate: &Estimate) -> Value {

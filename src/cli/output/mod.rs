@@ -3,6 +3,7 @@
 mod csv;
 mod figures;
 mod json;
+mod table;
 mod text;
 
 use std::io::{self, BufWriter, ErrorKind, Write};
@@ -16,11 +17,13 @@ use crate::lang::{Output, Session, Shown};
 pub(super) struct Printer {
     format: Format,
     results_printed: usize,
+    /// The CSV header that the last row stood under.
+    header: Vec<String>,
 }
 
 impl Printer {
     pub(super) fn new(format: Format) -> Self {
-        Self { format, results_printed: 0 }
+        Self { format, results_printed: 0, header: Vec::new() }
     }
 
     /// Runs a script, and prints each result as it comes. If the reader goes away, the script ends quietly.
@@ -59,7 +62,7 @@ impl Printer {
         match self.format {
             Format::Text => text::write(&mut out, output)?,
             Format::Json => json::write(&mut out, output)?,
-            Format::Csv => csv::write(&mut out, output, self.results_printed)?,
+            Format::Csv => csv::write(&mut out, output, self.results_printed, &mut self.header)?,
         }
         out.flush()
     }

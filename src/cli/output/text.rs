@@ -35,6 +35,10 @@ impl<W: Write> Lines<'_, W> {
             return self.write_over_time(output);
         }
         let text = match &output.0 {
+            Shown::Table(table) => return super::table::write(self.out, table),
+            Shown::List(items) if items.iter().any(has_table) => {
+                return items.iter().try_for_each(|item| self.write(item));
+            }
             Shown::Number(number) if is_short_fraction(number) => {
                 format!("{} ≈ {}", self.inline(output), decimal(number))
             }
@@ -72,8 +76,16 @@ impl<W: Write> Lines<'_, W> {
                 format!("[{}]", output.items().map(|item| self.inline(&item)).collect::<Vec<_>>().join(", "))
             }
             Shown::Text(text) => format!("\"{text}\""),
+            Shown::Table(table) => format!("a table of {} rows", table.rows.len()),
             Shown::Verdict(check) => verdict(check),
         }
+    }
+}
+
+fn has_table(output: &Output) -> bool {
+    match &output.0 {
+        Shown::List(items) => items.iter().any(has_table),
+        other => matches!(other, Shown::Table(_)),
     }
 }
 

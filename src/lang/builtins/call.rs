@@ -37,6 +37,17 @@ impl<'a, 'e> Call<'a, 'e> {
         converted.map(Some).map_err(|error| self.blame(parameter, format!("argument `{parameter}`: {error}")))
     }
 
+    /// An argument in which `name` stands for `value`.
+    pub(crate) fn optional_where<T: FromValue>(
+        &mut self,
+        parameter: &str,
+        name: &str,
+        value: Value,
+    ) -> Result<Option<T>> {
+        let bound = self.bound.clone();
+        self.evaluator.with_local(name, value, |evaluator| Call { evaluator, bound }.optional(parameter))
+    }
+
     /// All arguments of a parameter that takes many.
     pub(crate) fn all(&mut self, parameter: &str) -> Result<Vec<(Option<&'a Name>, Value)>> {
         let arguments = self.bound.iter().filter(|(name, _)| *name == parameter);

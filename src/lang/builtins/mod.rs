@@ -5,6 +5,7 @@
 
 mod algebra;
 mod call;
+mod comparison;
 mod elementary;
 mod general;
 mod laws;

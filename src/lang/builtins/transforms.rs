@@ -1,6 +1,6 @@
 //! From a transform to a function of time.
 
-use super::{Builtin, Call};
+use super::{Builtin, Call, comparison};
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::invert::{Method, Options, invert, invert2};
@@ -13,7 +13,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
            `terms` fixes the method's order, and `variable` takes the place of s.",
         example: "invert(1/(s + 1)^2, 0:0.5:2, digits=12)",
         run: |call| {
-            let (transforms, times, options) = (transforms_in_s(call)?, call.get::<Times>("t")?, options(call)?);
+            let transforms = call.get("F")?;
+            let (transforms, times, options) =
+                (transforms_in_s(call, transforms)?, call.get::<Times>("t")?, options(call)?);
             transforms.map_to_values(&|transform| Ok(times.shape(invert(&transform, &times.points, &options)?)))
         },
     },
@@ -27,6 +29,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
             times.zip_to_values(&work, &|t, w| Ok(invert2(&transform, &t, &w, &options)?.into()))
         },
     },
+    Builtin {
+        signature: "compare(F, t, exact=, method=, terms=, variable=, digits=, atol=, precision=)",
+        help: "A table of what each method makes of the transform F, or of the cdf of a random variable, failures \
+           included. `exact` is the true function of t. `method` and `terms` may be lists.",
+        example: "compare(1/(s + 1), 2, exact=exp(-t), terms=[4, 8])",
+        run: comparison::compare,
+    },
 ];
 
 /// How a call wants a transform inverted, from `method=`, `terms=` and the accuracy.
@@ -39,9 +48,8 @@ pub(super) fn options(call: &mut Call) -> Result<Options> {
     Ok(Options { accuracy: call.accuracy()?, method, terms })
 }
 
-/// The argument `F`, with `s` for its variable and no other symbol.
-fn transforms_in_s(call: &mut Call) -> Result<Value> {
-    let transforms: Value = call.get("F")?;
+/// The value of the argument `F`, with `s` for its variable and no other symbol.
+pub(super) fn transforms_in_s(call: &mut Call, transforms: Value) -> Result<Value> {
     let variable = call.optional("variable")?.map_or_else(Expr::s, |Variable(variable)| variable);
     let name = &*variable.symbols()[0];
     transforms.map(&|transform| {
