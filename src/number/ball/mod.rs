@@ -271,6 +271,7 @@ impl<R: Real> Scalar for Ball<R> {
             Function::Log => z.logarithm(),
             Function::Abs => z.absolute(),
             Function::Step => z.step(),
+            Function::Special(special) => special.of_balls(arguments),
             _ => z.circular_or_hyperbolic(function),
         }
     }

@@ -1,5 +1,15 @@
 //! The special functions, as the NIST Digital Library of Mathematical Functions (DLMF) defines them.
 
+mod bessel;
+mod constants;
+mod evaluate;
+mod expint;
+mod gamma;
+mod hypergeometric;
+mod parameter;
+#[cfg(test)]
+mod tests;
+
 use super::{Function, Scalar};
 
 /// Cuts lie along the negative axis. The scaled forms are analytic off it, and vary slowly for large arguments in the

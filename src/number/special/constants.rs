@@ -1,0 +1,74 @@
+//! Constants that are computed once for each precision.
+
+use super::gamma::polygamma;
+use crate::number::{Ball, BigFloat, Integer, Memo, Real, Scalar};
+use std::any::{Any, TypeId};
+use std::sync::{Arc, LazyLock};
+
+type Shared = Arc<dyn Any + Send + Sync>;
+
+/// Constants are computed with so many bits more, and rounded.
+const GUARD_BITS: u32 = 32;
+
+/// The one value of the type `T` for this precision.
+fn cached<T: Any + Send + Sync>(bits: u32, compute: impl FnOnce() -> T) -> Arc<T> {
+    static CACHE: LazyLock<Memo<(TypeId, u32), Shared>> = LazyLock::new(Memo::default);
+    let value = CACHE.get((TypeId::of::<T>(), bits), || Arc::new(compute()));
+    value.downcast().expect("the key holds the type")
+}
+
+/// Euler's constant γ.
+pub(super) fn euler<R: Real>(bits: u32) -> Ball<R> {
+    struct Euler<R>(Ball<R>);
+    let compute = || {
+        let one = Ball::<BigFloat>::from_f64(1.0, bits + GUARD_BITS);
+        Euler(Ball::<R>::from_big(&-polygamma(&one.integer(0), &one), bits))
+    };
+    cached(bits, compute).0.clone()
+}
+
+/// What Stirling's series needs at one precision.
+pub(super) struct Stirling<R> {
+    /// The series reaches the precision in the right half-plane from this distance on.
+    pub reach: f64,
+    /// B_2k / (2k)!, from k = 1.
+    pub coefficients: Vec<Ball<R>>,
+    pub log_two_pi: Ball<R>,
+}
+
+impl<R: Real> Stirling<R> {
+    pub fn at(bits: u32) -> Arc<Self> {
+        cached(bits, || {
+            // Bernoulli numbers cost the cube of their count, so high precisions shift further and take fewer.
+            let precision = f64::from(bits);
+            let reach = precision * (0.19 + precision / 16_000.0).min(1.5);
+            let gained = |k: u32| f64::from(2 * k) * (6.0 * reach / f64::from(k)).log2();
+            let count = (1..bits / 2).find(|&k| gained(k) > precision + 10.0).unwrap_or(bits / 2) + 4;
+
+            let one = Ball::<BigFloat>::from_f64(1.0, bits + GUARD_BITS);
+            let mut factorial = one.clone();
+            let coefficients = tangent_numbers(count as usize).into_iter().zip(1..).map(|(tangent, k)| {
+                // B_2k / (2k)! = ±T_k / (4^k (4^k - 1) (2k - 1)!)
+                let size = one.constant(&tangent.into()).ldexp(-2 * k) / ((one.ldexp(2 * k) - &one) * &factorial);
+                factorial = &factorial * one.integer(2 * k * (2 * k + 1));
+                Ball::from_big(&if k % 2 == 1 { size } else { -size }, bits)
+            });
+            let log_two_pi = Ball::from_big(&Ball::pi(one.bits()).ldexp(1).ln(), bits);
+            Self { reach, coefficients: coefficients.collect(), log_two_pi }
+        })
+    }
+}
+
+/// 1, 2, 16, 272, …, by the recurrence of Brent and Harvey.
+fn tangent_numbers(count: usize) -> Vec<Integer> {
+    let mut numbers = vec![Integer::ONE; count];
+    for k in 1..count {
+        numbers[k] = &numbers[k - 1] * k;
+    }
+    for k in 1..count {
+        for j in k..count {
+            numbers[j] = &numbers[j - 1] * (j - k) + &numbers[j] * (j - k + 2);
+        }
+    }
+    numbers
+}

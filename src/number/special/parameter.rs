@@ -1,0 +1,73 @@
+//! Orders, and the elementary functions of them that the formulas share. Whole and half-whole orders are kept exact,
+//! since they end series early and call for formulas of their own.
+
+use crate::number::{Ball, Magnitude, Real, Scalar};
+
+/// Twice the value, if that is exactly a whole number of modest size.
+fn halves<R: Real>(x: &Ball<R>) -> Option<i64> {
+    if !x.radius().is_zero() || !x.im().is_zero() {
+        return None;
+    }
+    let twice = (2.0 * x.re().to_f64()).round();
+    (twice.abs() < 1e9 && x.re().sub(&R::from_f64(twice / 2.0, x.bits())).is_zero()).then_some(twice as i64)
+}
+
+/// The value, if it is exactly a whole number of modest size.
+pub(super) fn whole<R: Real>(x: &Ball<R>) -> Option<i64> {
+    halves(x).filter(|twice| twice % 2 == 0).map(|twice| twice / 2)
+}
+
+/// `x` plus a multiple of one half.
+pub(super) fn plus<R: Real>(x: &Ball<R>, shift: f64) -> Ball<R> {
+    match halves(x) {
+        Some(twice) => Ball::from_f64(twice as f64 / 2.0 + shift, x.bits()),
+        None => x + Ball::from_f64(shift, x.bits()),
+    }
+}
+
+/// Whether the centre lies under the real axis.
+pub(super) fn is_below<R: Real>(z: &Ball<R>) -> bool {
+    z.im().is_negative() && !z.im().is_zero()
+}
+
+/// `x` less the whole number nearest to it, and that number. Past 2^53 it is only a nearby one.
+pub(super) fn reduced<R: Real>(x: &Ball<R>) -> (Ball<R>, f64) {
+    let nearest = x.re().to_f64().round();
+    (x - Ball::from_f64(nearest, x.bits()), nearest)
+}
+
+/// The distance from the centre to the nearest of 0, -1, -2, …
+pub(super) fn pole_distance<R: Real>(z: &Ball<R>) -> Magnitude {
+    if z.re().is_negative() { reduced(z).0.size() } else { z.size() }
+}
+
+/// exp(iπx).
+pub(super) fn half_turns<R: Real>(x: &Ball<R>) -> Ball<R> {
+    let (rest, nearest) = reduced(x);
+    let turned = (rest * Ball::pi(x.bits())).times_i().exp();
+    if nearest % 2.0 == 0.0 { turned } else { -turned }
+}
+
+/// The principal value of `z`^`exponent`.
+pub(super) fn power<R: Real>(z: &Ball<R>, exponent: &Ball<R>) -> Ball<R> {
+    match halves(exponent) {
+        Some(twice) if twice % 2 == 0 => z.powi(twice / 2),
+        _ if z.is_zero() && exponent.sign().is_some_and(|sign| sign.is_gt()) => z.clone(),
+        Some(twice) => z.sqrt().powi(twice),
+        None => (exponent * z.ln()).exp(),
+    }
+}
+
+pub(super) fn factorial<R: Real>(n: i64, bits: u32) -> Ball<R> {
+    (2..=n).fold(Ball::from_f64(1.0, bits), |product, k| &product * product.integer(k))
+}
+
+/// 1 + 1/2 + … + 1/n.
+pub(super) fn harmonic<R: Real>(n: i64, bits: u32) -> Ball<R> {
+    (1..=n).fold(Ball::zero(bits), |sum, k| &sum + sum.integer(k).recip())
+}
+
+/// (-1)^n·x.
+pub(super) fn alternate<R: Real>(n: i64, x: Ball<R>) -> Ball<R> {
+    if n % 2 == 0 { x } else { -x }
+}
