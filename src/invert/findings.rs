@@ -9,7 +9,7 @@ pub(super) fn describe(terms: &[Term], all_split: bool) -> Vec<String> {
     let times =
         |chosen: fn(&&Term) -> bool| terms.iter().filter(chosen).map(|term| term.delay.nearly).collect::<Vec<f64>>();
     match times(|term| term.delay.nearly > 0.0).as_slice() {
-        _ if !all_split => notes.push("not all delays could be split off".to_owned()),
+        _ if !all_split => notes.push("the delays are too many to split off for all times".to_owned()),
         [] => {}
         [only] => notes.push(format!("the delay {} is split off", short(*only))),
         several => notes.push(format!("the delays {} are split off", listed(several))),

@@ -7,7 +7,7 @@ use super::terms::{Shape, Term, prepare, weight_and_shape};
 use super::{Method, Options, findings, work};
 use crate::algebra::{Expr, ExprMap};
 use crate::error::{Error, Result};
-use crate::number::{Accuracy, Amount, Budget, Estimate, Exponent, Scalar};
+use crate::number::{Accuracy, Amount, Ball, Budget, Estimate, Exponent, Memo, Scalar};
 use std::sync::{Arc, OnceLock};
 
 /// Limits on a split: products in the series, and the summed sizes of the distinct terms.
@@ -21,9 +21,9 @@ pub(crate) struct Inverse {
     options: Options,
     /// The delays up to the time given, which is the horizon if that is cheap. `None` if they cannot be split off.
     near: Option<(f64, Vec<Term>)>,
-    /// For later times: the transform as one term, and failing that all delays up to the horizon.
+    /// For later times: the transform as one term, and failing that its delays, by half-octaves of time.
     whole: OnceLock<Result<Term>>,
-    far: OnceLock<Option<Vec<Term>>>,
+    far: Memo<i32, Option<Arc<[Term]>>>,
     notes: Vec<String>,
     fixed_order: Option<FixedOrder>,
     /// For a method that cannot tell whether it suits the transform: the engine's own choice, at more digits.
@@ -68,7 +68,7 @@ impl Inverse {
             options: *options,
             near,
             whole: OnceLock::new(),
-            far: OnceLock::new(),
+            far: Memo::default(),
             notes,
             fixed_order,
             referee,
@@ -82,15 +82,7 @@ impl Inverse {
 
     /// The times at which the inverse may jump, as far as they have been found.
     pub fn delays(&self) -> Vec<Expr> {
-        let near = self.near.as_ref().map(|(_, terms)| terms);
-        self.far
-            .get()
-            .and_then(Option::as_ref)
-            .or(near)
-            .into_iter()
-            .flatten()
-            .map(|term| term.delay.exact.clone())
-            .collect()
+        self.near.iter().flat_map(|(_, terms)| terms).map(|term| term.delay.exact.clone()).collect()
     }
 
     /// What the analysis found, whatever the time.
@@ -127,14 +119,15 @@ impl Inverse {
         });
         let on_a_line = match whole {
             Ok(term) => sum(std::slice::from_ref(term), allowance / 2),
-            Err(error) => Estimate::within(crate::number::Ball::unknown(64), &self.options.accuracy, "auto")
+            Err(error) => Estimate::within(Ball::unknown(64), &self.options.accuracy, "auto")
                 .noting(error.message()),
         };
         if on_a_line.met || self.near.is_none() {
             return on_a_line;
         }
-        let far =
-            self.far.get_or_init(|| split(&self.transform, self.horizon, self.options.method, COSTLY_SPLIT).ok()?.ok());
+        let step = (2.0 * time.to_f64().log2()).ceil() as i32 ;
+        let reach = (1.000_001 * 2f64.powf(f64::from(step) / 2.0)).min(self.horizon);
+        let far = self.far.get(step, || split(&self.transform, reach, self.options.method, COSTLY_SPLIT).ok()?.ok().map(Arc::from));
         let by_delays = far.as_ref().map(|terms| sum(terms, allowance));
         by_delays.filter(|estimate| estimate.ball(64).radius() < on_a_line.ball(64).radius()).unwrap_or(on_a_line)
     }

@@ -144,12 +144,13 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             }
             _ => {}
         }
-        if last.rounding > target * 0.25 {
-            plan.guard_digits +=
-                if last.rounding.is_finite() { lacking(last.rounding) } else { 16.0 + plan.guard_digits };
-        }
         if !last.rounding.is_finite() {
-            return Ok(());
+            // The big floats have the range that the other tiers lack.
+            plan.guard_digits += 16.0 + plan.guard_digits;
+            return if self.setbacks < 5 { Ok(()) } else { Err(Shortfall::OutOfRange) };
+        }
+        if last.rounding > target * 0.25 {
+            plan.guard_digits += lacking(last.rounding);
         }
         if last.method == Method::Talbot
             && last.truncation > last.scale * Magnitude::exp10(-0.6 * digits)
@@ -199,7 +200,9 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             } else {
                 highest(|z| z.im).max(survey.ripple * time)
             };
-            let height = needed.max(self.plan.height);
+            // Around a far saddle the terms do not alternate, and fall off like a Gaussian.
+            let bell = if saddle.abs() > 10.0 * digits { (10.0 * digits * saddle.abs()).sqrt() } else { 0.0 };
+            let height = needed.max(self.plan.height).max(bell);
             let gentle = self.accuracy.precision.is_some();
             let efforts =
                 method.available([digits, finer(digits)].map(|digits| Effort { digits, height, terms: None, gentle }));

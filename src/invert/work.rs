@@ -32,6 +32,7 @@ pub(super) fn price(multiplications: u64, bits: u32) -> u64 {
 pub(super) enum Shortfall {
     PolesAtEveryHeight,
     Unlocated,
+    OutOfRange,
     PinnedPrecision,
     InexactInput,
     HighestOrder,
@@ -46,6 +47,7 @@ impl Shortfall {
                 "too many delays lie before this time to split them off, and their jumps have not died down"
             }
             Self::Unlocated => "the singularities of the transform could not be located",
+            Self::OutOfRange => "the transform or its inverse is out of range, or has no value at a node",
             Self::PinnedPrecision => "the pinned precision is too low: rounding errors exceed the tolerance",
             Self::InexactInput => "the errors of the numbers in the transform exceed the tolerance",
             Self::HighestOrder => "the highest order in the method's table was reached",
