@@ -1,6 +1,6 @@
 //! Rational functions as a polynomial plus a principal part at each pole, with coefficients in any scalar.
 
-use super::{Expr, Node};
+use super::{Expr, Node, postorder};
 use crate::number::{Budget, Scalar, total};
 use std::collections::BTreeMap;
 
@@ -169,6 +169,14 @@ impl Expr {
     /// The exact partial fractions; `None` if the expression is not rational in `x`, or is too large.
     pub(crate) fn partial_fractions(&self, x: &Self) -> Option<PartialFractions<Self>> {
         PartialFractions::of(&self.with_linear_factors(x), x, Self::clone, &Budget::new(1_000_000))
+    }
+
+    /// The same, if every pole has a formula: the zeros of a polynomial have none in the symbols of its coefficients.
+    pub(crate) fn explicit_partial_fractions(&self, x: &Self) -> Option<PartialFractions<Self>> {
+        let is_implicit = |part: &Self| matches!(part.node(), Node::Root { .. }) && !part.is_constant();
+        self.partial_fractions(x).filter(|fractions| {
+            !postorder(fractions.parts().map(|part| &part.pole), |_| true).into_iter().any(is_implicit)
+        })
     }
 }
 

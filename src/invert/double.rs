@@ -8,7 +8,7 @@ use super::quadrature::Quadrature;
 use super::summation::{Summand, refine_sum};
 use super::transform::{Formula, Reach, Survey, Transform};
 use super::{Inverse, Options, checked_times, invert, work};
-use crate::algebra::{Expr, Node, Points, postorder};
+use crate::algebra::{Expr, Points};
 use crate::error::{Result, bail};
 use crate::number::{Ball, Budget, Estimate, Magnitude, Real, Scalar, rational};
 use std::cmp::Ordering;
@@ -45,12 +45,7 @@ fn closed_inverse(transform: &Expr, w: &Expr) -> Option<Expr> {
     if w.is_zero() {
         return (transform * &v).limit(&v, &Expr::infinity(Ordering::Greater)).filter(Expr::is_finite);
     }
-    let fractions = transform.partial_fractions(&v)?;
-    let is_implicit = |part: &Expr| matches!(part.node(), Node::Root { .. }) && !part.is_constant();
-    if postorder(fractions.parts().map(|part| &part.pole), |_| true).into_iter().any(is_implicit) {
-        return None;
-    }
-    Some(fractions.inverse_at(w))
+    Some(transform.explicit_partial_fractions(&v)?.inverse_at(w))
 }
 
 fn nested(transform: &Expr, t: &Expr, w: &Expr, options: &Options) -> Result<Estimate> {

@@ -3,7 +3,6 @@
 //! A sojourn of fixed length that earns reward makes the inverse jump in w. Work that is done at the very end of such
 //! a sojourn does not wait for what follows, so the value on a jump is the one from the left.
 
-use super::Law;
 use crate::algebra::{Expr, Points};
 use crate::error::Result;
 use crate::invert::{Options, delayed_terms, invert};
@@ -15,7 +14,7 @@ const PRODUCTS_FOR_A_JUMP: u64 = 400_000;
 
 /// The inverse as a formula, if the transform is rational in `v` but for delays, and its poles have formulas.
 pub(super) fn closed_inverse(transform: &Expr, work: &Expr) -> Option<Expr> {
-    let at = |work: Expr, term: &Expr| Law::constant(work).ok()?.through_poles_of(term);
+    let at = |work: Expr, term: &Expr| Some(term.explicit_partial_fractions(&Expr::v())?.inverse_at(&work));
     if transform.is_rational_in(&Expr::v()) || !work.is_constant() {
         return at(work.clone(), transform);
     }

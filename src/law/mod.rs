@@ -3,6 +3,7 @@
 mod check;
 mod constant_work;
 mod families;
+mod from_lst;
 mod moments;
 mod phase_type;
 mod quantile;
@@ -17,13 +18,14 @@ pub(crate) use variable::{Curve, Distribution, Prepared};
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::invert::Options;
+use crate::number::Scalar;
 use std::cmp::Ordering;
 
 /// The law of a delay or of an amount of work. Its parameters may be symbolic.
 #[derive(Clone, Debug)]
 pub struct Law {
     lst: Expr,
-    /// The probability of the value 0.
+    /// The probability of the value 0; undefined if it could not be found.
     atom: Expr,
     kind: Kind,
 }
@@ -35,6 +37,8 @@ enum Kind {
     PhaseType,
     /// A positive value.
     Constant(Expr),
+    /// Nothing.
+    General,
 }
 
 impl Law {
@@ -47,11 +51,16 @@ impl Law {
         &self.atom
     }
 
+    /// The probability of the value infinity, unless it is 0.
+    pub(crate) fn defect(&self) -> Option<Expr> {
+        Some(Expr::one() - self.lst.limit(&Expr::s(), &Expr::zero())?).filter(|defect| !defect.vanishes())
+    }
+
     /// The value, if it is certain and positive.
     pub(crate) fn as_constant(&self) -> Option<&Expr> {
         match &self.kind {
             Kind::Constant(value) => Some(value),
-            Kind::PhaseType => None,
+            Kind::PhaseType | Kind::General => None,
         }
     }
 }
@@ -74,6 +83,7 @@ impl Distribution for Law {
             Kind::Constant(value) => value.clone(),
             Kind::PhaseType if self.atom.is_one() => Expr::zero(),
             Kind::PhaseType => Expr::infinity(Ordering::Greater),
+            Kind::General => return None,
         })
     }
 

@@ -53,6 +53,9 @@ pub(crate) fn moments_from_expansion(
 
 /// The constant, unless it is zero. Finite or infinite hangs on this, so a doubt is an error.
 fn unless_zero(value: Expr) -> Result<Option<Expr>> {
+    if !value.is_finite() {
+        return Ok(Some(value));
+    }
     let accuracy = Accuracy::digits(1);
     let estimate = value.estimate(&accuracy)?;
     match estimate.ball(64).contains_zero() {

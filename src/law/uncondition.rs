@@ -5,12 +5,15 @@
 //! transform at -p. The paper takes the poles from the law. The argument is symmetric, so they can as well come from
 //! the function, and then the law may be any.
 
-use super::{Kind, Law, constant_work};
-use crate::algebra::{Expr, Fraction, Node, PartialFractions, postorder};
+use super::{Distribution, Kind, Law, constant_work};
+use crate::algebra::{Expr, Fraction, PartialFractions};
 use crate::error::{Result, bail};
 use crate::invert::Options;
 use crate::number::{NoSeries, Scalar};
 use std::cmp::Ordering;
+
+const NEEDS_POLES: &str = "work whose LST is not rational needs a transform that is rational in v, whose poles have \
+                           formulas and lie where that LST is analytic";
 
 impl Law {
     /// Theorem 1: E f(W), where W has this law and `transform` is the Laplace transform of f, in `v`.
@@ -22,6 +25,9 @@ impl Law {
             bail!("the transform does not depend on v, the variable of the work");
         }
         let Some(positive_part) = self.closed_average(transform)? else {
+            if self.as_constant().is_none() {
+                bail!("{NEEDS_POLES}");
+            }
             bail!("the transform has no known inverse in v, which constant work needs; `invert2` gives its values");
         };
         if self.atom.is_zero() {
@@ -38,6 +44,7 @@ impl Law {
         match &self.kind {
             Kind::PhaseType => self.through_own_poles(transform).map(Some),
             Kind::Constant(work) => Ok(constant_work::closed_inverse(transform, work)),
+            Kind::General => self.require_atom().map(|()| self.through_poles_of(transform)),
         }
     }
 
@@ -53,7 +60,31 @@ impl Law {
             (Kind::PhaseType, _) => self.through_own_poles(transform),
             (Kind::Constant(_), Some(closed)) => Ok(closed),
             (Kind::Constant(work), None) => constant_work::inverse(transform, work, options),
+            (Kind::General, closed) => {
+                self.require_atom()?;
+                let average = closed.or_else(|| self.through_poles_of(transform));
+                match average.or_else(|| self.divergent_average(transform, options)) {
+                    Some(average) => Ok(average),
+                    None => bail!("{NEEDS_POLES}"),
+                }
+            }
         }
+    }
+
+    fn require_atom(&self) -> Result<()> {
+        if !self.atom.is_finite() {
+            bail!("the probability that the work is 0 is needed, but the limit of its LST for large s was not found");
+        }
+        Ok(())
+    }
+
+    /// Infinity with its sign, if the function grows like a power of the work whose moment is infinite.
+    fn divergent_average(&self, transform: &Expr, options: &Options) -> Option<Expr> {
+        let fractions = transform.partial_fractions(&Expr::v())?;
+        let at_zero = fractions.parts().find(|part| part.pole.vanishes())?;
+        let degree = at_zero.coefficients.iter().rposition(|coefficient| !coefficient.vanishes())?;
+        let diverges = !self.moments(degree, options).ok()?[degree].is_finite();
+        at_zero.coefficients[degree].sign().filter(|_| diverges).map(Expr::infinity)
     }
 
     /// The LST of the law without its atom, in `v`.
@@ -72,13 +103,8 @@ impl Law {
         }
     }
 
-    pub(super) fn through_poles_of(&self, transform: &Expr) -> Option<Expr> {
-        let fractions = transform.partial_fractions(&Expr::v())?;
-        // The zeros of a polynomial have no formula in the symbols of its coefficients.
-        let is_implicit = |part: &Expr| matches!(part.node(), Node::Root { .. }) && !part.is_constant();
-        if postorder(fractions.parts().map(|part| &part.pole), |_| true).into_iter().any(is_implicit) {
-            return None;
-        }
+    fn through_poles_of(&self, transform: &Expr) -> Option<Expr> {
+        let fractions = transform.explicit_partial_fractions(&Expr::v())?;
         pair(&fractions, &self.density_transform()).ok().filter(Expr::is_finite)
     }
 }

@@ -6,6 +6,7 @@ use crate::error::{Result, bail};
 use crate::invert::{Options, checked_times, invert2};
 use crate::law::{Curve, Distribution, Law, Prepared, is_negative, moments_from_expansion};
 use crate::number::{Estimate, Estimates, Scalar};
+use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 #[derive(Debug)]
@@ -34,7 +35,10 @@ impl Completion {
         match (self.closed_lst.get_or_init(closed).clone()?, self.work.as_constant()) {
             (Some(lst), _) => Ok(Route::Closed(lst)),
             (None, Some(work)) => Ok(Route::Double { work }),
-            (None, None) => bail!("the completion time has no transform in closed form for this law of the work"),
+            (None, None) => bail!(
+                "with work whose LST is not rational, the distribution of the completion time needs the poles of \
+                 F(s, v) in v, and this model has no formulas for them"
+            ),
         }
     }
 
@@ -75,7 +79,13 @@ impl Distribution for Completion {
 
     /// Expanding in `s` first leaves a function of the work alone to be averaged.
     fn moments(&self, highest: usize, options: &Options) -> Result<Vec<Expr>> {
-        moments_from_expansion(&self.transform, &Expr::v().recip(), highest, |term| self.work.average(term, options))
+        let up_to = |highest| {
+            moments_from_expansion(&self.transform, &Expr::v().recip(), highest, |term| self.work.average(term, options))
+        };
+        let Some(endless_work) = self.work.defect() else { return up_to(highest) };
+        let mut moments = vec![Expr::infinity(Ordering::Greater); highest + 1];
+        moments[0] = &up_to(0)?[0] - endless_work;
+        Ok(moments)
     }
 
     fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {

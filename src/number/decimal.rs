@@ -24,8 +24,9 @@ enum Direction {
     AwayFromZero,
 }
 
-/// Exponents that are written out as zeros rather than after an `e`.
-const POSITIONAL: std::ops::Range<i64> = -5..16;
+/// Beyond these, zeros give way to an exponent.
+const LEAST_POSITIONAL_EXPONENT: i64 = -5;
+const MAX_ZEROS_AT_END: i64 = 5;
 
 /// Covers the roundings in working out a bound with magnitudes.
 const ROUND_UP: f64 = 1.0 + 16.0 * f64::EPSILON;
@@ -160,7 +161,8 @@ impl fmt::Display for Decimal {
             text.push('-');
         }
         let zeros = |count: i64| std::iter::repeat_n('0', count.max(0) as usize);
-        let positional = POSITIONAL.contains(exponent) || (0..digits.len() as i64).contains(exponent);
+        let zeros_at_end = exponent.saturating_sub(digits.len() as i64 - 1);
+        let positional = *exponent >= LEAST_POSITIONAL_EXPONENT && zeros_at_end <= MAX_ZEROS_AT_END;
         let before_point = if positional { exponent + 1 } else { 1 };
         let (whole, fraction) = digits.split_at(before_point.clamp(0, digits.len() as i64) as usize);
         text.push_str(if whole.is_empty() { "0" } else { whole });

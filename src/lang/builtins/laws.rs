@@ -50,6 +50,13 @@ pub(super) const LAWS: &[Builtin] = &[
         example: "lst(Det(5))",
         run: |call| Law::constant(call.get::<Expr>("d")?).map(Value::from),
     },
+    Builtin {
+        signature: "FromLST(expr)",
+        help: "The law with this Laplace-Stieltjes transform in s. It may have atoms. \
+               What it lacks to 1 at s = 0 is the probability of the value inf.",
+        example: "cdf(FromLST(exp(-sqrt(s))), 1)",
+        run: |call| Law::from_lst(call.get::<Expr>("expr")?).map(Value::from),
+    },
 ];
 
 pub(super) const MEASURES: &[Builtin] = &[
