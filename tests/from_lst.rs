@@ -56,7 +56,9 @@ fn it_can_be_the_work() {
 
 #[test]
 fn what_is_no_lst_is_refused() {
-    for (lst, cause) in [("2/(s + 1)", "above 1"), ("1/(s^2 + 1)", "wrong sign"), ("1/(s + v + 1)", "cannot depend on v")] {
+    for (lst, cause) in
+        [("2/(s + 1)", "above 1"), ("1/(s^2 + 1)", "wrong sign"), ("1/(s + v + 1)", "cannot depend on v")]
+    {
         assert!(Law::from_lst(expr(lst)).unwrap_err().message().contains(cause), "{lst}");
     }
 }

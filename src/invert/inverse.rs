@@ -119,15 +119,16 @@ impl Inverse {
         });
         let on_a_line = match whole {
             Ok(term) => sum(std::slice::from_ref(term), allowance / 2),
-            Err(error) => Estimate::within(Ball::unknown(64), &self.options.accuracy, "auto")
-                .noting(error.message()),
+            Err(error) => Estimate::within(Ball::unknown(64), &self.options.accuracy, "auto").noting(error.message()),
         };
         if on_a_line.met || self.near.is_none() {
             return on_a_line;
         }
-        let step = (2.0 * time.to_f64().log2()).ceil() as i32 ;
+        let step = (2.0 * time.to_f64().log2()).ceil() as i32;
         let reach = (1.000_001 * 2f64.powf(f64::from(step) / 2.0)).min(self.horizon);
-        let far = self.far.get(step, || split(&self.transform, reach, self.options.method, COSTLY_SPLIT).ok()?.ok().map(Arc::from));
+        let far = self
+            .far
+            .get(step, || split(&self.transform, reach, self.options.method, COSTLY_SPLIT).ok()?.ok().map(Arc::from));
         let by_delays = far.as_ref().map(|terms| sum(terms, allowance));
         by_delays.filter(|estimate| estimate.ball(64).radius() < on_a_line.ball(64).radius()).unwrap_or(on_a_line)
     }

@@ -80,7 +80,9 @@ impl Distribution for Completion {
     /// Expanding in `s` first leaves a function of the work alone to be averaged.
     fn moments(&self, highest: usize, options: &Options) -> Result<Vec<Expr>> {
         let up_to = |highest| {
-            moments_from_expansion(&self.transform, &Expr::v().recip(), highest, |term| self.work.average(term, options))
+            moments_from_expansion(&self.transform, &Expr::v().recip(), highest, |term| {
+                self.work.average(term, options)
+            })
         };
         let Some(endless_work) = self.work.defect() else { return up_to(highest) };
         let mut moments = vec![Expr::infinity(Ordering::Greater); highest + 1];
