@@ -3,6 +3,7 @@
 use crate::algebra::{Expr, Fraction};
 use crate::number::Function::*;
 use crate::number::Scalar;
+use crate::number::Special::*;
 use fastrand::Rng;
 
 pub struct Case {
@@ -51,8 +52,11 @@ fn table_pair(random: &mut Rng, s: &Expr, t: &Expr) -> (Expr, Expr) {
     let (a, b, n) = (&scale(random, -1.0, 1.0), &scale(random, -1.0, 1.0), Expr::from);
     let (root, root_pi_t, radius) = (s.sqrt(), (Expr::pi() * t).sqrt(), (s * s + a * a).sqrt());
     let gaussian = (-(a * a) / (n(4) * t)).exp();
+    let special = |function, z: Expr| z.through(Special(function));
+    let bessel = |function, order: &Expr, z: Expr| Expr::apply(Special(function), vec![order.clone(), z]);
+    let digamma_of_one = || bessel(Polygamma, &n(0), n(1));
     let two_rates = (-(b * t)).exp() - (-(a * t)).exp();
-    match random.u32(..12) {
+    match random.u32(..28) {
         0 => ((-(a * &root)).exp() / &root, gaussian / root_pi_t),
         1 => ((-(a * &root)).exp(), a * gaussian / (n(2) * t * root_pi_t)),
         2 => (((s + a) / (s + b)).ln(), two_rates / t),
@@ -64,6 +68,25 @@ fn table_pair(random: &mut Rng, s: &Expr, t: &Expr) -> (Expr, Expr) {
         8 => ((&radius + s).sqrt() / radius, n(2).sqrt() * (a * t).through(Cos) / root_pi_t),
         9 => ((&radius - s).sqrt(), (a * t).through(Sin) / (n(2).sqrt() * t * root_pi_t)),
         10 => ((a / s).through(Atanh), (a * t).through(Sinh) / t),
+        11 => (radius.recip(), bessel(BesselJ, &n(0), a * t)),
+        12 => ((&radius - s).power(b) / radius, a.power(b) * bessel(BesselJ, b, a * t)),
+        13 => ((s * s - a * a).sqrt().recip(), bessel(BesselI, &n(0), a * t)),
+        14 => (
+            ((s + a) * (s + b)).sqrt().recip(),
+            (-(a + b) * t / n(2)).exp() * bessel(BesselI, &n(0), (a - b) * t / n(2)),
+        ),
+        15 => ((-(a / s)).exp() / s, bessel(BesselJ, &n(0), n(2) * (a * t).sqrt())),
+        16 => (s.power(&-b), t.power(&(b - n(1))) / special(Gamma, b.clone())),
+        17 => ((-(a * &root)).exp() / s, special(Erfc, a / (n(2) * t.sqrt()))),
+        18 => ((&root * (&root + a)).recip(), special(ErfcScaled, a * t.sqrt())),
+        19 => ((s * (s + a).sqrt()).recip(), special(Erf, (a * t).sqrt()) / a.sqrt()),
+        20 => (bessel(BesselK, &n(0), a * root), gaussian / (n(2) * t)),
+        21 => (n(2) * bessel(BesselK, &n(0), a * root) / s, bessel(ExpInt, &n(1), a * a / (n(4) * t))),
+        22 => (bessel(BesselK, &n(1), a * &root) / root, gaussian / a),
+        23 => ((a * s).exp() * bessel(ExpInt, &n(1), a * s), (t + a).recip()),
+        24 => ((n(1) + a / s).ln() / s, bessel(ExpInt, &n(1), a * t) + (a * t).ln() - digamma_of_one()),
+        25 => (s.ln() / s, digamma_of_one() - t.ln()),
+        26 => ((a * s).exp() * bessel(BesselK, &n(0), a * s), (t * (t + n(2) * a)).sqrt().recip()),
         _ => (s * (s - a).pow(&crate::number::ratio(-3, 2)), (a * t).exp() * (n(1) + n(2) * a * t) / root_pi_t),
     }
 }
