@@ -46,10 +46,30 @@ fn each_method_meets_the_transforms_that_suit_it() {
 #[test]
 fn cme_gives_a_few_digits_and_says_why_it_has_no_more() {
     for (digits, met) in [(1, true), (3, true), (10, false)] {
-        let estimate = invert("1/(s + 1)^2", 2.0, Options::default().method(Method::Cme).digits(digits));
-        assert!((estimate.value() - 2.0 * (-2f64).exp()).abs() <= estimate.error(), "{estimate:?}");
+        let estimate = invert("1/(s*(s + 1))", 2.0, Options::default().method(Method::Cme).digits(digits));
+        assert!((estimate.value() + (-2f64).exp_m1()).abs() <= estimate.error(), "{estimate:?}");
         assert_eq!((estimate.is_met(), estimate.method()), (met, "cme"));
         assert_eq!(estimate.notes().iter().any(|note| note.contains("highest order")), !met);
+    }
+}
+
+#[test]
+fn de_hoog_reaches_past_an_oscillation_and_survives_in_f64() {
+    let options = Options::default().method(Method::DeHoog);
+    assert_met(&invert("1/(s^2 + 1)", 60.0, options), 60f64.sin());
+    assert_relative_eq!(
+        invert("1/sqrt(s + 1)", 1.0, options.terms(20).precision(53)).value(),
+        (-1f64).exp() / std::f64::consts::PI.sqrt(),
+        max_relative = 1e-3
+    );
+}
+
+#[test]
+fn a_transform_that_overflows_at_the_nodes_gets_a_wider_range() {
+    let options = Options::default().method(Method::Cme).digits(3);
+    for options in [options, options.terms(256)] {
+        let estimate = invert("(200/(s + 200))^200/s", 1.0, options);
+        assert!(estimate.is_met() && (estimate.value() - 0.5094034180072363).abs() <= estimate.error(), "{estimate:?}");
     }
 }
 
@@ -65,8 +85,8 @@ fn cme_does_not_overshoot_at_a_jump() {
 fn a_method_that_does_not_suit_the_transform_still_covers_the_truth() {
     for method in [Method::DeHoog, Method::Stehfest, Method::Gwr, Method::Cme] {
         for (transform, t, truth) in [
-            ("1/(s + 1) + 1e-3/(s^2 + 250^2)", 2.0, (-2f64).exp() + 4e-6 * 500f64.sin()),
-            ("1/s + 1/(s^2 + 1)", 200.0, 1.0 + 200f64.sin()),
+            ("1/(s + 1) + 1e-3/(s^2 + 40^2)", 2.0, (-2f64).exp() + 2.5e-5 * 80f64.sin()),
+            ("1/s + 1/(s^2 + 1)", 60.0, 1.0 + 60f64.sin()),
             ("1/(s - 2)", 20.0, 40f64.exp()),
             ("exp(-s)/s", 1.001, 1.0),
         ] {

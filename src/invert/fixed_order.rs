@@ -6,7 +6,7 @@ use super::quadrature::{SPARE_DIGITS, disagreement, finer};
 use super::transform::evaluator_of;
 use super::work::{Shortfall, pay};
 use crate::algebra::{Evaluator, Expr, Tape};
-use crate::number::{Ball, BigFloat, Budget, Estimate, Real, Scalar, with_tier};
+use crate::number::{Ball, BigFloat, Budget, DOUBLE_DOUBLE_BITS, Estimate, Real, Scalar, whole_tier, with_tier};
 
 pub(super) struct FixedOrder {
     tape: Tape,
@@ -27,11 +27,21 @@ impl FixedOrder {
         let efforts =
             method.available(wanted.map(|(digits, terms)| Effort { digits, height: 0.0, terms, gentle: false }));
         let price = method.price(&efforts[1]);
-        let bits = accuracy.bits_for(digits + price.digits_lost + 3.0);
-        if pay(budget, price.multiplications(self.tape.cost()).saturating_mul(2), bits).is_err() {
-            return Estimate::within(Ball::unknown(64), accuracy, method.name()).noting(Shortfall::Budget.reason());
-        }
-        let ball = with_tier!(bits, R => self.run::<R>(time, options, efforts, bits));
+        let attempt = |bits: u32| -> Result<_, Shortfall> {
+            pay(budget, price.multiplications(self.tape.cost()).saturating_mul(2), bits)?;
+            Ok((with_tier!(bits, R => self.run::<R>(time, options, efforts, bits)), bits))
+        };
+        let outcome = attempt(accuracy.bits_for(digits + price.digits_lost + 3.0)).and_then(|(ball, bits)| {
+            // Leaving the range of f64 is no fault of the method.
+            let may_have_overflowed = !ball.is_finite() && bits <= DOUBLE_DOUBLE_BITS && accuracy.precision.is_none();
+            if may_have_overflowed { attempt(whole_tier(f64::from(DOUBLE_DOUBLE_BITS + 1))) } else { Ok((ball, bits)) }
+        });
+        let (ball, bits) = match outcome {
+            Ok(outcome) => outcome,
+            Err(shortfall) => {
+                return Estimate::within(Ball::unknown(64), accuracy, method.name()).noting(shortfall.reason());
+            }
+        };
         let estimate =
             Estimate { evaluations: price.evaluations, bits, ..Estimate::within(ball, accuracy, method.name()) };
         match (options.terms, efforts[1].terms) {

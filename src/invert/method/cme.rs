@@ -85,7 +85,9 @@ pub(super) fn price(effort: &Effort) -> Price {
 
 pub(super) fn run<R: Real>(effort: &Effort, bits: u32, transform: Sampler<R>) -> Outcome<R> {
     let density = Density::of(effort);
-    cached(Method::Cme, [density.order(), 0, 0], bits, || density.rule::<R>(bits)).apply(bits, transform)
+    let rule = cached(Method::Cme, [density.order(), 0, 0], bits, || density.rule::<R>(bits));
+    // The density does not vanish at 0, so its slope would be mostly that of the jump there.
+    Outcome { slope: None, ..rule.apply(bits, transform) }
 }
 
 #[cfg(test)]

@@ -10,11 +10,12 @@ const DIGITS_PER_ORDER: f64 = 0.9;
 /// Digits by which the bounds on rounding grow through the quotient-difference table.
 const GROWTH_PER_ORDER: f64 = 2.0;
 
-/// M, and the digits that it gives. The terms up to the highest singularity bring none.
+/// M, and the digits that it gives. The fraction sees a singularity only once term M has passed it, and the terms
+/// up to there bring no digits.
 fn order(effort: &Effort) -> (u64, f64) {
     match effort.terms {
         Some(terms) => (terms.into(), DIGITS_PER_ORDER * f64::from(terms)),
-        None => ((effort.digits / DIGITS_PER_ORDER + 1.1 * effort.height / PI).ceil().min(1e8) as u64, effort.digits),
+        None => ((effort.digits / DIGITS_PER_ORDER + 2.0 * effort.height / PI).ceil().min(1e8) as u64, effort.digits),
     }
 }
 
@@ -55,23 +56,25 @@ fn quotient_difference<R: Real>(series: &[Ball<R>]) -> Vec<Ball<R>> {
 
 /// The continued fraction at x = i.
 ///
-/// It has fewer than `wanted` coefficients if the table broke down: the fraction ends there, or the precision has run
-/// out. The last step then counts as rounding, since in both cases more precision reduces it.
+/// Fewer than `wanted` coefficients are of use if the table broke down: the fraction ends there, or the precision has
+/// run out. The last step then counts as rounding, since in both cases more precision reduces it.
 fn fraction_at_i<R: Real>(first: &Ball<R>, coefficients: &[Ball<R>], wanted: usize) -> Ball<R> {
     let one = first.integer(1);
     let with_tail = |length: usize, tail: Ball<R>| {
         first / (&one + coefficients[..length].iter().rfold(tail, |tail, d| d.times_i() / (&one + tail)))
     };
     let convergent = |length: usize| with_tail(length, first.integer(0));
-    let length = coefficients.len();
-    match coefficients {
-        [.., before, last] if length == wanted => {
-            let half = (&one + (before - last).times_i()).ldexp(-1);
-            let remainder = &half * ((&one + last.times_i() / (&half * &half)).sqrt() - &one);
-            Some(with_tail(length - 1, remainder)).filter(Ball::is_finite).unwrap_or_else(|| convergent(length))
+    if let [.., before, last] = coefficients
+        && coefficients.len() == wanted
+    {
+        let half = (&one + (before - last).times_i()).ldexp(-1);
+        let remainder = &half * ((&one + last.times_i() / (&half * &half)).sqrt() - &one);
+        let whole = with_tail(wanted - 1, remainder);
+        if whole.is_finite() {
+            return whole;
         }
-        [] if first.is_zero() => first.clone(),
-        [] => Ball::unknown(first.bits()),
-        _ => convergent(length).widened((convergent(length) - convergent(length - 1)).upper()),
     }
+    let cut_short = |length| convergent(length).widened((convergent(length) - convergent(length - 1)).upper());
+    let longest = (1..=coefficients.len()).rev().map(cut_short).find(Ball::is_finite);
+    longest.unwrap_or_else(|| if first.is_zero() { first.clone() } else { Ball::unknown(first.bits()) })
 }

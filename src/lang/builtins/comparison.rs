@@ -77,7 +77,8 @@ fn notes(trial: &Trial, has_value: bool) -> Vec<&str> {
     };
     let is_loose = trial.true_error.upper.is_finite() && !trial.true_error.is_tight();
     let caveat = is_loose.then_some("the true error is an upper bound");
-    finding.into_iter().chain(caveat).chain(own.iter().map(String::as_str)).collect()
+    let complex = (trial.estimate.imag() != 0.0).then_some("the value is the real part");
+    finding.into_iter().chain(caveat).chain(complex).chain(own.iter().map(String::as_str)).collect()
 }
 
 impl FromValue for Method {
