@@ -142,6 +142,25 @@ fn hard_transforms_need_no_advice() {
     }
 }
 
+/// Where there is no closed form, the truth is from mpmath's Talbot method at 32 digits.
+#[test]
+fn special_functions_need_no_advice() {
+    for (transform, t, truth) in [
+        ("2*besselk(0, sqrt(s + 1/4))/s", 1.0, 0.9244190712276659),
+        ("besselk(0, sqrt(s))/(s*(sqrt(s)*besselk(1, sqrt(s)) + 10*s*besselk(0, sqrt(s))))", 100.0, 2.399449377311896),
+        ("1/(s*(sqrt(s)*besseli(1, sqrt(s)) + 2*besseli(0, sqrt(s))))", 0.2, 0.10500675290327567),
+        ("1/(s*besselj(0, sqrt(-s)))", 0.2, 0.49851313939260183),
+        ("exp(s)*besselk(0, s)", 10.0, 120f64.sqrt().recip()),
+        ("exp(s)*erfc(sqrt(s))", 4.0, 0.1 / std::f64::consts::PI),
+        ("digamma((s + 1)/2) - digamma(s/2)", 5.0, 2.0 / (1.0 + (-5f64).exp())),
+        ("gammainc(5/2, s)/s^(5/2)", 4.0, 8.0),
+        ("expint(1, s)", 5.0, 0.2),
+        ("gamma(s)/gamma(s + 1/2)", 0.1, (-std::f64::consts::PI * (-0.1f64).exp_m1()).sqrt().recip()),
+    ] {
+        assert_met(&invert(transform, t, Options::default()), truth);
+    }
+}
+
 #[test]
 fn functions_are_right_continuous() {
     assert_met(&invert("exp(-s)/s", 1.0, Options::default()), 1.0);

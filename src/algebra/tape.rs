@@ -68,7 +68,13 @@ impl Tape {
             Step::Powi(_, power) => 2 * u64::from(power.ilog2()),
             Step::Sqrt(_) => 5,
             Step::Pow(..) => 40,
-            Step::Call(function, _) => function.cost(),
+            Step::Call(function, operands) => match operands[..] {
+                // The series and recurrences of a special function are as long as its order.
+                [Operand::Constant(order), _] => {
+                    function.cost() + 10 * self.constants[order].to_f64().abs().min(1e6) as u64
+                }
+                _ => function.cost(),
+            },
         };
         self.steps.iter().map(cost).sum()
     }

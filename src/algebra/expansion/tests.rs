@@ -37,7 +37,7 @@ fn partial_sum(expansion: &Expansion, size: i64) -> Expr {
 
 /// Each formula agrees with its expansion to the order that the expansion states.
 fn assert_expansions_fit(point: &Expr, formulas: &[&str]) {
-    const SIZE: i64 = 4096;
+    const SIZE: i64 = 1 << 16;
     for text in formulas {
         let (formula, s): (Expr, _) = (text.parse().unwrap(), Expr::s());
         let expansion = formula.expansion(&s, point, &5.into()).unwrap_or_else(|why| panic!("{text}: {why:?}"));

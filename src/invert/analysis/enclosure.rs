@@ -3,7 +3,7 @@
 //! A region is kept both as a rectangle and as a sector of an annulus. The first suits sums, and the second suits
 //! products, roots and exponentials, at any size; each is used to tighten the other.
 
-use crate::number::{Ball, BigFloat, Function, Rational, Real, Scalar, approximate};
+use crate::number::{Ball, BigFloat, Function, Magnitude, Rational, Real, Scalar, approximate};
 use num_complex::Complex64;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -139,6 +139,12 @@ impl Enclosure {
     pub fn centre(&self) -> Complex64 {
         let size = if self.excludes_zero() { self.log_size.low.midpoint(self.log_size.high).exp() } else { 0.0 };
         Complex64::from_polar(size, self.angle.low.midpoint(self.angle.high))
+    }
+
+    /// A disc that holds the rectangle.
+    pub fn covering_disc(&self) -> Ball<f64> {
+        let (re, im) = (self.re.low.midpoint(self.re.high), self.im.low.midpoint(self.im.high));
+        Ball::new(re, im, Magnitude::of(0.501 * self.re.width().hypot(self.im.width()))).widened_by_roundings(1.0)
     }
 
     pub fn provided(mut self, analytic: bool) -> Self {

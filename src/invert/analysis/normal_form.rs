@@ -1,9 +1,9 @@
 //! Brings a transform to the few operations that the analysis understands.
 
-use super::special::{as_special, is_entire, scaled_form};
+use super::special::{as_special, growth_of, is_entire, scaled_form};
 use crate::algebra::{Expr, Fraction, Node, postorder};
 use crate::error::{Result, bail};
-use crate::number::{Function, Scalar, ratio};
+use crate::number::{Function, Rational, Scalar, ratio};
 use std::cmp::Ordering;
 
 /// The same function for large Re `s`, in sums, products, constant powers, `exp`, `log` and special functions, which are
@@ -29,7 +29,11 @@ pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr>
         _ => part,
     });
     Ok(elementary.rewrite(s, |part| match critical_operand(&part) {
-        Some(operand) => part.subs(operand, &operand.rewrite(s, |sum| without_cancellation(&sum, s).unwrap_or(sum))),
+        Some(operand) => {
+            let tamed =
+                |sum: Expr| without_cancellation(&sum, s).or_else(|| with_growth_taken_out(&sum, s)).unwrap_or(sum);
+            part.subs(operand, &operand.rewrite(s, tamed))
+        }
         None => part,
     }))
 }
@@ -61,6 +65,18 @@ fn without_cancellation(sum: &Expr, s: &Expr) -> Option<Expr> {
     let numerator = Fraction::of(&(root.powi(2) - rest.powi(2)), s)?.at(s);
     let quotient = (&rest / root).limit(s, &Expr::infinity(Ordering::Greater))?;
     (quotient + Expr::one()).vanishes().then(|| numerator / (root - rest))
+}
+
+/// a·exp(g) + b·exp(h) as exp(g)·(a + b·exp(h - g)), where g is the largest exponent and grows like a root of s.
+/// Far out exp(g) varies too much over any region for the terms to be compared while they hold it.
+fn with_growth_taken_out(sum: &Expr, s: &Expr) -> Option<Expr> {
+    let terms = Some(sum.terms()).filter(|terms| terms.len() > 1)?;
+    let exponent = |term: &Expr| Expr::sum(term.factors().iter().filter_map(Expr::exponent_of_e).cloned());
+    let outgrows = |g: &Expr, h: &Expr| growth_of(&(g - h), s).is_some_and(|(_, sign)| sign == Some(Ordering::Greater));
+    let largest = terms.iter().map(exponent).reduce(|g, h| if outgrows(&h, &g) { h } else { g })?;
+    growth_of(&largest, s).filter(|(power, _)| *power < Rational::ONE)?;
+    let scale = largest.exp();
+    Some(Expr::sum(terms.iter().map(|term| term / &scale)) * scale)
 }
 
 /// The transforms of the real and the imaginary part of f. The second is `None` if f is real.

@@ -3,7 +3,7 @@
 use super::enclosure::{Enclosure, Interval};
 use crate::algebra::{Expr, Node};
 use crate::invert::transform::Reach;
-use crate::number::{Ball, Function, Rational, Scalar, Special, ratio};
+use crate::number::{Ball, Function, Magnitude, Rational, Scalar, Special, ratio};
 use Special::*;
 use num_complex::Complex64;
 use std::cmp::Ordering;
@@ -23,7 +23,7 @@ pub(super) fn is_entire(special: Special, order: Option<&Expr>) -> bool {
 }
 
 /// The a and the sign of c, if the argument grows like c·s^a.
-fn growth_of(argument: &Expr, s: &Expr) -> Option<(Rational, Option<Ordering>)> {
+pub(super) fn growth_of(argument: &Expr, s: &Expr) -> Option<(Rational, Option<Ordering>)> {
     let expansion = argument.expansion(s, &Expr::infinity(Ordering::Greater), &Rational::ZERO).ok()?;
     let (power, coefficient) = expansion.series.trimmed().terms().first()?.clone();
     (power < Rational::ZERO && expansion.trend()?.is_eq()).then(|| (-power, coefficient.sign()))
@@ -32,6 +32,9 @@ fn growth_of(argument: &Expr, s: &Expr) -> Option<(Rational, Option<Ordering>)> 
 /// Takes the exponential out of a function whose argument grows, so that it can cancel another or count as a delay.
 pub(super) fn scaled_form(part: &Expr, s: &Expr) -> Option<Expr> {
     let (special, order, argument) = as_special(part)?;
+    if special == BesselJ {
+        return through_modified_bessel(order?, argument, s);
+    }
     let (_, sign) = growth_of(argument, s).filter(|_| !order.is_some_and(|order| order.depends_on(s)))?;
     match (special, sign?) {
         (_, Ordering::Greater) => special.through_scaled_form(&part.operands().iter().collect::<Vec<_>>()),
@@ -39,6 +42,14 @@ pub(super) fn scaled_form(part: &Expr, s: &Expr) -> Option<Expr> {
         (Erf, _) => Some(-Erf.through_scaled_form(&[&-argument])?),
         _ => None,
     }
+}
+
+/// J_n(z) = (z/w)^n·I_n(w) with w² = -z², where z grows along the imaginary axis, as sqrt(-s) does.
+fn through_modified_bessel(order: &Expr, z: &Expr, s: &Expr) -> Option<Expr> {
+    let (n, square) = (order.as_integer()?, -z.powi(2));
+    let (_, sign) = growth_of(&square, s)?;
+    let w = sign?.is_gt().then(|| square.sqrt())?;
+    Some((z / &w).powi(n) * BesselI.through_scaled_form(&[order, &w])?)
 }
 
 /// How far the part lets a contour go; `None` if nothing is known of its growth.
@@ -75,8 +86,8 @@ pub(super) fn phase(part: &Expr) -> Option<Expr> {
     }
 }
 
-/// The values on a region, from the one at its centre and a bound on the logarithmic derivative. The bounds come from
-/// the functions' behaviour at 0 and at infinity, with room to spare; they are not proved.
+/// The values on a region: from the one at its centre and a bound on the logarithmic derivative where there is one, and
+/// else from a disc that covers the region.
 pub(super) fn enclose(special: Special, arguments: &[&Enclosure]) -> Enclosure {
     if let Some(value) = special.through_scaled_form(arguments) {
         return value;
@@ -84,28 +95,78 @@ pub(super) fn enclose(special: Special, arguments: &[&Enclosure]) -> Enclosure {
     let z = arguments[arguments.len() - 1];
     let order = if arguments.len() > 1 { arguments[0].centre() } else { Complex64::ZERO };
     let whole_order = (order - order.re.round()).norm() < 1e-12;
+    let order = if whole_order { order.re.round().into() } else { order };
     let entire = special == ErfcScaled || (whole_order && matches!(special, BesselIScaled | BesselJ));
     let (angle, off_the_cut) = z.principal_angle();
     let analytic = z.analytic && (entire || off_the_cut);
-    let (least, most) = (z.log_size.low.exp(), z.log_size.high.exp());
-    let turn = angle.low.abs().max(angle.high.abs());
-    let far_out = least > 2.0 * (order.norm_sqr() + 1.0);
-    // A bound on |z·f'/f|.
-    let steepness = match special {
-        ErfcScaled if turn <= FRAC_PI_2 + 0.2 => 2.5,
-        BesselKScaled | ExpIntScaled | Polygamma if turn <= FRAC_PI_2 + 0.2 || (far_out && special != Polygamma) => {
-            2.0 + 1.5 * order.norm()
-        }
-        BesselIScaled if z.re.low > 0.0 => 1.0 + 1.5 * order.norm() + 4.0 * most / (2.0 * z.re.low).exp_m1(),
-        BesselIScaled | BesselJ if most < 1.0 => 3.0 + order.norm(),
-        _ => f64::INFINITY,
+    let value_on = |disc: Ball<f64>| {
+        let order = Ball::from_complex(order, 53);
+        Enclosure::of_ball(&Ball::call(Function::Special(special), &[&order, &disc][2 - arguments.len()..]).to_big())
     };
-    let spread = steepness * z.log_size.width().hypot(angle.width()) / 2.0;
-    if !(off_the_cut && spread < 30.0) {
-        return Enclosure::ANYTHING.provided(analytic);
+    let spread = steepness(special, order, z) * z.log_size.width().hypot(angle.width()) / 2.0;
+    let disc = z.covering_disc();
+    if off_the_cut && spread < 30.0 {
+        let around = Interval { low: -spread, high: spread };
+        value_on(Ball::from_complex(z.centre(), 53)).mul(&Enclosure::sector(around, around)).provided(analytic)
+    } else if analytic && disc.radius() < Magnitude::ONE {
+        // A disc that is too wide to give a value is no sign of a singularity.
+        Some(value_on(disc)).filter(|value| value.analytic).unwrap_or(Enclosure::ANYTHING)
+    } else {
+        Enclosure::ANYTHING.provided(analytic)
     }
-    let point = [order, z.centre()].map(|value| Ball::<f64>::from_complex(value, 53));
-    let value = Ball::call(Function::Special(special), &[&point[0], &point[1]][2 - arguments.len()..]);
-    let around = Interval { low: -spread, high: spread };
-    Enclosure::of_ball(&value.to_big()).mul(&Enclosure::sector(around, around)).provided(analytic)
+}
+
+/// A bound on |z·f'/f|, infinite where f may have zeros. The bounds come from the functions' behaviour at 0 and at
+/// infinity, with room to spare; they are tested, not proved.
+fn steepness(special: Special, order: Complex64, z: &Enclosure) -> f64 {
+    let (least, most) = (z.log_size.low.exp(), z.log_size.high.exp());
+    let angle = z.principal_angle().0;
+    let turn = angle.low.abs().max(angle.high.abs());
+    let n = order.norm();
+    // Zeros come closer to the imaginary axis as the order grows.
+    let on_the_right = turn <= FRAC_PI_2 + 0.2 / (1.0 + n);
+    match special {
+        BesselKScaled | ExpIntScaled if least > 2.0 * (n * n + 1.0) => 1.5,
+        _ if order.im.abs() > 1e-12 => f64::INFINITY,
+        ErfcScaled if on_the_right => 3.5,
+        BesselKScaled if on_the_right => 0.75 + 1.25 * n,
+        // A mean of 1/(z + t) over positive t.
+        ExpIntScaled if order.re >= 0.0 => 1.0 / ((turn / 2.0).cos() * turn.max(FRAC_PI_2).sin()),
+        ExpIntScaled if on_the_right && n <= 2.0 => 2.0 + 1.5 * n,
+        // The digamma function has a zero near 1.46.
+        Polygamma if on_the_right && (n > 0.0 || least > 3.0 || most < 0.7) => 2.0 + 2.0 * n,
+        BesselIScaled | BesselJ if order.re < -0.5 && order.re.fract() != 0.0 => f64::INFINITY,
+        BesselIScaled | BesselJ if most < 1.0 => n + 3.0 * most,
+        BesselIScaled if z.re.low > 0.0 => 1.0 + 1.5 * n + 4.0 * most / (2.0 * z.re.low).exp_m1(),
+        _ => f64::INFINITY,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_box_encloses_the_values_at_its_corners() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for round in 0..6000 {
+            let special = [ErfcScaled, Polygamma, ExpIntScaled, BesselKScaled, BesselIScaled, BesselJ][round % 6];
+            let orders = [0.0, 1.0, 2.0, 8.0, 30.0, 0.3, 2.5, -0.4, -1.5, -2.0, -8.0];
+            let order = Ball::from_f64(orders[random.usize(..if special == Polygamma { 5 } else { 11 })], 53);
+            let turn = if random.bool() { 3.0 * random.f64() } else { 1.3 + 0.5 * random.f64() };
+            let corner = Complex64::from_polar(10f64.powf(3.0 * random.f64() - 1.3), turn);
+            let side = corner.norm() * 10f64.powf(-3.0 * random.f64());
+            let [re, im] = [corner.re, corner.im].map(|low| Interval { low, high: low + side });
+            let first = usize::from(special == ErfcScaled);
+            let region =
+                enclose(special, &[&Enclosure::of_ball(&order.to_big()), &Enclosure::rectangle(re, im)][first..]);
+            for point in [Complex64::new(re.low, im.high), corner] {
+                let point = Ball::<f64>::from_complex(point, 53);
+                let value = Ball::call(Function::Special(special), &[&order, &point][first..]);
+                let size = Interval { low: value.lower().ln(), high: value.upper().ln() };
+                let overlaps = size.low <= region.log_size.high && region.log_size.low <= size.high;
+                assert!(overlaps, "{special:?}({}, {corner}) with side {side}", order.re());
+            }
+        }
+    }
 }
