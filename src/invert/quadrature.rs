@@ -146,7 +146,7 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         }
         if !last.rounding.is_finite() {
             // The big floats have the range that the other tiers lack.
-            plan.guard_digits += 16.0 + plan.guard_digits;
+            plan.guard_digits = 2.0 * plan.guard_digits + 16.0;
             return if self.setbacks < 5 { Ok(()) } else { Err(Shortfall::OutOfRange) };
         }
         if last.rounding > target * 0.25 {
