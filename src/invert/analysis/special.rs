@@ -3,7 +3,7 @@
 use super::enclosure::{Enclosure, Interval};
 use crate::algebra::{Expr, Node};
 use crate::invert::transform::Reach;
-use crate::number::{Ball, Function, Magnitude, Rational, Scalar, Special, ratio};
+use crate::number::{Ball, BigFloat, Function, Magnitude, Rational, Real, Scalar, Special, ratio};
 use Special::*;
 use num_complex::Complex64;
 use std::cmp::Ordering;
@@ -99,21 +99,29 @@ pub(super) fn enclose(special: Special, arguments: &[&Enclosure]) -> Enclosure {
     let entire = special == ErfcScaled || (whole_order && matches!(special, BesselIScaled | BesselJ));
     let (angle, off_the_cut) = z.principal_angle();
     let analytic = z.analytic && (entire || off_the_cut);
-    let value_on = |disc: Ball<f64>| {
-        let order = Ball::from_complex(order, 53);
-        Enclosure::of_ball(&Ball::call(Function::Special(special), &[&order, &disc][2 - arguments.len()..]).to_big())
-    };
     let spread = steepness(special, order, z) * z.log_size.width().hypot(angle.width()) / 2.0;
-    let disc = z.covering_disc();
-    if off_the_cut && spread < 30.0 {
+    let (centre, disc) = (Ball::<f64>::from_complex(z.centre(), 53), z.covering_disc());
+    if off_the_cut && spread.is_finite() {
+        let mut value = value_on(special, order, &centre);
+        if value.contains_zero() {
+            // Large orders leave the range of f64.
+            value = value_on(special, order, &centre.to_big());
+        }
         let around = Interval { low: -spread, high: spread };
-        value_on(Ball::from_complex(z.centre(), 53)).mul(&Enclosure::sector(around, around)).provided(analytic)
+        Enclosure::of_ball(&value).mul(&Enclosure::sector(around, around)).provided(analytic)
     } else if analytic && disc.radius() < Magnitude::ONE {
         // A disc that is too wide to give a value is no sign of a singularity.
-        Some(value_on(disc)).filter(|value| value.analytic).unwrap_or(Enclosure::ANYTHING)
+        let value = value_on(special, order, &disc);
+        if value.is_finite() { Enclosure::of_ball(&value) } else { Enclosure::ANYTHING }
     } else {
         Enclosure::ANYTHING.provided(analytic)
     }
+}
+
+fn value_on<R: Real>(special: Special, order: Complex64, z: &Ball<R>) -> Ball<BigFloat> {
+    let order = Ball::from_complex(order, z.bits());
+    let arguments: &[&Ball<R>] = if matches!(special, ErfcScaled | LogGamma) { &[z] } else { &[&order, z] };
+    Ball::call(Function::Special(special), arguments).to_big()
 }
 
 /// A bound on |z·f'/f|, infinite where f may have zeros. The bounds come from the functions' behaviour at 0 and at
@@ -129,7 +137,7 @@ fn steepness(special: Special, order: Complex64, z: &Enclosure) -> f64 {
         BesselKScaled | ExpIntScaled if least > 2.0 * (n * n + 1.0) => 1.5,
         _ if order.im.abs() > 1e-12 => f64::INFINITY,
         ErfcScaled if on_the_right => 3.5,
-        BesselKScaled if on_the_right => 0.75 + 1.25 * n,
+        BesselKScaled if on_the_right => 0.75 + 1.25 * n * (n / least).min(1.0),
         // A mean of 1/(z + t) over positive t.
         ExpIntScaled if order.re >= 0.0 => 1.0 / ((turn / 2.0).cos() * turn.max(FRAC_PI_2).sin()),
         ExpIntScaled if on_the_right && n <= 2.0 => 2.0 + 1.5 * n,
