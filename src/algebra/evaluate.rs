@@ -157,6 +157,12 @@ impl Expr {
         ball.contains_zero() && (ball.radius() < Magnitude::pow2(-200) || (ball.is_finite() && self.is_measured()))
     }
 
+    /// Whether the value is seen to exist at a generic point, so that no denominator is zero in disguise.
+    pub(super) fn has_generic_value(&self) -> bool {
+        self.at_generic_point::<f64>(f64::MANTISSA_DIGITS).is_finite()
+            || self.at_generic_point::<BigFloat>(self.zero_test_bits()).is_finite()
+    }
+
     /// The value with an arbitrary number from 1 to 2 for each symbol and each call of an unknown function.
     fn at_generic_point<R: Real>(&self, bits: u32) -> Ball<R> {
         let mut evaluator = Evaluator::new(bits);

@@ -181,12 +181,14 @@ fn simple_roots(polynomial: &Polynomial) -> Option<Vec<Expr>> {
 
 /// Likely factors of degree 1 and 2 over the rationals. By Gauss's lemma their coefficients become integers when
 /// multiplied by the common denominator of the polynomial's, so they can be read off its numerical roots.
-fn small_factors(polynomial: &Polynomial) -> Option<Vec<Polynomial>> {
+pub(super) fn small_factors(polynomial: &Polynomial) -> Option<Vec<Polynomial>> {
     let coefficients = polynomial.rationals()?;
     let denominator = coefficients
         .iter()
         .fold(Rational::ONE, |common, &c| Rational::from((c * &common).denominator().clone()) * common);
-    let bits = u32::try_from(denominator.numerator().bit_len()).ok().filter(|&bits| bits < 4000)? + 100;
+    // No root is above twice the largest kth root of the kth coefficient from the top.
+    let root_bits = coefficients.iter().rev().zip(0..).skip(1).map(|(c, k)| c.floor().bit_len() / k).max()?;
+    let bits = u32::try_from(denominator.numerator().bit_len() + 2 * root_bits).ok().filter(|&bits| bits < 4000)? + 100;
     let recognise = |value: Ball<BigFloat>| {
         let scaled = value.scale(&denominator);
         let whole: Integer = scaled.re().round_to_integer()?;

@@ -62,6 +62,10 @@ impl Matrix {
         Self::from_fn(self.column_count(), self.row_count(), |i, j| self[(j, i)].clone())
     }
 
+    pub fn tidied(&self) -> Self {
+        Self::from_fn(self.row_count(), self.column_count(), |i, j| self[(i, j)].tidied())
+    }
+
     pub fn product(&self, other: &Self) -> Result<Self> {
         if self.column_count() != other.row_count() {
             bail!("cannot multiply a {} matrix by a {} one", self.shape(), other.shape());

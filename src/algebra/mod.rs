@@ -1,8 +1,11 @@
 //! Exact algebra on expressions, and their compilation for numerical work.
 
+mod apart;
 mod compose;
 mod derivative;
 mod evaluate;
+mod exact;
+mod expand;
 mod expansion;
 mod expr;
 mod factor;

@@ -1,6 +1,6 @@
 //! Whether two expressions are equal for all values of their symbols.
 //!
-//! Equal canonical forms are a proof. Otherwise both sides are compared in ball arithmetic at seeded points, so a
+//! A difference that exact arithmetic brings to 0 is a proof. Otherwise both sides are compared in ball arithmetic at seeded points, so a
 //! difference that is found is certain, and agreement is only evidence.
 
 use super::{Evaluator, Expr, Name, Node, postorder};
@@ -53,7 +53,7 @@ pub(crate) fn verify(left: &Expr, right: &Expr) -> Result<Verdict> {
         bail!("one side is undefined: it divides by zero, or has no limit at infinity");
     }
     let difference = left - right;
-    if left == right || difference.is_zero() {
+    if left == right || (difference.is_provably_zero() && left.has_generic_value() && right.has_generic_value()) {
         return Ok(Verdict { holds: true, how: Evidence::Proof, witness: None });
     }
     let (sampler, bits) = (Sampler::for_sides(left, right), working_bits(&difference));
@@ -61,8 +61,9 @@ pub(crate) fn verify(left: &Expr, right: &Expr) -> Result<Verdict> {
     for trial in 0..if difference.is_constant() { 1 } else { TRIALS } {
         let point = sampler.point(trial);
         let (a, b) = (point.fill_in(left), point.fill_in(right));
+        let gap = point.fill_in(&difference);
         let comparison = match difference.is_finite() {
-            true => compare(&point.fill_in(&difference), &a, bits),
+            true => compare(&gap, &a, bits),
             false => Comparison::Differ { digits: Accuracy::default().digits },
         };
         match comparison {
@@ -70,7 +71,7 @@ pub(crate) fn verify(left: &Expr, right: &Expr) -> Result<Verdict> {
             Comparison::Differ { digits } => {
                 let accuracy = Accuracy::digits(digits);
                 let (Ok(left), Ok(right)) = (a.estimate(&accuracy), b.estimate(&accuracy)) else { continue };
-                let is_exact = difference.as_rational().is_some() || !difference.is_finite();
+                let is_exact = gap.as_rational().is_some() || !difference.is_finite();
                 let how = if is_exact { Evidence::Proof } else { Evidence::Numerical };
                 return Ok(Verdict { holds: false, how, witness: Some(Witness { point: point.shown(), left, right }) });
             }
@@ -250,8 +251,8 @@ mod tests {
         let s = Expr::s();
         let proved = verify(&((n(-2) * &s).exp() * (-&s).exp()), &(n(-3) * &s).exp()).unwrap();
         assert_eq!((proved.holds, proved.how), (true, Evidence::Proof));
-        let decay = (n(-2) * &s).exp();
-        let sampled = verify(&s.through(Function::Tanh), &((n(1) - &decay) / (n(1) + decay))).unwrap();
+        let quarter_turn = s.through(Function::Atan) + s.recip().through(Function::Atan);
+        let sampled = verify(&(n(2) * quarter_turn), &Expr::pi()).unwrap();
         assert_eq!((sampled.holds, sampled.how), (true, Evidence::Numerical));
     }
 

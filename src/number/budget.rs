@@ -21,6 +21,15 @@ impl Budget {
         Ok(())
     }
 
+    /// Runs `work` on one of so many equal shares of what is left, and takes what it used.
+    pub fn with_share<T>(&self, shares: u64, work: impl FnOnce(&Self) -> T) -> T {
+        let share = Self::new(self.left() / shares);
+        let kept = self.left() - share.left();
+        let result = work(&share);
+        self.0.set(kept + share.left());
+        result
+    }
+
     pub fn left(&self) -> u64 {
         self.0.get()
     }

@@ -76,6 +76,14 @@ impl Expr {
         Ok((0..=degree).map(|power| series.coefficient(&power.into()).cloned().unwrap_or_else(Self::zero)).collect())
     }
 
+    /// Whether an expansion in `x` would have rationals that stand in for its exponents.
+    pub(crate) fn has_irrational_power_of(&self, x: &Self) -> bool {
+        self.parts_with(x).iter().any(|part| {
+            let (base, exponent) = part.base_and_exponent();
+            exponent.as_rational().is_none() && !base.subs(x, &Self::zero()).recip().ln().is_finite()
+        })
+    }
+
     /// The limit as x falls to `point`, or tends to it if it is infinite; `None` if none is found.
     pub(crate) fn limit(&self, x: &Self, point: &Self) -> Option<Self> {
         let expansion = self.expansion(x, point, &Rational::ZERO).ok()?;

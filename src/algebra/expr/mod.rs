@@ -164,6 +164,9 @@ impl Hasher for Bytes {
 }
 
 impl Expr {
+    /// In writing a formula, other symbols are taken for parameters.
+    pub(crate) const VARIABLES: [&str; 4] = ["s", "t", "v", "w"];
+
     /// Wraps a node that is already canonical.
     fn new(node: Node) -> Self {
         Self(Arc::new(Inner { id: node.id(), symbols: node.symbols(), domain: node.domain(), node }))

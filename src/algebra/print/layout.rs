@@ -8,8 +8,6 @@ use super::{Binding, Notation, Piece, Rounded};
 use crate::algebra::{Expr, Node};
 use crate::number::{Rational, ratio};
 
-/// Other symbols are taken for parameters.
-const VARIABLES: [&str; 4] = ["s", "t", "v", "w"];
 /// More than this would drown the formula that the number stands in.
 const MEASURED_DIGITS: u32 = 40;
 
@@ -152,7 +150,11 @@ fn degrees(term: &Expr) -> ([Rational; 4], Rational, bool) {
         };
         term.factors().iter().filter_map(degree).fold(Rational::ZERO, |total, degree| total + degree)
     };
-    (VARIABLES.map(|variable| degree_in(&|name| name == variable)), degree_in(&|_| true), term.as_rational().is_none())
+    (
+        Expr::VARIABLES.map(|variable| degree_in(&|name| name == variable)),
+        degree_in(&|_| true),
+        term.as_rational().is_none(),
+    )
 }
 
 /// Constants come first in a product, then parameters, variables, sums and functions.
@@ -161,7 +163,7 @@ fn rank(base: &Expr) -> u8 {
         Node::Number(_) | Node::Measured(_) => 0,
         Node::Pi => 1,
         Node::I => 2,
-        Node::Symbol(name) if !VARIABLES.contains(&&**name) => 3,
+        Node::Symbol(name) if !Expr::VARIABLES.contains(&&**name) => 3,
         Node::Symbol(_) => 4,
         Node::Sum(_) => 5,
         _ => 6,

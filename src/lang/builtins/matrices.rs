@@ -10,13 +10,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
         signature: "inv(A)",
         help: "The inverse of a square matrix.",
         example: "inv([[s + 1, -1], [0, s]])",
-        run: |call| call.get::<Matrix>("A")?.inverse()?.try_into(),
+        run: |call| call.get::<Matrix>("A")?.inverse()?.tidied().try_into(),
     },
     Builtin {
         signature: "det(A)",
         help: "The determinant of a square matrix.",
         example: "det([[a, b], [c, d]])",
-        run: |call| Ok(call.get::<Matrix>("A")?.determinant()?.into()),
+        run: |call| Ok(call.get::<Matrix>("A")?.determinant()?.tidied().into()),
     },
     Builtin {
         signature: "transpose(A)",

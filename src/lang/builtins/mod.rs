@@ -7,6 +7,7 @@ mod algebra;
 mod call;
 mod comparison;
 mod elementary;
+mod forms;
 mod general;
 mod laws;
 mod lists;
@@ -41,6 +42,7 @@ const TOPICS: &[(&str, &[Builtin])] = &[
     ("Random variables", laws::MEASURES),
     ("Models", models::BUILTINS),
     ("Algebra", algebra::BUILTINS),
+    ("Forms, series and limits", forms::BUILTINS),
     ("Elementary functions", elementary::BUILTINS),
     ("Special functions", special::BUILTINS),
     ("Lists", lists::BUILTINS),

@@ -28,7 +28,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         help: "The matrix F(s, v) of the time to complete a given work, by the states at the start and at the end: \
                Laplace-Stieltjes in time, and Laplace in work.",
         example: "completion_transform(smp([[0, a/(s + a)], [exp(-s), 0]], reward=[1, 0]))",
-        run: |call| Matrix::from_rows(call.get::<Arc<SemiMarkov>>("m")?.completion_transform()?)?.try_into(),
+        run: |call| Matrix::from_rows(call.get::<Arc<SemiMarkov>>("m")?.completion_transform()?)?.tidied().try_into(),
     },
     Builtin {
         signature: "uncondition(F, W)",
@@ -36,7 +36,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         example: "uncondition(1/(s + v + 1 - exp(-s)), Erlang(2, mu))",
         run: |call| {
             let (transforms, work): (Value, Law) = (call.get("F")?, call.get("W")?);
-            transforms.map(&|transform| work.uncondition(&transform))
+            transforms.map(&|transform| Ok(work.uncondition(&transform)?.tidied()))
         },
     },
     Builtin {

@@ -1,0 +1,93 @@
+//! Exact arithmetic on whole formulas: proofs of identities, and tidy forms.
+
+mod atoms;
+mod divisors;
+mod identities;
+mod multivariate;
+mod quotient;
+#[cfg(test)]
+mod tests;
+mod writing;
+
+use super::{Expr, ExprMap, Node, postorder};
+use crate::number::{Budget, Rational};
+use atoms::Atoms;
+use dashu_base::{Abs, BitTest};
+
+/// Products of terms. A million take about a quarter of a second.
+const WORK_FOR_A_PROOF: u64 = 8_000_000;
+const WORK_ON_REQUEST: u64 = 3_000_000;
+const WORK_IN_PASSING: u64 = 40_000;
+/// Parts of a formula are simplified on their own down to this depth.
+const MAX_DEPTH: u32 = 6;
+
+impl Expr {
+    /// Whether exact arithmetic shows the expression to be 0 wherever it is defined.
+    pub(super) fn is_provably_zero(&self) -> bool {
+        let budget = Budget::new(WORK_FOR_A_PROOF);
+        Atoms::read(self, true, &budget).is_ok_and(|(_, quotient)| quotient.is_zero())
+    }
+
+    /// The shortest equal expression that was found: common factors cancelled, and like terms grouped.
+    pub fn simplify(&self) -> Self {
+        self.shortest_form(MAX_DEPTH, &Budget::new(WORK_ON_REQUEST), &mut ExprMap::default())
+    }
+
+    /// [`Expr::simplify`] with little effort, for a result that is about to be shown.
+    pub(crate) fn tidied(&self) -> Self {
+        self.shortest_form(MAX_DEPTH, &Budget::new(WORK_IN_PASSING), &mut ExprMap::default())
+    }
+
+    /// As one fraction in lowest terms, with both its sides factored; `None` if that is too much work.
+    pub(crate) fn factored(&self) -> Option<Self> {
+        self.normal_form(false, &Budget::new(WORK_ON_REQUEST))
+    }
+
+    fn normal_form(&self, uses_identities: bool, budget: &Budget) -> Option<Self> {
+        let (atoms, quotient) = Atoms::read(self, uses_identities, budget).ok()?;
+        atoms.written(&quotient).ok().filter(Self::is_finite)
+    }
+
+    fn shortest_form(&self, depth: u32, budget: &Budget, known: &mut ExprMap<Self>) -> Self {
+        if self.operands().is_empty() || budget.spend(self.operands().len() as u64).is_err() {
+            return self.clone();
+        }
+        if let Some(form) = known.get(self) {
+            return form.clone();
+        }
+        let has =
+            |expr: &Self, test: fn(&Node) -> bool| postorder([expr], |_| true).iter().any(|part| test(part.node()));
+        let is_imaginary = |expr: &Self| has(expr, |node| matches!(node, Node::I));
+        // A failure on the whole must leave work for the parts.
+        let attempt = |uses_identities| budget.with_share(2, |share| self.normal_form(uses_identities, share));
+        let plain = attempt(false);
+        let is_worth_rewriting = plain.is_some() && has(self, |node| matches!(node, Node::Call(..)));
+        let rewritten = is_worth_rewriting.then(|| attempt(true)).flatten();
+        let rewritten = rewritten.filter(|form| !is_imaginary(form) || is_imaginary(self));
+        let parts =
+            self.operands().iter().filter(|_| depth > 0).map(|part| part.shortest_form(depth - 1, budget, known));
+        let parts: Vec<Self> = parts.collect();
+        let by_parts = (depth > 0).then(|| self.with_operands(parts)).filter(Self::is_finite);
+        let forms = [plain, by_parts, Some(self.clone()), rewritten].into_iter().flatten();
+        let shortest = forms.min_by_key(Self::length).unwrap_or_else(|| self.clone());
+        known.insert(self.clone(), shortest.clone());
+        shortest
+    }
+
+    /// How long the expression is to read. Names count most, and signs not at all.
+    fn length(&self) -> u64 {
+        let measure = |part: &Self, operands: &[&u64]| {
+            let own = match part.node() {
+                Node::Number(value) if value.clone().abs() == Rational::ONE => 0,
+                Node::Number(value) => {
+                    1 + (value.numerator().bit_len() + value.denominator().bit_len()) as u64 / 16
+                        + u64::from(!value.is_int())
+                }
+                Node::Sum(_) | Node::Product(_) | Node::Power(_) => 0,
+                _ => 3,
+            };
+            operands.iter().fold(own, |total: u64, length| total.saturating_add(**length))
+        };
+        self.fold(|_| true, measure)
+    }
+}
