@@ -4,10 +4,10 @@
 //! so n such discs that are disjoint hold one each.
 
 use super::{Evaluator, Expr};
-use crate::number::{Ball, BigFloat, Magnitude, Memo, Real, Scalar, whole_tier, with_tier};
+use crate::number::{Ball, BigFloat, Lazy, Magnitude, Memo, Real, Scalar, whole_tier, with_tier};
 use nalgebra::{DMatrix, Schur};
 use num_complex::Complex64;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 type Roots = Arc<[Ball<BigFloat>]>;
 
@@ -18,7 +18,7 @@ const MAX_ISOLATION_BITS: u32 = 4096;
 /// The coefficients are constants, and rise from the constant one.
 pub(crate) fn of(coefficients: &[Expr], bits: u32) -> Option<Roots> {
     type Request = (Vec<Expr>, u32);
-    static KNOWN: LazyLock<Memo<Request, Option<Roots>>> = LazyLock::new(Memo::default);
+    static KNOWN: Lazy<Memo<Request, Option<Roots>>> = Lazy::new(Memo::default);
     // Each precision starts from the one below, so that the result never depends on what the cache held.
     let bits = bits.max(64).next_power_of_two();
     KNOWN.get((coefficients.to_vec(), bits), || {

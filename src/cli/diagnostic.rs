@@ -1,11 +1,11 @@
 //! An error as the user sees it: the message, and the line it is about with the place underlined.
 
-use std::io::IsTerminal;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::source::Source;
+use super::terminal;
 use crate::error::Error;
 
 #[derive(Debug)]
@@ -39,7 +39,7 @@ impl Diagnostic {
             let underline = AnnotationKind::Primary.span(span.clone());
             report = report.element(Snippet::source(&source.text).path(&source.name).annotation(underline));
         }
-        let colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|set| set.is_empty());
+        let colour = terminal::wants_colour(&std::io::stderr());
         if colour { Renderer::styled() } else { Renderer::plain() }.render(&[report])
     }
 }

@@ -3,8 +3,10 @@
 mod arguments;
 mod diagnostic;
 mod output;
+mod progress;
 mod repl;
 mod source;
+mod terminal;
 
 use std::io::IsTerminal;
 use std::path::Path;

@@ -9,6 +9,7 @@ use super::diagnostic::Diagnostic;
 use super::output::Printer;
 use super::source::Source;
 use crate::lang::{Session, has_open_bracket};
+use crate::number::watch;
 
 const GREETING: &str = concat!(
     "bromwich ",
@@ -26,6 +27,7 @@ pub(super) fn run(mut session: Session, printer: &mut Printer) -> Result<(), Dia
     if let Some(path) = &history {
         editor.load_history(path).ok();
     }
+    ctrlc::set_handler(watch::stop).map_err(|cause| Diagnostic::plain(format!("cannot catch Ctrl-C: {cause}")))?;
     printer.remark(GREETING);
     loop {
         let entry = match read_entry(&mut editor) {
@@ -38,8 +40,10 @@ pub(super) fn run(mut session: Session, printer: &mut Printer) -> Result<(), Dia
         if let (Ok(true), Some(path)) = (editor.add_history_entry(&entry), &history) {
             editor.append_history(path).ok();
         }
-        if let Err(diagnostic) = printer.run(&mut session, &Source::new("<input>", &entry)) {
-            printer.report(&diagnostic);
+        match watch::stoppable(|| printer.run(&mut session, &Source::new("<input>", &entry))) {
+            Ok(Ok(_)) => {}
+            Ok(Err(diagnostic)) => printer.report(&diagnostic),
+            Err(watch::Stopped) => printer.remark("stopped"),
         }
     }
 }

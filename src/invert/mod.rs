@@ -34,7 +34,7 @@ pub use options::Options;
 
 use crate::algebra::{Expr, Node, Points};
 use crate::error::{Result, bail};
-use crate::number::{Budget, Estimate, Estimates, Plain, Rational};
+use crate::number::{Budget, Estimate, Estimates, Plain, Rational, watch};
 use batch::Batch;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -54,8 +54,10 @@ pub(crate) fn invert(transform: &Expr, times: &Points, options: &Options) -> Res
         Estimate { notes: inverse.notes().to_vec(), bits: 53, ..Estimate::exact(Rational::ZERO, &options.accuracy) };
     if let Some(batch) = &batch {
         (template.method, template.evaluations) = batch.work();
+        let task = watch::Task::new("times", plain.len());
         let fill = |batch: &mut Batch, chunk: &mut [Plain]| {
-            chunk.iter_mut().for_each(|entry| *entry = batch.at(entry.at).unwrap_or(*entry))
+            chunk.iter_mut().for_each(|entry| *entry = batch.at(entry.at).unwrap_or(*entry));
+            task.advance(chunk.len());
         };
         if plain.len() <= CHUNK {
             fill(&mut batch.clone(), &mut plain);
@@ -80,11 +82,13 @@ fn one_by_one(
     if let [only] = *indices {
         return BTreeMap::from([(only, compute(only, full_allowance))]);
     }
+    let task = watch::Task::new("times", indices.len());
     let (mut done, mut rest, mut failures, mut round) = (BTreeMap::new(), indices, 0, 2);
     while !rest.is_empty() {
         let (now, later) = rest.split_at(round.min(rest.len()));
         let allowance = full_allowance / (1 + failures * failures).min(1000);
-        let estimates: Vec<Estimate> = now.par_iter().map(|&index| compute(index, allowance)).collect();
+        let estimates: Vec<Estimate> =
+            now.par_iter().map(|&index| compute(index, allowance)).inspect(|_| task.advance(1)).collect();
         failures += estimates.iter().filter(|estimate| !estimate.met).count() as u64;
         done.extend(now.iter().copied().zip(estimates));
         (rest, round) = (later, (2 * round).min(64));

@@ -11,7 +11,7 @@ use super::value::{FromValue, Value};
 use super::{arithmetic, compare};
 use crate::algebra::Expr;
 use crate::error::{Error, Result, bail};
-use crate::number::Accuracy;
+use crate::number::{Accuracy, watch};
 
 /// Subexpressions under evaluation at once. `stack::with_deep_stack` provides the room.
 const MAX_DEPTH: usize = 10_000;
@@ -85,6 +85,7 @@ impl<'a> Evaluator<'a> {
 
     /// Goes one level down the tree, if the limits allow.
     fn nested<T>(&mut self, visit: fn(&mut Self, &Ast) -> Result<T>, tree: &Ast) -> Result<T> {
+        watch::check();
         if self.depth > MAX_DEPTH {
             bail!("the recursion is too deep: does the function ever stop calling itself?");
         }
@@ -139,10 +140,12 @@ impl<'a> Evaluator<'a> {
 
     fn comprehension(&mut self, item: &Ast, variable: &Name, list: &Ast) -> Result<Value> {
         let list: List = self.evaluate_as(list)?;
+        let task = watch::Task::new("items", list.len());
         Value::list(list.iter().map(|value| {
             self.locals.push((variable.text.clone(), value));
             let result = self.evaluate(item);
             self.locals.pop();
+            task.advance(1);
             result
         }))
     }

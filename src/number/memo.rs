@@ -1,7 +1,8 @@
-//! A cache that threads share.
+//! Caches that threads share.
 
 use std::collections::HashMap;
 use std::hash::Hash;
+use std::ops::Deref;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// When this many values are held, all are dropped.
@@ -27,5 +28,41 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
         let cell = cells.entry(key).or_default().clone();
         drop(cells);
         cell.get_or_init(compute).clone()
+    }
+}
+
+/// A value computed at its first use. Unlike the standard `LazyLock`, it starts again if that computation is stopped.
+pub(crate) struct Lazy<T>(OnceLock<T>, fn() -> T);
+
+impl<T> Lazy<T> {
+    pub const fn new(compute: fn() -> T) -> Self {
+        Self(OnceLock::new(), compute)
+    }
+}
+
+impl<T> Deref for Lazy<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.0.get_or_init(self.1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::{catch_unwind, resume_unwind};
+    use std::sync::atomic::{AtomicBool, Ordering};
+
+    use super::*;
+
+    #[test]
+    fn a_stopped_computation_leaves_nothing_behind() {
+        static STOPS: AtomicBool = AtomicBool::new(true);
+        static LAZY: Lazy<u8> =
+            Lazy::new(|| if STOPS.load(Ordering::Relaxed) { resume_unwind(Box::new(())) } else { 7 });
+        let memo = Memo::default();
+        assert!(catch_unwind(|| memo.get(1, || *LAZY)).is_err());
+        STOPS.store(false, Ordering::Relaxed);
+        assert_eq!(memo.get(1, || *LAZY), 7);
     }
 }

@@ -18,6 +18,7 @@ mod real;
 mod scalar;
 mod series;
 mod special;
+pub(crate) mod watch;
 
 pub(crate) use accuracy::{Accuracy, MAX_BITS, MAX_DIGITS, whole_tier};
 pub(crate) use ball::Ball;
@@ -33,7 +34,7 @@ pub use estimates::Estimates;
 pub(crate) use estimates::Plain;
 pub(crate) use function::Function;
 pub(crate) use magnitude::Magnitude;
-pub(crate) use memo::Memo;
+pub(crate) use memo::{Lazy, Memo};
 pub(crate) use real::{DOUBLE_DOUBLE_BITS, Real, with_tier};
 pub(crate) use scalar::{Scalar, approximate, ratio, rational, scalar_operators, small_integer, total};
 pub(crate) use series::{Cutoff, Exponent, Jet, NoSeries, Series};

@@ -11,7 +11,9 @@ mod walk;
 
 pub(crate) use walk::{ExprMap, postorder};
 
-use crate::number::{Ball, BigFloat, Function, Integer, Rational, Scalar, ratio, scalar_operators, small_integer};
+use crate::number::{
+    Ball, BigFloat, Function, Integer, Rational, Scalar, ratio, scalar_operators, small_integer, watch,
+};
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -169,6 +171,7 @@ impl Expr {
 
     /// Wraps a node that is already canonical.
     fn new(node: Node) -> Self {
+        watch::check();
         Self(Arc::new(Inner { id: node.id(), symbols: node.symbols(), domain: node.domain(), node }))
     }
 

@@ -11,8 +11,10 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use super::Outcome;
 use super::arguments::Format;
 use super::diagnostic::Diagnostic;
+use super::progress;
 use super::source::Source;
 use crate::lang::{Output, Session, Shown};
+use crate::number::watch;
 
 pub(super) struct Printer {
     format: Format,
@@ -29,10 +31,12 @@ impl Printer {
     /// Runs a script, and prints each result as it comes. If the reader goes away, the script ends quietly.
     pub(super) fn run(&mut self, session: &mut Session, script: &Source) -> Result<Outcome, Diagnostic> {
         let (mut outcome, mut written) = (Outcome::Fine, Ok(()));
-        let ran = session.run_streaming(&script.text, |output| {
-            outcome = outcome.max(outcome_of(&output));
-            written = self.print(&output);
-            written.is_ok()
+        let ran = progress::showing(|| {
+            session.run_streaming(&script.text, |output| {
+                outcome = outcome.max(outcome_of(&output));
+                written = progress::hidden(|| self.print(&output));
+                written.is_ok()
+            })
         });
         ran.map_err(|error| Diagnostic::new(&error, script))?;
         match written {
@@ -58,13 +62,27 @@ impl Printer {
 
     fn print(&mut self, output: &Output) -> io::Result<()> {
         self.results_printed += 1;
-        let mut out = BufWriter::new(io::stdout().lock());
+        let mut out = BufWriter::new(Stoppable(io::stdout().lock()));
         match self.format {
             Format::Text => text::write(&mut out, output)?,
             Format::Json => json::write(&mut out, output)?,
             Format::Csv => csv::write(&mut out, output, self.results_printed, &mut self.header)?,
         }
         out.flush()
+    }
+}
+
+/// Lets Ctrl-C end a long table.
+struct Stoppable<W>(W);
+
+impl<W: Write> Write for Stoppable<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        watch::check();
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
 

@@ -6,8 +6,9 @@ use crate::algebra::Program;
 use crate::invert::method::talbot;
 use crate::invert::quadrature::{SLOPE_WEIGHT, depth};
 use crate::invert::transform::{Formula, Reach, Survey, Transform};
+use crate::number::Lazy;
 use num_complex::Complex64;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 /// The nodes of the two orders. They give 14 and 19 digits, so rounding is all that is left of the second.
 const PAIRS: [u32; 2] = [12, 16];
@@ -20,7 +21,7 @@ pub(super) fn evaluations() -> u64 {
 }
 
 /// The nodes and the weights.
-static RULES: LazyLock<[Lanes; 2]> = LazyLock::new(|| {
+static RULES: Lazy<[Lanes; 2]> = Lazy::new(|| {
     let rules = PAIRS.map(|pairs| talbot::rule::<f64>(pairs, 53));
     let points: Vec<_> = rules.iter().flat_map(|rule| &rule.0).collect();
     [

@@ -5,10 +5,9 @@
 //! `examples/cme_table.rs` generates the table of densities.
 
 use super::{Effort, Method, Outcome, Price, Rule, Sampler, cached};
-use crate::number::{Ball, Real, Scalar};
+use crate::number::{Ball, Lazy, Real, Scalar};
 use num_complex::{Complex, Complex64};
 use std::f64::consts::LOG10_E;
-use std::sync::LazyLock;
 
 /// An effort of this many digits gets the highest order; each digit less gets a third of it.
 const DIGITS_AT_HIGHEST_ORDER: f64 = 5.5;
@@ -21,8 +20,8 @@ struct Density {
 }
 
 /// In rising order.
-static TABLE: LazyLock<Vec<Density>> =
-    LazyLock::new(|| include_str!("cme_table.txt").lines().skip(1).map(Density::parse).collect());
+static TABLE: Lazy<Vec<Density>> =
+    Lazy::new(|| include_str!("cme_table.txt").lines().skip(1).map(Density::parse).collect());
 
 impl Density {
     fn parse(line: &str) -> Self {

@@ -13,9 +13,9 @@ mod stehfest;
 pub(super) mod talbot;
 
 use crate::error::Error;
-use crate::number::{Ball, Magnitude, Memo, Real, Scalar};
+use crate::number::{Ball, Lazy, Magnitude, Memo, Real, Scalar};
 use std::any::{Any, TypeId};
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 /// A way to invert a transform numerically.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -197,7 +197,7 @@ impl<R: Real> Rule<R> {
 /// A table of weights, which depends on neither the transform nor the time.
 fn cached<T: Any + Send + Sync>(method: Method, orders: [u32; 3], bits: u32, compute: impl Fn() -> T) -> Arc<T> {
     type Key = (TypeId, Method, [u32; 3], u32);
-    static TABLES: LazyLock<Memo<Key, Arc<dyn Any + Send + Sync>>> = LazyLock::new(Memo::default);
+    static TABLES: Lazy<Memo<Key, Arc<dyn Any + Send + Sync>>> = Lazy::new(Memo::default);
     let table = TABLES.get((TypeId::of::<T>(), method, orders, bits), || Arc::new(compute()));
     table.downcast().unwrap_or_else(|_| Arc::new(compute()))
 }

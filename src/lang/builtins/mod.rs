@@ -19,12 +19,11 @@ mod transforms;
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
-use std::sync::LazyLock;
 
 use super::value::Value;
 use crate::algebra::Expr;
 use crate::error::Result;
-use crate::number::Scalar;
+use crate::number::{Lazy, Scalar};
 pub(crate) use call::Call;
 
 pub(crate) struct Builtin {
@@ -55,8 +54,8 @@ fn all() -> impl Iterator<Item = &'static Builtin> {
 }
 
 pub(super) fn find(name: &str) -> Option<&'static Builtin> {
-    static BY_NAME: LazyLock<HashMap<&str, &Builtin>> =
-        LazyLock::new(|| all().map(|builtin| (builtin.name(), builtin)).collect());
+    static BY_NAME: Lazy<HashMap<&str, &Builtin>> =
+        Lazy::new(|| all().map(|builtin| (builtin.name(), builtin)).collect());
     BY_NAME.get(name).copied()
 }
 

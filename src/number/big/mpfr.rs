@@ -4,7 +4,7 @@
 //! widens its own for good, which other users of MPFR on that thread will see.
 
 use super::{MAX_ANGLE_EXCESS, MAX_SCALE, MIN_BITS};
-use crate::number::{Integer, Magnitude, Rational, Real};
+use crate::number::{Integer, Magnitude, Rational, Real, watch};
 use dashu_base::Sign;
 use dashu_int::UBig;
 use gmp_mpfr_sys::mpfr::{self, rnd_t};
@@ -164,6 +164,7 @@ impl Real for BigFloat {
     }
 
     fn mul(&self, other: &Self) -> Self {
+        watch::check();
         Self::compute(self.shared_bits(other), |result| result.assign(&self.0 * &other.0))
     }
 

@@ -2,9 +2,8 @@
 //! correction of the f64 value for their inverses. Extreme arguments are left to big floats.
 
 use super::DoubleDouble;
-use crate::number::{BigFloat, DOUBLE_DOUBLE_BITS, Real};
+use crate::number::{BigFloat, DOUBLE_DOUBLE_BITS, Lazy, Real};
 use std::array;
-use std::sync::LazyLock;
 
 /// Table entries per doubling of exp, and per quadrant of the circle.
 const STEPS: usize = 64;
@@ -16,15 +15,15 @@ const MODERATE: std::ops::Range<f64> = 1e-120..1e120;
 /// Up to here a multiple of the table's step can be found in f64.
 const LARGEST_ANGLE: f64 = 1e12;
 
-static INVERSE_FACTORIALS: LazyLock<[DoubleDouble; 14]> = LazyLock::new(|| {
+static INVERSE_FACTORIALS: Lazy<[DoubleDouble; 14]> = Lazy::new(|| {
     array::from_fn(|n| DoubleDouble::ONE.div(&DoubleDouble::of((1..=n).map(|factor| factor as f64).product())))
 });
 
-static POWERS_OF_TWO: LazyLock<Table<DoubleDouble>> =
-    LazyLock::new(|| Table::new(&big(2.0).ln(), |exponent| narrow(&exponent.exp())));
+static POWERS_OF_TWO: Lazy<Table<DoubleDouble>> =
+    Lazy::new(|| Table::new(&big(2.0).ln(), |exponent| narrow(&exponent.exp())));
 
-static QUADRANT: LazyLock<Table<(DoubleDouble, DoubleDouble)>> =
-    LazyLock::new(|| Table::new(&BigFloat::pi(TABLE_BITS).ldexp(-1), sin_cos_of_big));
+static QUADRANT: Lazy<Table<(DoubleDouble, DoubleDouble)>> =
+    Lazy::new(|| Table::new(&BigFloat::pi(TABLE_BITS).ldexp(-1), sin_cos_of_big));
 
 /// A function's values at equal steps through one period.
 struct Table<T> {

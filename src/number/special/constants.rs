@@ -1,9 +1,9 @@
 //! Constants that are computed once for each precision.
 
 use super::gamma::polygamma;
-use crate::number::{Ball, BigFloat, Integer, Memo, Real, Scalar};
+use crate::number::{Ball, BigFloat, Integer, Lazy, Memo, Real, Scalar};
 use std::any::{Any, TypeId};
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 type Shared = Arc<dyn Any + Send + Sync>;
 
@@ -12,7 +12,7 @@ const GUARD_BITS: u32 = 32;
 
 /// The one value of the type `T` for this precision.
 fn cached<T: Any + Send + Sync>(bits: u32, compute: impl FnOnce() -> T) -> Arc<T> {
-    static CACHE: LazyLock<Memo<(TypeId, u32), Shared>> = LazyLock::new(Memo::default);
+    static CACHE: Lazy<Memo<(TypeId, u32), Shared>> = Lazy::new(Memo::default);
     let value = CACHE.get((TypeId::of::<T>(), bits), || Arc::new(compute()));
     value.downcast().expect("the key holds the type")
 }

@@ -5,7 +5,7 @@ mod elementary;
 mod fixed;
 
 use super::{MAX_SCALE, MIN_BITS, shift_to_nearest};
-use crate::number::{Integer, Magnitude, Rational, Real};
+use crate::number::{Integer, Magnitude, Rational, Real, watch};
 use dashu_base::{BitTest, FloatEncoding, Sign, SquareRootRem};
 use dashu_int::Word;
 use std::cmp::Ordering;
@@ -23,6 +23,7 @@ pub(crate) struct BigFloat {
 impl BigFloat {
     /// `mantissa`·2^`exponent`, rounded to `bits`.
     pub fn from_parts(mantissa: Integer, exponent: i64, bits: u32) -> Self {
+        watch::check();
         let bits = bits.max(MIN_BITS);
         let (sign, size) = mantissa.into_parts();
         let excess = size.bit_len().saturating_sub(bits as usize);

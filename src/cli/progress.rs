@@ -1,0 +1,100 @@
+//! A line on the terminal that shows long work going on.
+
+use std::io::{self, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::{Duration, Instant};
+
+use super::terminal;
+use crate::number::watch::{self, Progress};
+
+/// Work that ends sooner shows nothing.
+const PATIENCE: Duration = Duration::from_secs(1);
+const FRAME: Duration = Duration::from_millis(100);
+const BAR_WIDTH: usize = 24;
+const ERASE_LINE: &str = "\r\x1b[K";
+
+struct Line {
+    is_drawn: bool,
+    /// When the work began or last printed.
+    silent_since: Option<Instant>,
+}
+
+static LINE: Mutex<Line> = Mutex::new(Line { is_drawn: false, silent_since: None });
+
+/// Runs `work`, and shows its progress if standard error is a terminal.
+pub(super) fn showing<T>(work: impl FnOnce() -> T) -> T {
+    if !terminal::can_redraw(&io::stderr()) {
+        return work();
+    }
+    // Asking once makes the tasks keep count.
+    watch::progress();
+    line().silent_since = Some(Instant::now());
+    std::thread::scope(|scope| {
+        // Dropping the sender ends the drawing, also when the work unwinds.
+        let (_working, ended) = mpsc::channel::<()>();
+        let animate = move || {
+            while ended.recv_timeout(FRAME) == Err(mpsc::RecvTimeoutError::Timeout) {
+                line().draw();
+            }
+            line().erase();
+        };
+        std::thread::Builder::new().spawn_scoped(scope, animate).ok();
+        work()
+    })
+}
+
+/// Runs `print` with the line erased.
+pub(super) fn hidden<T>(print: impl FnOnce() -> T) -> T {
+    let mut line = line();
+    line.erase();
+    let result = print();
+    line.silent_since = Some(Instant::now());
+    result
+}
+
+fn line() -> MutexGuard<'static, Line> {
+    LINE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Line {
+    fn draw(&mut self) {
+        if let Some(elapsed) = self.silent_since.map(|start| start.elapsed()).filter(|&elapsed| elapsed >= PATIENCE) {
+            // Wrapping is off meanwhile: in a narrow window, a second row could not be erased.
+            let frame = format!("{ERASE_LINE}\x1b[?7l{}\x1b[?7h", describe(watch::progress(), elapsed));
+            self.is_drawn = io::stderr().write_all(frame.as_bytes()).is_ok();
+        }
+    }
+
+    fn erase(&mut self) {
+        if std::mem::take(&mut self.is_drawn) {
+            io::stderr().write_all(ERASE_LINE.as_bytes()).ok();
+        }
+    }
+}
+
+fn describe(progress: Option<Progress>, elapsed: Duration) -> String {
+    let spinner = ['|', '/', '-', '\\'][(elapsed.as_millis() / FRAME.as_millis() % 4) as usize];
+    let state = match progress {
+        None => "working".to_owned(),
+        Some(Progress { unit, done, total: None }) => format!("{done} {unit}"),
+        Some(Progress { unit, done, total: Some(total) }) => {
+            let bar = "#".repeat(BAR_WIDTH * done.min(total) / total);
+            format!("[{bar:.<BAR_WIDTH$}] {done} of {total} {unit}")
+        }
+    };
+    format!("{spinner} {state}, {} s (Ctrl-C stops)", elapsed.as_secs())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_line_shows_what_is_known() {
+        let after_two_seconds = |progress| describe(progress, Duration::from_secs(2));
+        let states = |total| Some(Progress { unit: "states", done: 25, total });
+        assert_eq!(after_two_seconds(None), "| working, 2 s (Ctrl-C stops)");
+        assert!(after_two_seconds(states(None)).contains(" 25 states,"));
+        assert!(after_two_seconds(states(Some(100))).contains("[######..................] 25 of 100 states"));
+    }
+}
