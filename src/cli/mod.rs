@@ -3,6 +3,7 @@
 mod arguments;
 mod diagnostic;
 mod output;
+mod plot;
 mod progress;
 mod repl;
 mod source;

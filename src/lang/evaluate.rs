@@ -39,19 +39,30 @@ pub(super) type Globals = HashMap<String, Definition>;
 pub(crate) struct Evaluator<'a> {
     globals: &'a Globals,
     /// What applies where a call names no accuracy of its own.
-    pub(super) accuracy: &'a Accuracy,
+    pub(super) accuracy: Accuracy,
     /// The most digits that were asked of any result met on the way.
     pub(super) finest_digits: u32,
     /// The parameters of the current function, then the variables of comprehensions, innermost last.
     locals: Vec<(String, Value)>,
     script: usize,
+    /// The number and the text of the script that the statement is in, if it is in one.
+    pub(super) source: Option<(usize, &'a str)>,
     depth: usize,
     steps: usize,
 }
 
 impl<'a> Evaluator<'a> {
     pub(super) fn new(globals: &'a Globals, accuracy: &'a Accuracy, script: usize) -> Self {
-        Self { globals, accuracy, finest_digits: 0, locals: Vec::new(), script, depth: 0, steps: 0 }
+        Self {
+            globals,
+            accuracy: *accuracy,
+            source: None,
+            finest_digits: 0,
+            locals: Vec::new(),
+            script,
+            depth: 0,
+            steps: 0,
+        }
     }
 
     pub(super) fn evaluate(&mut self, tree: &Ast) -> Result<Value> {
@@ -72,6 +83,27 @@ impl<'a> Evaluator<'a> {
         let result = body(self);
         self.locals.pop();
         result
+    }
+
+    /// Runs `body` with several more local names.
+    pub(super) fn with_locals<T>(&mut self, locals: Vec<(String, Value)>, body: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.locals.len();
+        self.locals.extend(locals);
+        let result = body(self);
+        self.locals.truncate(outer);
+        result
+    }
+
+    /// An expression as it was written, on one line; `None` if that was in an earlier script.
+    pub(super) fn text_of(&self, tree: &Ast) -> Option<String> {
+        let (_, text) = self.source.filter(|(script, _)| *script == self.script)?;
+        Some(text.get(tree.span.clone())?.split_whitespace().collect::<Vec<_>>().join(" "))
+    }
+
+    /// The parameters and the body of a user's function.
+    pub(super) fn function(&self, name: &str) -> Option<(&[Name], &Ast)> {
+        let Definition::Function { parameters, body, .. } = self.globals.get(name)? else { return None };
+        Some((parameters, body))
     }
 
     pub(super) fn condition(&mut self, tree: &Ast) -> Result<bool> {

@@ -6,6 +6,7 @@ mod compare;
 mod evaluate;
 mod list;
 mod output;
+mod plot;
 mod session;
 mod stack;
 mod suggest;
@@ -16,6 +17,7 @@ mod verification;
 
 pub use output::Output;
 pub(crate) use output::Shown;
+pub(crate) use plot::{ImageFormat, Plot, Point, Trace};
 pub use session::Session;
 pub(crate) use syntax::{has_open_bracket, parse_formula};
 pub(crate) use table::{Cell, Table};

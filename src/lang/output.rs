@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::list::List;
+use super::plot::Plot;
 use super::table::Table;
 use super::value::Value;
 use super::verification::Verification;
@@ -23,6 +24,7 @@ pub(crate) enum Shown {
     Numbers(Arc<Estimates>),
     Text(Arc<str>),
     Table(Arc<Table>),
+    Plot(Arc<Plot>),
     Verdict(Arc<Verification>),
 }
 
@@ -45,6 +47,7 @@ impl Output {
             }
             Value::Text(text) => Shown::Text(text.clone()),
             Value::Table(table) => Shown::Table(table.clone()),
+            Value::Plot(plot) => Shown::Plot(plot.clone()),
             Value::Verdict(verdict) => Shown::Verdict(verdict.clone()),
             Value::Random(variable) => Shown::Text(variable.to_string().into()),
             Value::Model(model) => Shown::Text(model.to_string().into()),
@@ -87,6 +90,7 @@ impl Output {
             Shown::Number(estimate) => estimate.is_met(),
             Shown::Numbers(estimates) => estimates.all_met(),
             Shown::List(items) => items.iter().all(Self::is_met),
+            Shown::Plot(plot) => plot.is_met(),
             Shown::Expression(_) | Shown::Text(_) | Shown::Table(_) | Shown::Verdict(_) => true,
         }
     }

@@ -30,6 +30,8 @@ pub struct Session {
     /// Expressions that stand in for the scripts' own definitions of these names.
     replacements: Vec<(String, Ast)>,
     scripts_run: usize,
+    /// The text of the last of them.
+    script: String,
 }
 
 impl Session {
@@ -58,6 +60,7 @@ impl Session {
     /// Hands over each output as soon as it is known, for as long as `show` returns true.
     pub(crate) fn run_streaming(&mut self, script: &str, mut show: impl FnMut(Output) -> bool + Send) -> Result<()> {
         self.scripts_run += 1;
+        script.clone_into(&mut self.script);
         self.globals = with_deep_stack(|| {
             let mut globals = self.globals.clone();
             self.define_missing_replacements(script, &mut globals)?;
@@ -107,7 +110,9 @@ impl Session {
     }
 
     fn evaluate_replacement(&self, name: &str, formula: &Ast, globals: &Globals) -> Result<Value> {
-        self.evaluator(globals).evaluate(formula).map_err(|error| Error::new(format!("in --set {name}: {error}")))
+        Evaluator::new(globals, &self.accuracy, self.scripts_run)
+            .evaluate(formula)
+            .map_err(|error| Error::new(format!("in --set {name}: {error}")))
     }
 
     fn execute(&self, statement: Statement, globals: &mut Globals) -> Result<Option<Output>> {
@@ -145,7 +150,9 @@ impl Session {
     }
 
     fn evaluator<'a>(&'a self, globals: &'a Globals) -> Evaluator<'a> {
-        Evaluator::new(globals, &self.accuracy, self.scripts_run)
+        let mut evaluator = Evaluator::new(globals, &self.accuracy, self.scripts_run);
+        evaluator.source = Some((self.scripts_run, &self.script));
+        evaluator
     }
 }
 

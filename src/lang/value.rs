@@ -5,6 +5,7 @@ use std::sync::Arc;
 use dashu_base::BitTest;
 
 use super::list::List;
+use super::plot::Plot;
 use super::table::Table;
 use super::verification::Verification;
 use crate::algebra::{Expr, Matrix, Node, Points};
@@ -26,6 +27,7 @@ pub(crate) enum Value {
     List(List),
     Text(Arc<str>),
     Table(Arc<Table>),
+    Plot(Arc<Plot>),
     Verdict(Arc<Verification>),
     /// A law, or a measure of a model such as a completion time.
     Random(RandomVariable),
@@ -42,6 +44,7 @@ impl Value {
             Self::List(_) => "a list",
             Self::Text(_) => "text",
             Self::Table(_) => "a table",
+            Self::Plot(_) => "a plot",
             Self::Verdict(_) => "a verdict",
             Self::Random(variable) if variable.as_law().is_some() => "a law",
             Self::Random(_) => "a random variable",

@@ -183,6 +183,11 @@ impl RandomVariable {
         self.numerical(options)?.curve(curve, times, options)
     }
 
+    /// The times up to `horizon` at which the cdf may jump, as far as they are known.
+    pub(crate) fn possible_jumps(&self, horizon: f64, options: &Options) -> Result<Vec<Expr>> {
+        Ok(self.numerical(options)?.prepare(&Curve::cdf(), horizon, options)?.jumps)
+    }
+
     fn curve_at(&self, curve: &Curve, time: f64, options: &Options) -> Result<Estimate> {
         Ok(self.curve(curve, &Points::Floats([time].into()), options)?.get(0).expect("one estimate for each time"))
     }

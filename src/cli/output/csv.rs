@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use csv::{Writer, WriterBuilder};
 
 use super::figures::{Figures, time};
+use crate::cli::plot::receipt;
 use crate::lang::{Cell, Output, Shown, Table};
 
 const COLUMNS: [&str; 9] = ["at", "value", "imag", "error", "met", "method", "result", "index", "notes"];
@@ -65,6 +66,10 @@ fn write_rows(sheet: &mut Sheet<impl Write>, output: &Output, result: &str, inde
             });
         }
         Shown::Table(table) => return sheet.write_table(table),
+        Shown::Plot(plot) => match receipt(plot) {
+            Some(value) => Row { value, met: plot.is_met().to_string(), ..Row::default() },
+            None => return sheet.write_table(&plot.table()),
+        },
         Shown::Number(estimate) => {
             let Figures { value, imag, error } = Figures::of(estimate);
             let (at, imag) = (time(estimate).unwrap_or_default(), imag.unwrap_or_default());

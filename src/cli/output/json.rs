@@ -6,6 +6,7 @@ use serde_json::{Number, Value, json};
 
 use super::figures::{Figures, time};
 use crate::cli::diagnostic::Diagnostic;
+use crate::cli::plot::receipt;
 use crate::lang::{Cell, Output, Shown, Table, Verification};
 use crate::number::{Amount, Estimate};
 
@@ -27,6 +28,10 @@ fn write_object(out: &mut impl Write, output: &Output) -> io::Result<()> {
     let object = match &output.0 {
         Shown::List(_) | Shown::Numbers(_) => return write_list(out, output),
         Shown::Table(table) => return write_table(out, table),
+        Shown::Plot(plot) => match receipt(plot) {
+            Some(text) => json!({"type": "text", "text": text}),
+            None => return write_table(out, &plot.table()),
+        },
         Shown::Number(estimate) => number(estimate),
         Shown::Expression(formula) => {
             json!({"type": "expression", "text": formula.to_string(), "latex": formula.latex()})

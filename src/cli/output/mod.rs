@@ -62,6 +62,7 @@ impl Printer {
 
     fn print(&mut self, output: &Output) -> io::Result<()> {
         self.results_printed += 1;
+        super::plot::save_files(output)?;
         let mut out = BufWriter::new(Stoppable(io::stdout().lock()));
         match self.format {
             Format::Text => text::write(&mut out, output)?,

@@ -6,6 +6,7 @@ use dashu_base::BitTest;
 
 use super::figures::{bits_for, in_full, time};
 use crate::algebra::{Evidence, Rounded};
+use crate::cli::plot;
 use crate::lang::{Output, Shown, Verification};
 use crate::number::{Amount, Estimate};
 
@@ -36,6 +37,7 @@ impl<W: Write> Lines<'_, W> {
         }
         let text = match &output.0 {
             Shown::Table(table) => return super::table::write(self.out, table),
+            Shown::Plot(drawing) => return plot::write(self.out, drawing),
             Shown::List(items) if items.iter().any(has_table) => {
                 return items.iter().try_for_each(|item| self.write(item));
             }
@@ -77,6 +79,7 @@ impl<W: Write> Lines<'_, W> {
             }
             Shown::Text(text) => format!("\"{text}\""),
             Shown::Table(table) => format!("a table of {} rows", table.rows.len()),
+            Shown::Plot(_) => "a plot".into(),
             Shown::Verdict(check) => verdict(check),
         }
     }
@@ -85,7 +88,7 @@ impl<W: Write> Lines<'_, W> {
 fn has_table(output: &Output) -> bool {
     match &output.0 {
         Shown::List(items) => items.iter().any(has_table),
-        other => matches!(other, Shown::Table(_)),
+        other => matches!(other, Shown::Table(_) | Shown::Plot(_)),
     }
 }
 

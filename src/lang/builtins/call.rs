@@ -62,7 +62,7 @@ impl<'a, 'e> Call<'a, 'e> {
 
     /// The session's accuracy, changed by any of `digits=`, `atol=` and `precision=`.
     pub(crate) fn accuracy(&mut self) -> Result<Accuracy> {
-        let mut accuracy = *self.evaluator.accuracy;
+        let mut accuracy = self.evaluator.accuracy;
         if let Some(digits) = self.whole_number_in("digits", 1..=MAX_DIGITS as usize)? {
             accuracy.digits = digits as u32;
         }
@@ -105,7 +105,17 @@ impl<'a, 'e> Call<'a, 'e> {
         self.evaluator.has_global(name)
     }
 
-    fn tree(&self, parameter: &str) -> Option<&'a Ast> {
+    /// For a built-in that evaluates its arguments in a way of its own.
+    pub(super) fn evaluator(&mut self) -> &mut Evaluator<'e> {
+        self.evaluator
+    }
+
+    /// The arguments of a parameter that takes many, as they were written.
+    pub(super) fn trees(&self, parameter: &str) -> Vec<&'a Ast> {
+        self.bound.iter().filter(|(name, _)| *name == parameter).map(|(_, argument)| &argument.value).collect()
+    }
+
+    pub(super) fn tree(&self, parameter: &str) -> Option<&'a Ast> {
         self.bound.iter().find(|(name, _)| *name == parameter).map(|(_, argument)| &argument.value)
     }
 }

@@ -13,6 +13,7 @@ mod laws;
 mod lists;
 mod matrices;
 mod models;
+mod plots;
 mod signature;
 mod special;
 mod transforms;
@@ -40,6 +41,7 @@ const TOPICS: &[(&str, &[Builtin])] = &[
     ("Laws", laws::LAWS),
     ("Random variables", laws::MEASURES),
     ("Models", models::BUILTINS),
+    ("Plots", plots::BUILTINS),
     ("Algebra", algebra::BUILTINS),
     ("Forms, series and limits", forms::BUILTINS),
     ("Elementary functions", elementary::BUILTINS),

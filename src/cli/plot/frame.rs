@@ -1,0 +1,83 @@
+//! Puts the curves of a plot into the unit square, for any medium.
+
+use super::axis::{Axis, Ends};
+use crate::lang::{Plot, Point, Trace};
+
+/// Across and up, each from 0 to 1.
+pub(super) type Place = (f64, f64);
+
+pub(super) const NOT_MET: &str = "not met: the value may be wrong";
+
+pub(super) struct Frame {
+    pub x: Axis,
+    pub y: Axis,
+}
+
+/// What to draw for one curve.
+#[derive(Default)]
+pub(super) struct Strokes {
+    /// Unbroken pieces. A point on its own is a piece of one place.
+    pub pieces: Vec<Vec<Place>>,
+    /// The two ends of each jump.
+    pub jumps: Vec<[Place; 2]>,
+    pub not_met: Vec<Place>,
+}
+
+impl Frame {
+    pub fn new(plot: &Plot, x_intervals: usize, y_intervals: usize) -> Self {
+        let points = || plot.curves.iter().flat_map(|curve| &curve.points);
+        // A wild value that was not met must not flatten the rest.
+        let is_sound = |point: &Point| point.is_met || point.error < point.value.abs();
+        let sound = points().filter(|point| is_sound(point) && point.value.is_finite()).count();
+        let has_enough = 2 * sound > points().count();
+        let heights = points().filter(|point| !point.is_off_scale && (is_sound(point) || !has_enough));
+        let heights = heights.filter(|point| !(plot.y.is_log && point.is_met && point.error >= point.value));
+        Self {
+            x: Axis::new(points().map(|point| point.at), plot.x.is_log, x_intervals, Ends::AtTheData),
+            y: Axis::new(heights.map(|point| point.value), plot.y.is_log, y_intervals, Ends::AtTicks),
+        }
+    }
+
+    pub fn strokes(&self, curve: &Trace) -> Strokes {
+        let mut strokes = Strokes::default();
+        let mut previous: Option<Place> = None;
+        for point in &curve.points {
+            let (x, y) = (self.x.place(point.at), self.y.place(point.value));
+            if !point.is_met && x.is_finite() {
+                strokes.not_met.push((x, if y.is_nan() { 0.0 } else { y.clamp(0.0, 1.0) }));
+            }
+            let here = (x.is_finite() && y.is_finite()).then_some((x, y));
+            match (previous, here) {
+                (Some(from), Some(to)) if !point.ends_jump => strokes.join(from, to),
+                (_, Some(to)) => {
+                    strokes.jumps.extend(previous.map(|from| [from.1, y].map(|y| (x, y.clamp(0.0, 1.0)))));
+                    strokes.pieces.extend(is_inside(y).then(|| vec![to]));
+                }
+                _ => {}
+            }
+            previous = here;
+        }
+        strokes
+    }
+}
+
+fn is_inside(height: f64) -> bool {
+    (-1e-3..=1.001).contains(&height)
+}
+
+impl Strokes {
+    /// Adds the part of a segment that is inside the square.
+    fn join(&mut self, from: Place, to: Place) {
+        if !is_inside(from.1) && !is_inside(to.1) && (from.1 > 0.0) == (to.1 > 0.0) {
+            return;
+        }
+        let clipped = |end: Place| {
+            let edge = end.1.clamp(0.0, 1.0);
+            if is_inside(end.1) { end } else { (from.0 + (to.0 - from.0) * (edge - from.1) / (to.1 - from.1), edge) }
+        };
+        match self.pieces.last_mut() {
+            Some(piece) if is_inside(from.1) => piece.push(clipped(to)),
+            _ => self.pieces.push(vec![clipped(from), clipped(to)]),
+        }
+    }
+}

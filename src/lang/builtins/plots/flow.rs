@@ -1,0 +1,72 @@
+//! Tells whether an expression means the same for a list of times as for each of them. `max(t, 1)` does not.
+
+use crate::lang::builtins::{lists, matrices};
+use crate::lang::evaluate::Evaluator;
+use crate::lang::syntax::ast::{Argument, Ast, Kind};
+use crate::number::Budget;
+
+/// Calls of users' functions that are followed; a recursive one uses them up.
+const MAX_CALLS: u64 = 64;
+
+/// How the time gets into a value, from the most harmless way to the least.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Flow {
+    Absent,
+    ItemByItem,
+    Other,
+}
+
+pub(super) fn goes_item_by_item(tree: &Ast, evaluator: &Evaluator) -> bool {
+    Scope { evaluator, varying: vec!["t"], calls: &Budget::new(MAX_CALLS) }.flow(tree) == Flow::ItemByItem
+}
+
+struct Scope<'a, 'e> {
+    evaluator: &'a Evaluator<'e>,
+    /// The names that depend on the time.
+    varying: Vec<&'a str>,
+    calls: &'a Budget,
+}
+
+impl Scope<'_, '_> {
+    fn flow(&self, tree: &Ast) -> Flow {
+        match &tree.kind {
+            Kind::Name(name) if self.varying.contains(&name.as_str()) => Flow::ItemByItem,
+            Kind::Name(_) | Kind::Number(_) | Kind::Text(_) => Flow::Absent,
+            Kind::Negate(operand) => self.flow(operand),
+            Kind::Sum(terms) => self.worst(terms),
+            Kind::Product { first, rest } => self.flow(first).max(self.worst(rest.iter().map(|(_, factor)| factor))),
+            Kind::Power { base, exponent } => self.worst([&**base, exponent]),
+            Kind::Call { function, arguments } => self.call(&function.text, arguments),
+            Kind::List(items) => mixed(self.worst(items)),
+            Kind::Index { list, indices } => mixed(self.flow(list).max(self.worst(indices))),
+            Kind::Comprehension { item, list, .. } => mixed(self.worst([&**item, list])),
+            Kind::Range { start, step, end } => mixed(self.worst([&**start, end].into_iter().chain(step.as_deref()))),
+            _ => Flow::Other,
+        }
+    }
+
+    fn worst<'t>(&self, trees: impl IntoIterator<Item = &'t Ast>) -> Flow {
+        trees.into_iter().map(|tree| self.flow(tree)).max().unwrap_or(Flow::Absent)
+    }
+
+    fn call(&self, name: &str, arguments: &[Argument]) -> Flow {
+        let given = self.worst(arguments.iter().map(|argument| &argument.value));
+        match self.evaluator.function(name) {
+            Some(_) if given != Flow::ItemByItem => given,
+            Some(_) if self.calls.spend(1).is_err() => Flow::Other,
+            Some((parameters, body)) => {
+                let varying = parameters.iter().map(|parameter| parameter.text.as_str()).collect();
+                Scope { varying, ..*self }.flow(body)
+            }
+            None if lists::BUILTINS.iter().chain(matrices::BUILTINS).any(|builtin| builtin.name() == name) => {
+                mixed(given)
+            }
+            None => given,
+        }
+    }
+}
+
+/// The flow through something that treats a list as a whole.
+fn mixed(flow: Flow) -> Flow {
+    if flow == Flow::Absent { flow } else { Flow::Other }
+}

@@ -1,0 +1,224 @@
+//! Adds points where a curve bends, until it is smooth to the eye or a jump is cornered.
+
+use super::curves::Reading;
+use super::times::Grid;
+use crate::algebra::Expr;
+use crate::error::Result;
+use crate::lang::evaluate::count;
+use crate::lang::plot::Point;
+
+/// What can be seen, as a fraction of the curve's height.
+const VISIBLE: f64 = 1e-3;
+/// How often an interval of the grid may be halved.
+const HALVINGS: u32 = 12;
+const MAX_ADDED: usize = 4000;
+const MAX_KNOWN_JUMPS: usize = 500;
+/// A jump is this many times steeper than the curve on either side.
+const STEEPNESS: f64 = 16.0;
+/// A value this many heights beyond those on the grid is taken for a pole.
+const POLE_HEIGHTS: f64 = 20.0;
+
+struct Sample {
+    time: Expr,
+    reading: Reading,
+    point: Point,
+    /// The value on the scale of the axis; not finite if it is missing or not met.
+    level: f64,
+    /// How many halvings of the grid it took to get here.
+    depth: u32,
+}
+
+/// The vertical extent of a curve on the grid.
+struct Scale {
+    is_log: bool,
+    low: f64,
+    high: f64,
+}
+
+impl Scale {
+    fn of(readings: &[Reading], is_log: bool) -> Self {
+        let mut scale = Self { is_log, low: f64::INFINITY, high: f64::NEG_INFINITY };
+        for reading in readings {
+            if let Reading::Direct(estimate) | Reading::Derived(estimate) = reading
+                && let level = scale.level(estimate.value())
+                && level.is_finite()
+                && estimate.error() <= estimate.value().abs()
+            {
+                (scale.low, scale.high) = (scale.low.min(level), scale.high.max(level));
+            }
+        }
+        scale
+    }
+
+    fn level(&self, value: f64) -> f64 {
+        if self.is_log { value.ln() } else { value }
+    }
+
+    /// Never so small that the errors in a constant look like bends.
+    fn height(&self) -> f64 {
+        if self.low > self.high { 0.0 } else { (self.high - self.low).max(0.02 * self.high.abs()) }
+    }
+
+    fn is_met(&self, reading: &Reading) -> bool {
+        match reading {
+            Reading::Direct(estimate) => estimate.is_met(),
+            Reading::Derived(estimate) => {
+                let size = if self.is_log { estimate.value().abs() } else { self.height() };
+                estimate.is_met() || (estimate.value().is_finite() && estimate.error() <= VISIBLE * size)
+            }
+            Reading::Undefined(_) => true,
+        }
+    }
+
+    fn sample(&self, time: Expr, reading: Reading, depth: u32) -> Sample {
+        let (value, error) = match &reading {
+            Reading::Direct(estimate) | Reading::Derived(estimate) if estimate.error().is_finite() => {
+                (estimate.value(), estimate.error())
+            }
+            _ => (f64::NAN, f64::NAN),
+        };
+        let point = Point { is_met: self.is_met(&reading), ..Point::new(time.to_f64(), value, error) };
+        let is_sure = point.is_met && !(self.is_log && error >= value);
+        Sample { time, reading, point, level: if is_sure { self.level(value) } else { f64::NAN }, depth }
+    }
+}
+
+/// Whether arithmetic on results has lost so many digits that it shows.
+pub(super) fn cancels(readings: &[Reading], is_log: bool) -> bool {
+    let scale = Scale::of(readings, is_log);
+    readings.iter().any(|reading| matches!(reading, Reading::Derived(_)) && !scale.is_met(reading))
+}
+
+/// The points of a curve and the notes on them, from its `readings` on the grid. `read` takes rising times.
+pub(super) fn refine(
+    grid: &Grid,
+    readings: Vec<Reading>,
+    possible_jumps: &[Expr],
+    is_log: bool,
+    mut read: impl FnMut(&[Expr]) -> Result<Vec<Reading>>,
+) -> Result<(Vec<Point>, Vec<String>)> {
+    if let Some(Reading::Undefined(error)) = readings.last()
+        && readings.iter().all(|reading| matches!(reading, Reading::Undefined(_)))
+    {
+        return Err(error.clone());
+    }
+    let scale = Scale::of(&readings, is_log);
+    let mut samples: Vec<Sample> =
+        grid.times.iter().zip(readings).map(|(time, reading)| scale.sample(time.clone(), reading, 0)).collect();
+    let mut wanted = either_side(possible_jumps, grid);
+    let mut room = MAX_ADDED;
+    for _ in 0..=2 * HALVINGS {
+        if !wanted.is_empty() {
+            room -= wanted.len();
+            wanted.sort_by(|a, b| a.0.to_f64().total_cmp(&b.0.to_f64()));
+            let readings = read(&wanted.iter().map(|(time, _)| time.clone()).collect::<Vec<_>>())?;
+            samples.extend(
+                wanted.into_iter().zip(readings).map(|((time, depth), value)| scale.sample(time, value, depth)),
+            );
+            samples.sort_by(|a, b| a.point.at.total_cmp(&b.point.at));
+            samples.dedup_by_key(|sample| sample.point.at);
+        }
+        wanted = midpoints_at_bends(&samples, VISIBLE * scale.height());
+        if wanted.is_empty() || wanted.len() > room {
+            break;
+        }
+    }
+    mark_jumps_and_poles(&mut samples, &scale);
+    if grid.is_listed {
+        keep_listed_and_jumps(&mut samples);
+    }
+    let mut notes = notes(&samples);
+    if wanted.len() > room && !grid.is_listed {
+        notes.push("the curve has more detail than is drawn; try a shorter range".into());
+    }
+    Ok((samples.iter().map(|sample| sample.point).collect(), notes))
+}
+
+/// Each jump in the range, and a time just before it.
+fn either_side(jumps: &[Expr], grid: &Grid) -> Vec<(Expr, u32)> {
+    let (start, end) = (grid.times[0].to_f64(), grid.end());
+    let inside = jumps.iter().filter(|jump| start < jump.to_f64() && jump.to_f64() <= end).take(MAX_KNOWN_JUMPS);
+    let sides = inside.flat_map(|jump| {
+        let before = &grid.times[grid.times.partition_point(|time| time.to_f64() < jump.to_f64()) - 1];
+        [(jump - (jump - before) * Expr::ratio(1, 100_000), HALVINGS), (jump.clone(), 1)]
+    });
+    sides.collect()
+}
+
+/// Whether the interval after `samples[index]` is as narrow as intervals get.
+fn is_narrow(samples: &[Sample], index: usize) -> bool {
+    samples[index].depth.max(samples[index + 1].depth) >= HALVINGS
+}
+
+fn midpoints_at_bends(samples: &[Sample], tolerance: f64) -> Vec<(Expr, u32)> {
+    let bends_at = |index: usize| {
+        let Some([before, here, after]) = index.checked_sub(1).and_then(|first| samples.get(first..first + 3)) else {
+            return false;
+        };
+        let share = (here.point.at - before.point.at) / (after.point.at - before.point.at);
+        let off_chord = (here.level - before.level - share * (after.level - before.level)).abs();
+        off_chord > tolerance && !is_narrow(samples, index - 1) && !is_narrow(samples, index)
+    };
+    let midpoint = |index: usize| {
+        let (left, right) = (&samples[index], &samples[index + 1]);
+        ((&left.time + &right.time) * Expr::ratio(1, 2), left.depth.max(right.depth) + 1)
+    };
+    let is_wanted = |&index: &usize| bends_at(index) || bends_at(index + 1) || is_cornering(samples, index, tolerance);
+    (0..samples.len() - 1).filter(is_wanted).map(midpoint).collect()
+}
+
+/// Whether the interval seems to hold a jump, and can be narrowed further.
+fn is_cornering(samples: &[Sample], index: usize, tolerance: f64) -> bool {
+    !is_narrow(samples, index) && is_step(samples, index, tolerance)
+}
+
+/// Whether the curve changes visibly in this interval, and far faster than next to it.
+fn is_step(samples: &[Sample], index: usize, tolerance: f64) -> bool {
+    let rise = |index: usize| (samples[index + 1].level - samples[index].level).abs();
+    let slope = |index: usize| rise(index) / (samples[index + 1].point.at - samples[index].point.at);
+    let neighbours = [index.wrapping_sub(1), index + 1].into_iter().filter(|&other| other < samples.len() - 1);
+    rise(index) > tolerance && slope(index) > STEEPNESS * neighbours.map(slope).fold(0.0, f64::max)
+}
+
+fn mark_jumps_and_poles(samples: &mut [Sample], scale: &Scale) {
+    let height = scale.height();
+    let beyond = |sample: &Sample| (sample.level - scale.high).max(scale.low - sample.level);
+    let has_pole = samples.iter().any(|sample| sample.depth >= HALVINGS && beyond(sample) > POLE_HEIGHTS * height);
+    for sample in samples.iter_mut() {
+        sample.point.is_off_scale = has_pole && beyond(sample) > 0.0;
+    }
+    for index in 0..samples.len() - 1 {
+        let (left, right) = (&samples[index], &samples[index + 1]);
+        let crosses_pole = left.point.is_off_scale && right.point.is_off_scale && left.level * right.level < 0.0;
+        samples[index + 1].point.ends_jump =
+            crosses_pole || (is_narrow(samples, index) && is_step(samples, index, 0.1 * VISIBLE * height));
+    }
+}
+
+fn keep_listed_and_jumps(samples: &mut Vec<Sample>) {
+    let mut starts_jump: Vec<bool> = samples.iter().skip(1).map(|next| next.point.ends_jump).collect();
+    starts_jump.push(false);
+    let mut starts_jump = starts_jump.into_iter();
+    samples.retain_mut(|sample| {
+        sample.point.is_extra = sample.depth > 0;
+        starts_jump.next() == Some(true) || sample.point.ends_jump || !sample.point.is_extra
+    });
+}
+
+fn notes(samples: &[Sample]) -> Vec<String> {
+    let (mut undefined, mut not_met) = (Vec::new(), Vec::new());
+    for Sample { reading, point, .. } in samples {
+        match reading {
+            Reading::Undefined(error) => undefined.push((point.at, error.to_string())),
+            Reading::Direct(estimate) | Reading::Derived(estimate) if !point.is_met => {
+                not_met.push((point.at, estimate.notes().join("; ")))
+            }
+            _ => {}
+        }
+    }
+    let note = |what: &str, cases: &[(f64, String)]| {
+        let (at, reason) = cases.first()?;
+        Some(format!("{what} at {}, first at t = {}: {reason}", count(cases.len(), "point"), *at as f32))
+    };
+    note("NOT MET", &not_met).into_iter().chain(note("no value", &undefined)).collect()
+}
