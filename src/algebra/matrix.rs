@@ -1,12 +1,13 @@
 //! Matrices of expressions, and exact linear algebra on them.
 
 use super::Expr;
+use super::minors::Minors;
 use crate::error::{Result, bail};
 use crate::number::Scalar;
-use std::collections::HashMap;
 use std::ops::Index;
 
-/// Minors need no division, so they put no false poles into a formula. But there are 2^n of them.
+/// Minors need no division, so they put no false poles into a formula, and give one fraction to read. But a full matrix
+/// has 2^n of them, so a larger one takes them only if it has parameters, and so will be read.
 const MAX_SIZE_FOR_MINORS: usize = 8;
 
 /// At least one row and one column.
@@ -62,8 +63,13 @@ impl Matrix {
         Self::from_fn(self.column_count(), self.row_count(), |i, j| self[(j, i)].clone())
     }
 
+    pub fn map(&self, function: impl Fn(&Expr) -> Expr) -> Self {
+        Self::from_fn(self.row_count(), self.column_count(), |i, j| function(&self[(i, j)]))
+    }
+
+    /// With each entry simplified, as far as that is quick for all of them together.
     pub fn tidied(&self) -> Self {
-        Self::from_fn(self.row_count(), self.column_count(), |i, j| self[(i, j)].tidied())
+        self.map(|entry| entry.tidied_among(self.row_count() * self.column_count()))
     }
 
     pub fn product(&self, other: &Self) -> Result<Self> {
@@ -75,7 +81,8 @@ impl Matrix {
 
     pub fn determinant(&self) -> Result<Expr> {
         self.square_size("the matrix")?;
-        Ok(if self.suits_minors() { Minors::of(self).determinant() } else { triangulate(&mut self.rows.clone()) })
+        let by_minors = self.minors().and_then(|mut minors| minors.determinant().ok());
+        Ok(by_minors.unwrap_or_else(|| triangulate(&mut self.rows.clone())))
     }
 
     pub fn inverse(&self) -> Result<Self> {
@@ -96,8 +103,11 @@ impl Matrix {
             let block = Self::from_fn(class.len(), class.len(), |i, j| self[(class[i], class[j])].clone());
             let rest = |i: usize, j: usize| &right[(class[i], j)] - solution.column_times(j, &self.rows[class[i]]);
             let rest = Self::from_fn(class.len(), right.column_count(), rest);
-            let part =
-                if block.suits_minors() { block.solve_by_minors(&rest) } else { block.solve_by_elimination(&rest) };
+            let part = match block.minors().and_then(|minors| minors.adjugate_and_determinant().ok()) {
+                Some((_, determinant)) if determinant.vanishes() => None,
+                Some((adjugate, determinant)) => Some(adjugate.product(&rest)?.map(|entry| entry / &determinant)),
+                None => block.solve_by_elimination(&rest),
+            };
             let Some(part) = part else { bail!("the matrix is singular") };
             class.into_iter().zip(part.rows).for_each(|(i, row)| solution.rows[i] = row);
         }
@@ -110,17 +120,11 @@ impl Matrix {
         Expr::sum(pairs.map(|(weight, row)| weight * &row[column]))
     }
 
-    fn suits_minors(&self) -> bool {
-        self.row_count() <= MAX_SIZE_FOR_MINORS && self.rows().flatten().any(|entry| entry.as_rational().is_none())
-    }
-
-    /// Cramer's rule.
-    fn solve_by_minors(&self, right: &Self) -> Option<Self> {
-        let (size, mut minors) = (self.row_count(), Minors::of(self));
-        let determinant = Some(minors.determinant()).filter(|determinant| !determinant.vanishes())?;
-        let adjugate = Self { rows: (0..size).map(|i| (0..size).map(|j| minors.cofactor(j, i)).collect()).collect() };
-        let numerators = adjugate.product(right).ok()?;
-        Some(Self::from_fn(size, right.column_count(), |i, j| &numerators[(i, j)] / &determinant))
+    fn minors(&self) -> Option<Minors<'_>> {
+        let entries = || self.rows().flatten();
+        let has_parameters = entries().flat_map(Expr::symbols).any(|name| !matches!(&**name, "s" | "v"));
+        let is_small = self.row_count() <= MAX_SIZE_FOR_MINORS && entries().any(|entry| entry.as_rational().is_none());
+        Minors::of(self).filter(|_| has_parameters || is_small)
     }
 
     fn solve_by_elimination(&self, right: &Self) -> Option<Self> {
@@ -195,45 +199,6 @@ fn triangulate(rows: &mut [Vec<Expr>]) -> Expr {
     Expr::product(factors)
 }
 
-/// Laplace's expansion, with each minor formed once. Sets of rows and columns are bit masks.
-struct Minors<'a> {
-    matrix: &'a Matrix,
-    all: u32,
-    known: HashMap<(u32, u32), Expr>,
-}
-
-impl<'a> Minors<'a> {
-    fn of(matrix: &'a Matrix) -> Self {
-        Self { matrix, all: (1 << matrix.row_count()) - 1, known: HashMap::from([((0, 0), Expr::one())]) }
-    }
-
-    fn determinant(&mut self) -> Expr {
-        self.minor(self.all, self.all)
-    }
-
-    fn cofactor(&mut self, row: usize, column: usize) -> Expr {
-        alternating(row + column) * self.minor(self.all ^ (1 << row), self.all ^ (1 << column))
-    }
-
-    fn minor(&mut self, rows: u32, columns: u32) -> Expr {
-        if let Some(known) = self.known.get(&(rows, columns)) {
-            return known.clone();
-        }
-        let top = rows.trailing_zeros() as usize;
-        let entries = self.matrix.rows[top].iter().enumerate().filter(|(j, _)| columns >> j & 1 == 1);
-        let terms = entries.enumerate().filter(|(_, (_, entry))| !entry.is_zero()).map(|(position, (j, entry))| {
-            Expr::product([alternating(position), entry.clone(), self.minor(rows ^ (1 << top), columns ^ (1 << j))])
-        });
-        let minor = Expr::sum(terms);
-        self.known.insert((rows, columns), minor.clone());
-        minor
-    }
-}
-
-fn alternating(position: usize) -> Expr {
-    Expr::from(if position.is_multiple_of(2) { 1 } else { -1 })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -252,7 +217,7 @@ mod tests {
     #[test]
     fn a_matrix_times_its_inverse_is_the_identity() {
         let x = Expr::symbol("x");
-        for size in [1, 3, MAX_SIZE_FOR_MINORS + 1] {
+        for (size, x) in [(1, x.clone()), (3, x.clone()), (9, x), (9, Expr::s())] {
             // The zero in the corner forces an exchange of rows.
             let entry = |i: usize, j: usize| if i + j + 1 == size { x.clone() } else { Expr::number(i * j * j % 5) };
             let matrix = Matrix::from_fn(size, size, entry);

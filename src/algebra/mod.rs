@@ -10,6 +10,7 @@ mod expansion;
 mod expr;
 mod factor;
 mod matrix;
+mod minors;
 mod partial_fractions;
 mod points;
 mod polynomial;

@@ -48,12 +48,14 @@ pub(crate) struct Witness {
     pub right: Estimate,
 }
 
-pub(crate) fn verify(left: &Expr, right: &Expr) -> Result<Verdict> {
+/// A proof is not tried if `enough` is numerical evidence.
+pub(crate) fn verify(left: &Expr, right: &Expr, enough: Evidence) -> Result<Verdict> {
     if [left, right].contains(&&Expr::undefined()) {
         bail!("one side is undefined: it divides by zero, or has no limit at infinity");
     }
     let difference = left - right;
-    if left == right || (difference.is_provably_zero() && left.has_generic_value() && right.has_generic_value()) {
+    let is_proved = || difference.is_provably_zero() && left.has_generic_value() && right.has_generic_value();
+    if left == right || (enough == Evidence::Proof && is_proved()) {
         return Ok(Verdict { holds: true, how: Evidence::Proof, witness: None });
     }
     let (sampler, bits) = (Sampler::for_sides(left, right), working_bits(&difference));
@@ -243,16 +245,16 @@ mod tests {
     }
 
     fn holds(left: Expr, right: Expr) -> bool {
-        verify(&left, &right).unwrap().holds
+        verify(&left, &right, Evidence::Proof).unwrap().holds
     }
 
     #[test]
     fn identities_hold_by_proof_or_numerically() {
         let s = Expr::s();
-        let proved = verify(&((n(-2) * &s).exp() * (-&s).exp()), &(n(-3) * &s).exp()).unwrap();
+        let proved = verify(&((n(-2) * &s).exp() * (-&s).exp()), &(n(-3) * &s).exp(), Evidence::Proof).unwrap();
         assert_eq!((proved.holds, proved.how), (true, Evidence::Proof));
         let quarter_turn = s.through(Function::Atan) + s.recip().through(Function::Atan);
-        let sampled = verify(&(n(2) * quarter_turn), &Expr::pi()).unwrap();
+        let sampled = verify(&(n(2) * quarter_turn), &Expr::pi(), Evidence::Proof).unwrap();
         assert_eq!((sampled.holds, sampled.how), (true, Evidence::Numerical));
     }
 
@@ -269,7 +271,7 @@ mod tests {
     #[test]
     fn a_witness_can_be_checked() {
         let x = Expr::symbol("x");
-        let witness = verify(&(&x + n(1)).powi(2), &(x.powi(2) + n(1))).unwrap().witness.unwrap();
+        let witness = verify(&(&x + n(1)).powi(2), &(x.powi(2) + n(1)), Evidence::Proof).unwrap().witness.unwrap();
         let at = witness.point[0].1.to_f64();
         approx::assert_relative_eq!(witness.left.value() - witness.right.value(), 2.0 * at, max_relative = 1e-9);
     }
@@ -287,6 +289,6 @@ mod tests {
     fn nothing_holds_where_nothing_has_a_value() {
         let x = Expr::symbol("x");
         let zero = (&x + n(1)).powi(2) - x.powi(2) - n(2) * x - n(1);
-        assert!(verify(&zero.recip(), &n(1)).is_err());
+        assert!(verify(&zero.recip(), &n(1), Evidence::Proof).is_err());
     }
 }

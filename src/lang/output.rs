@@ -7,7 +7,7 @@ use super::plot::Plot;
 use super::table::Table;
 use super::value::Value;
 use super::verification::Verification;
-use crate::algebra::Expr;
+use crate::algebra::{Evidence, Expr};
 use crate::error::Result;
 use crate::number::{Accuracy, Estimate, Estimates};
 
@@ -72,6 +72,11 @@ impl Output {
     /// Whether the identity holds, if this is the verdict of `verify`.
     pub fn holds(&self) -> Option<bool> {
         if let Shown::Verdict(check) = &self.0 { Some(check.verdict.holds) } else { None }
+    }
+
+    /// Whether this is the verdict that an identity holds by proof, and not only by a numerical test.
+    pub fn is_proved(&self) -> bool {
+        matches!(&self.0, Shown::Verdict(check) if check.verdict.holds && check.verdict.how == Evidence::Proof)
     }
 
     /// The items of a list. Anything else has none.

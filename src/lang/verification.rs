@@ -13,23 +13,23 @@ pub(crate) struct Verification {
 
 impl Verification {
     /// Lists are equal by proof only if all their entries are.
-    pub(super) fn of(left: Value, right: Value) -> Result<Self> {
+    pub(super) fn of(left: Value, right: Value, enough: Evidence) -> Result<Self> {
         let (left, right) = match (left, right) {
             (Value::List(left), Value::List(right)) => (left.to_vec()?, right.to_vec()?),
             (left, right) if left.as_list().or(right.as_list()).is_some() => {
                 bail!("cannot compare {} with {}", left.kind(), right.kind())
             }
             (left, right) => {
-                let verdict = verify(&Expr::from_value(left)?, &Expr::from_value(right)?)?;
+                let verdict = verify(&Expr::from_value(left)?, &Expr::from_value(right)?, enough)?;
                 return Ok(Self { verdict, entry: Vec::new() });
             }
         };
         if left.len() != right.len() {
             bail!("the lists differ in length: {} and {}", left.len(), right.len());
         }
-        let mut how = Evidence::Proof;
+        let mut how = enough;
         for (index, (left, right)) in left.into_iter().zip(right).enumerate() {
-            let mut item = Self::of(left, right)?;
+            let mut item = Self::of(left, right, how)?;
             if !item.verdict.holds {
                 item.entry.insert(0, index + 1);
                 return Ok(item);

@@ -14,10 +14,19 @@ use std::collections::HashMap;
 /// Reading a rewritten part may call for another rewrite, but not for many.
 const MAX_NESTED_REWRITES: u32 = 20;
 
+/// What counts as an atom, from the coarsest to the finest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Grain {
+    /// Sums of monomials too. A model's determinant then has few terms, however many rates leave each state.
+    Sums,
+    Calls,
+    /// Functions are first expressed through fewer ones. That proves more, but reads worse.
+    Identities,
+}
+
 pub(super) struct Atoms<'a> {
     pub budget: &'a Budget,
-    /// Whether functions are first expressed through fewer ones. It proves more, but reads worse.
-    uses_identities: bool,
+    grain: Grain,
     /// What each variable stands for.
     values: Vec<Expr>,
     variables: ExprMap<Variable>,
@@ -44,11 +53,11 @@ impl From<Exhausted> for Stop {
 type Reading = Result<Quotient, Stop>;
 
 impl<'a> Atoms<'a> {
-    pub fn read(expr: &Expr, uses_identities: bool, budget: &'a Budget) -> Counted<(Self, Quotient)> {
+    pub fn read(expr: &Expr, grain: Grain, budget: &'a Budget) -> Counted<(Self, Quotient)> {
         let mut units = HashMap::new();
         loop {
             let (values, variables, roots, known) = Default::default();
-            let mut atoms = Self { budget, uses_identities, values, variables, roots, units, known, nesting: 0 };
+            let mut atoms = Self { budget, grain, values, variables, roots, units, known, nesting: 0 };
             match atoms.quotient(expr) {
                 Ok(quotient) => return Ok((atoms, quotient)),
                 Err(Stop::Exhausted) => return Err(Exhausted),
@@ -82,6 +91,7 @@ impl<'a> Atoms<'a> {
         let operands: Vec<&Quotient> = part.operands().iter().map(|operand| &self.known[operand]).collect();
         Ok(match part.node() {
             Node::Number(value) => value.clone().into(),
+            Node::Sum(terms) if self.grain == Grain::Sums => self.coarse_sum(terms)?,
             Node::Sum(_) => Quotient::sum(&operands, budget)?,
             Node::Product(_) => {
                 operands.iter().try_fold(Quotient::one(), |product, factor| product.times_power(factor, 1, budget))?
@@ -95,7 +105,7 @@ impl<'a> Atoms<'a> {
             _ => {
                 let arguments = operands.iter().map(|operand| self.canonical(operand)).collect::<Counted<_>>()?;
                 let call = part.with_operands(arguments);
-                match identities::rewritten(&call).filter(|_| self.uses_identities) {
+                match identities::rewritten(&call).filter(|_| self.grain == Grain::Identities) {
                     Some(rewritten) => self.quotient(&rewritten)?,
                     None if std::mem::discriminant(call.node()) != std::mem::discriminant(part.node()) => {
                         self.quotient(&call)?
@@ -104,6 +114,21 @@ impl<'a> Atoms<'a> {
                 }
             }
         })
+    }
+
+    fn coarse_sum(&mut self, terms: &[Expr]) -> Counted<Quotient> {
+        let is_monomial = |term: &&Expr| term.factors().iter().all(|factor| factor.operands().is_empty());
+        let (monomials, others): (Vec<&Expr>, Vec<&Expr>) = terms.iter().partition(is_monomial);
+        let flat = match monomials.as_slice() {
+            [] => Rational::ZERO.into(),
+            [only] => self.known[*only].clone(),
+            [first, ..] => {
+                let scale = first.coefficient_and_factors().0;
+                let atom = Expr::sum(monomials.iter().copied().cloned()).scale(&(Rational::ONE / &scale));
+                Quotient::from(scale).times_power(&Quotient::power_of(self.variable(atom), 1), 1, self.budget)?
+            }
+        };
+        Quotient::sum(&others.iter().map(|term| &self.known[*term]).chain([&flat]).collect::<Vec<_>>(), self.budget)
     }
 
     /// The same expression for all equal quotients, as far as their factors can be found.

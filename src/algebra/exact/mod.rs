@@ -11,13 +11,14 @@ mod writing;
 
 use super::{Expr, ExprMap, Node, postorder};
 use crate::number::{Budget, Rational};
-use atoms::Atoms;
+use atoms::{Atoms, Grain};
 use dashu_base::{Abs, BitTest};
 
 /// Products of terms. A million take about a quarter of a second.
 const WORK_FOR_A_PROOF: u64 = 8_000_000;
 const WORK_ON_REQUEST: u64 = 3_000_000;
 const WORK_IN_PASSING: u64 = 40_000;
+const WORK_FOR_A_PART: u64 = 8;
 /// Parts of a formula are simplified on their own down to this depth.
 const MAX_DEPTH: u32 = 6;
 
@@ -25,7 +26,8 @@ impl Expr {
     /// Whether exact arithmetic shows the expression to be 0 wherever it is defined.
     pub(super) fn is_provably_zero(&self) -> bool {
         let budget = Budget::new(WORK_FOR_A_PROOF);
-        Atoms::read(self, true, &budget).is_ok_and(|(_, quotient)| quotient.is_zero())
+        let is_zero = |grain, budget: &Budget| Atoms::read(self, grain, budget).is_ok_and(|(_, read)| read.is_zero());
+        budget.with_share(8, |share| is_zero(Grain::Sums, share)) || is_zero(Grain::Identities, &budget)
     }
 
     /// The shortest equal expression that was found: common factors cancelled, and like terms grouped.
@@ -35,34 +37,43 @@ impl Expr {
 
     /// [`Expr::simplify`] with little effort, for a result that is about to be shown.
     pub(crate) fn tidied(&self) -> Self {
-        self.shortest_form(MAX_DEPTH, &Budget::new(WORK_IN_PASSING), &mut ExprMap::default())
+        self.tidied_among(1)
+    }
+
+    /// The same for one of so many results. The more they are, the less effort each gets.
+    pub(super) fn tidied_among(&self, results: usize) -> Self {
+        let budget = Budget::new(WORK_IN_PASSING / (results as u64).div_ceil(9).max(1));
+        self.shortest_form(MAX_DEPTH, &budget, &mut ExprMap::default())
     }
 
     /// As one fraction in lowest terms, with both its sides factored; `None` if that is too much work.
     pub(crate) fn factored(&self) -> Option<Self> {
-        self.normal_form(false, &Budget::new(WORK_ON_REQUEST))
+        self.normal_form(Grain::Calls, &Budget::new(WORK_ON_REQUEST))
     }
 
-    fn normal_form(&self, uses_identities: bool, budget: &Budget) -> Option<Self> {
-        let (atoms, quotient) = Atoms::read(self, uses_identities, budget).ok()?;
+    fn normal_form(&self, grain: Grain, budget: &Budget) -> Option<Self> {
+        let (atoms, quotient) = Atoms::read(self, grain, budget).ok()?;
         atoms.written(&quotient).ok().filter(Self::is_finite)
     }
 
     fn shortest_form(&self, depth: u32, budget: &Budget, known: &mut ExprMap<Self>) -> Self {
-        if self.operands().is_empty() || budget.spend(self.operands().len() as u64).is_err() {
-            return self.clone();
-        }
         if let Some(form) = known.get(self) {
             return form.clone();
+        }
+        if self.operands().is_empty()
+            || budget.left() < WORK_FOR_A_PART
+            || budget.spend(WORK_FOR_A_PART * self.size() as u64).is_err()
+        {
+            return self.clone();
         }
         let has =
             |expr: &Self, test: fn(&Node) -> bool| postorder([expr], |_| true).iter().any(|part| test(part.node()));
         let is_imaginary = |expr: &Self| has(expr, |node| matches!(node, Node::I));
         // A failure on the whole must leave work for the parts.
-        let attempt = |uses_identities| budget.with_share(2, |share| self.normal_form(uses_identities, share));
-        let plain = attempt(false);
+        let attempt = |grain| budget.with_share(2, |share| self.normal_form(grain, share));
+        let plain = attempt(Grain::Calls);
         let is_worth_rewriting = plain.is_some() && has(self, |node| matches!(node, Node::Call(..)));
-        let rewritten = is_worth_rewriting.then(|| attempt(true)).flatten();
+        let rewritten = is_worth_rewriting.then(|| attempt(Grain::Identities)).flatten();
         let rewritten = rewritten.filter(|form| !is_imaginary(form) || is_imaginary(self));
         let parts =
             self.operands().iter().filter(|_| depth > 0).map(|part| part.shortest_form(depth - 1, budget, known));

@@ -20,7 +20,7 @@ fn identities_are_proved() {
         ("erf((s + 1)^2)", "1 - erfc(s^2 + 2*s + 1)"),
         ("1/(s + i) + 1/(s - i)", "2*s/(s^2 + 1)"),
     ] {
-        let verdict = verify(&parsed(left), &parsed(right)).unwrap();
+        let verdict = verify(&parsed(left), &parsed(right), Evidence::Proof).unwrap();
         assert_eq!((verdict.holds, verdict.how), (true, Evidence::Proof), "{left}");
     }
 }
@@ -37,7 +37,7 @@ fn nothing_is_proved_across_a_branch_cut() {
         ("(s^4 + 2*s^5 + s^6)^(1/2)", "s^2*(s + 1)"),
     ] {
         assert!(!(parsed(left) - parsed(right)).is_provably_zero(), "{left}");
-        assert!(!verify(&parsed(left), &parsed(right)).unwrap().holds, "{left}");
+        assert!(!verify(&parsed(left), &parsed(right), Evidence::Proof).unwrap().holds, "{left}");
     }
 }
 

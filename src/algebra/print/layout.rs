@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use dashu_base::Abs;
 
 use super::{Binding, Notation, Piece, Rounded};
-use crate::algebra::{Expr, Node};
+use crate::algebra::{Expr, Name, Node};
 use crate::number::{Rational, ratio};
 
 /// More than this would drown the formula that the number stands in.
@@ -73,7 +73,7 @@ impl<'a> Layout<'a> {
 
     fn sum(self, terms: &[Expr]) -> Piece {
         let mut written: Vec<_> =
-            terms.iter().take(self.width).map(|term| (Reverse(degrees(term)), self.term(term))).collect();
+            terms.iter().take(self.width).map(|term| (Reverse(Standing::of(term)), self.term(term))).collect();
         written.sort_by(|(a, left), (b, right)| {
             (a, left.negative, &left.size.text).cmp(&(b, right.negative, &right.size.text))
         });
@@ -138,35 +138,51 @@ impl Term {
     }
 }
 
-/// A term's degree in each variable, then its degree in all symbols, then whether it is more than a number. Terms are
-/// written from the highest down.
-fn degrees(term: &Expr) -> ([Rational; 4], Rational, bool) {
-    let degree_in = |counts: &dyn Fn(&str) -> bool| {
-        let degree = |factor: &Expr| match factor.base_and_exponent() {
-            (base, exponent) if matches!(base.node(), Node::Symbol(name) if counts(name)) => {
-                exponent.as_rational().cloned()
+/// Terms are written from the highest down, in the order of these fields.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Standing {
+    degree_in_variables: [Rational; 4],
+    is_monomial: bool,
+    degree: Rational,
+    /// The powers of the parameters, in the order of their names.
+    powers: Vec<(Reverse<Name>, Rational)>,
+    is_more_than_a_number: bool,
+}
+
+impl Standing {
+    fn of(term: &Expr) -> Self {
+        let power = |factor: &Expr| match factor.base_and_exponent() {
+            (base, exponent) if let Node::Symbol(name) = base.node() => {
+                Some((Reverse(name.clone()), exponent.as_rational()?.clone()))
             }
             _ => None,
         };
-        term.factors().iter().filter_map(degree).fold(Rational::ZERO, |total, degree| total + degree)
-    };
-    (
-        Expr::VARIABLES.map(|variable| degree_in(&|name| name == variable)),
-        degree_in(&|_| true),
-        term.as_rational().is_none(),
-    )
+        let mut powers: Vec<_> = term.factors().iter().filter_map(power).collect();
+        powers.sort_by(|a, b| b.cmp(a));
+        let degree_in =
+            |variable: &str| powers.iter().find(|(name, _)| *name.0 == *variable).map(|(_, power)| power.clone());
+        Self {
+            degree_in_variables: Expr::VARIABLES.map(|variable| degree_in(variable).unwrap_or_default()),
+            is_monomial: !powers.is_empty() && powers.len() == term.coefficient_and_factors().1.len(),
+            degree: powers.iter().fold(Rational::ZERO, |total, (_, power)| total + power),
+            is_more_than_a_number: term.as_rational().is_none(),
+            powers,
+        }
+    }
 }
 
-/// Constants come first in a product, then parameters, variables, sums and functions.
+/// Constants come first in a product, then parameters and their sums, variables, other sums, and functions.
 fn rank(base: &Expr) -> u8 {
+    let has_variable = base.symbols().iter().any(|name| Expr::VARIABLES.contains(&&**name));
     match base.node() {
         Node::Number(_) | Node::Measured(_) => 0,
         Node::Pi => 1,
         Node::I => 2,
-        Node::Symbol(name) if !Expr::VARIABLES.contains(&&**name) => 3,
-        Node::Symbol(_) => 4,
-        Node::Sum(_) => 5,
-        _ => 6,
+        Node::Symbol(_) if !has_variable => 3,
+        Node::Sum(_) if !has_variable => 4,
+        Node::Symbol(_) => 5,
+        Node::Sum(_) => 6,
+        _ => 7,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Working with formulas.
 
 use super::{Builtin, Call};
-use crate::algebra::{Expr, Node, postorder};
+use crate::algebra::{Evidence, Expr, Node, postorder};
 use crate::error::{Error, Result, bail};
 use crate::lang::list::List;
 use crate::lang::value::{FromValue, Value, Variable};
@@ -30,7 +30,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         signature: "verify(a, b)",
         help: "Whether a = b for all values of the symbols. Takes lists and matrices too.",
         example: "verify(1/(s*(s + 1)), 1/s - 1/(s + 1))",
-        run: |call| Ok(Value::Verdict(Verification::of(call.get("a")?, call.get("b")?)?.into())),
+        run: |call| Ok(Value::Verdict(Verification::of(call.get("a")?, call.get("b")?, Evidence::Proof)?.into())),
     },
     Builtin {
         signature: "root(coefficients, k)",
