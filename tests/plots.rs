@@ -67,12 +67,25 @@ fn jumps_are_found_and_steep_slopes_are_not_taken_for_them() {
         let svg = String::from_utf8(image(&format!("{curve}, over=0:3"), "jumps.svg")).unwrap();
         svg.lines().find(|line| line.contains("stroke-width=\"1.8\"")).unwrap().matches('M').count()
     };
-    for curve in ["Det(sqrt(2))", "invert(exp(-1.234*s)/(s + 1), t)", "if(t < 1.01, t, t + 0.05)"] {
+    for curve in
+        ["Det(sqrt(2))", "invert(exp(-1.234*s)/(s + 1), t)", "if(t < 1.01, t, t + 0.05)", "invert(exp(-s)/sqrt(s), t)"]
+    {
         assert_eq!(pieces(curve), 2, "{curve}");
     }
     for curve in ["sqrt(t)", "tanh(500*(t - 1.01))", "abs(t - 1.01)"] {
         assert_eq!(pieces(curve), 1, "{curve}");
     }
+}
+
+#[test]
+fn an_oscillation_in_step_with_the_grid_is_seen() {
+    assert!(points("plot(sin(24*pi*t), over=0:5)").iter().any(|point| point.2 > 0.99));
+}
+
+#[test]
+fn a_wave_that_returns_to_zero_stays_on_the_scale() {
+    let (code, text) = run("text", "plot(invert(1/(s*(1 + exp(-s))), t), over=0:3.5)");
+    assert!(code == 0 && !text.contains("note"), "{text}");
 }
 
 #[test]
@@ -107,6 +120,7 @@ fn a_comparison_has_a_curve_for_each_method() {
 fn wrong_input_names_its_cause() {
     for (arguments, cause) in [
         ("", "nothing to plot"),
+        ("invert(1/s, 0:3)", "a list of numbers"),
         ("a*t", "a has no value"),
         ("1/(s + 1)", "invert(F, t)"),
         ("invert(a/s, t)", "a has no value"),

@@ -21,7 +21,7 @@ impl Axis {
         let levels = values.map(|value| level(value, is_log)).filter(|level| level.is_finite());
         let (mut low, mut high) =
             levels.map(|level| (level, level)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
-        if high - low <= 1e-10 * high.abs() + 1e-300 {
+        if high - low <= 1e-9 * high.abs() + 1e-300 {
             let margin = if is_log || high.abs() < 1e-290 { 1.0 } else { high.abs() / 2.0 };
             (low, high) = (low - margin, high + margin);
         }
@@ -64,7 +64,7 @@ impl Axis {
 }
 
 fn level(value: f64, is_log: bool) -> f64 {
-    if is_log { value.log10() } else { value.clamp(-1e307, 1e307) }
+    if is_log { value.log10() } else { value.clamp(-1e301, 1e301) }
 }
 
 /// The least of 1, 2 and 5 times a power of ten that is about `rough` or more.

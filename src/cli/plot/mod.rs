@@ -7,8 +7,9 @@ mod scene;
 mod svg;
 mod terminal;
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 
+use super::terminal::wants_colour;
 use crate::lang::{ImageFormat, Output, Plot, Shown};
 use scene::Scene;
 
@@ -46,9 +47,7 @@ pub(super) fn write(out: &mut impl Write, plot: &Plot) -> io::Result<()> {
         return writeln!(out, "{receipt}");
     }
     let size = terminal_size::terminal_size_of(io::stdout()).map(|(width, height)| (width.0.into(), height.0.into()));
-    let has_colour = io::stdout().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|setting| setting.is_empty())
-        && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+    let has_colour = wants_colour(&io::stdout());
     terminal::lines(plot, size.unwrap_or(PLAIN_SIZE), has_colour)
         .iter()
         .try_for_each(|line| writeln!(out, "{}", line.trim_end()))?;

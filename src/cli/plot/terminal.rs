@@ -26,7 +26,7 @@ struct Canvas {
 
 pub(super) fn lines(plot: &Plot, (columns, rows): (usize, usize), has_colour: bool) -> Vec<String> {
     let columns = columns.clamp(30, 160);
-    let most_rows = rows.saturating_sub(7 + plot.curves.len()).clamp(9, 21);
+    let most_rows = rows.saturating_sub(8 + plot.curves.len()).clamp(9, 21);
     let frame = Frame::new(plot, (columns / 12).max(2), (most_rows / 3).min(6));
     // Ticks are evenly spaced only if each falls on a row.
     let gaps = frame.y.ticks.len().max(2) - 1;
@@ -41,7 +41,7 @@ pub(super) fn lines(plot: &Plot, (columns, rows): (usize, usize), has_colour: bo
         false => text.to_owned(),
     };
     let centred = |text: &str| format!("{:margin$}  {:^width$}", "", one_line(text, width));
-    let mut lines = Vec::new();
+    let mut lines = vec![String::new()];
     lines.extend((!plot.title.is_empty()).then(|| centred(&plot.title)));
     lines.extend((!plot.y.label.is_empty()).then(|| one_line(&plot.y.label, columns)));
     for (index, row) in canvas.rows.iter().enumerate() {

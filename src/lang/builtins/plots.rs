@@ -68,8 +68,8 @@ fn trace(call: &mut Call, curve: &Curve, grid: &Grid, log_y: bool) -> Result<Vec
     let full = call.accuracy()?;
     let quick = if call.tree("digits").is_some() { full } else { Accuracy { digits: DIGITS.min(full.digits), ..full } };
     let mut readings = curve.at(call, &grid.times, &quick)?;
-    // In a difference of two results the few digits may all cancel.
-    let accuracy = if quick != full && sampling::cancels(&readings, log_y) { full } else { quick };
+
+    let accuracy = if quick != full && sampling::needs_more_digits(&readings, log_y) { full } else { quick };
     if accuracy != quick {
         readings = curve.at(call, &grid.times, &accuracy)?;
     }
@@ -119,7 +119,7 @@ fn note_what_is_hidden(trace: &mut Trace, log_x: bool, log_y: bool) {
     let is_hidden = |point: &&Point| (log_x && point.at <= 0.0) || (log_y && point.value <= 0.0);
     let hidden = trace.points.iter().filter(is_hidden).count();
     if hidden > 0 {
-        trace.notes.push(format!("the log scale leaves out {} at or below 0", count(hidden, "point")));
+        trace.notes.push(format!("the log scale leaves out {}: negative, 0 or too near it", count(hidden, "point")));
     }
     if trace.points.iter().any(|point| point.is_off_scale) {
         trace.notes.push("the curve runs off the scale".into());

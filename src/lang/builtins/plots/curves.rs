@@ -72,9 +72,7 @@ fn gather<'a>(call: &mut Call<'a, '_>, tree: &'a Ast, locals: &Locals, curves: &
         _ => {
             let sources = sources(call, tree, locals)?;
             if curves.len() + sources.len() > MAX_CURVES {
-                bail!(
-                    "a plot may have at most {MAX_CURVES} curves; a curve is an expression in t, not a list of values"
-                );
+                bail!("a plot may have at most {MAX_CURVES} curves");
             }
             let text = call.evaluator().text_of(tree).unwrap_or_else(|| format!("curve {}", curves.len() + 1));
             let settings = locals.iter().filter_map(|(name, value)| {
@@ -100,6 +98,9 @@ fn sources<'a>(call: &mut Call, tree: &'a Ast, locals: &Locals) -> Result<Vec<So
             _ => vec![program(None)],
         });
     };
+    if matches!(value, Value::List(List::Estimates(_) | List::Points(_))) {
+        bail!("this is a list of numbers, but a curve is an expression in t, as in plot(invert(F, t), over=0:5)");
+    }
     let items = value.as_list().map_or_else(|| vec![value.clone()], |list| list.iter().take(MAX_CURVES + 1).collect());
     let source = |item: Value| match item {
         Value::Random(variable) => Ok(Source::Cdf(variable)),
@@ -188,8 +189,8 @@ fn reading(value: Value, time: &Expr, accuracy: &Accuracy) -> Result<Reading> {
         if estimate.imag().abs() > estimate.error() {
             bail!("the value is complex");
         }
-        if estimate.is_met() && !estimate.value().is_finite() {
-            bail!("the value is infinite, or beyond 1e308");
+        if estimate.is_met() && estimate.value().abs() > 1e300 {
+            bail!("the value is infinite, or beyond 1e300");
         }
     }
     Ok(reading)

@@ -33,18 +33,23 @@ struct Scale {
     is_log: bool,
     low: f64,
     high: f64,
+    /// The largest error of a value that is met.
+    noise: f64,
 }
 
 impl Scale {
     fn of(readings: &[Reading], is_log: bool) -> Self {
-        let mut scale = Self { is_log, low: f64::INFINITY, high: f64::NEG_INFINITY };
+        let mut scale = Self { is_log, low: f64::INFINITY, high: f64::NEG_INFINITY, noise: 0.0 };
         for reading in readings {
             if let Reading::Direct(estimate) | Reading::Derived(estimate) = reading
                 && let level = scale.level(estimate.value())
                 && level.is_finite()
-                && estimate.error() <= estimate.value().abs()
+                && (estimate.error() <= estimate.value().abs() || (estimate.is_met() && !is_log))
             {
                 (scale.low, scale.high) = (scale.low.min(level), scale.high.max(level));
+                if estimate.is_met() {
+                    scale.noise = scale.noise.max(scale.level(estimate.value() + estimate.error()) - level);
+                }
             }
         }
         scale
@@ -54,16 +59,20 @@ impl Scale {
         if self.is_log { value.ln() } else { value }
     }
 
-    /// Never so small that the errors in a constant look like bends.
     fn height(&self) -> f64 {
-        if self.low > self.high { 0.0 } else { (self.high - self.low).max(0.02 * self.high.abs()) }
+        (self.high - self.low).max(0.0)
+    }
+
+    /// The least change that is both visible, at this fraction of the height, and more than noise.
+    fn tolerance(&self, fraction: f64) -> f64 {
+        (fraction * self.height()).max(4.0 * self.noise)
     }
 
     fn is_met(&self, reading: &Reading) -> bool {
         match reading {
             Reading::Direct(estimate) => estimate.is_met(),
             Reading::Derived(estimate) => {
-                let size = if self.is_log { estimate.value().abs() } else { self.height() };
+                let size = if self.is_log { estimate.value().abs() } else { self.height().max(estimate.value().abs()) };
                 estimate.is_met() || (estimate.value().is_finite() && estimate.error() <= VISIBLE * size)
             }
             Reading::Undefined(_) => true,
@@ -83,10 +92,11 @@ impl Scale {
     }
 }
 
-/// Whether arithmetic on results has lost so many digits that it shows.
-pub(super) fn cancels(readings: &[Reading], is_log: bool) -> bool {
+/// Whether the errors show, because digits cancel or the curve is nearly flat.
+pub(super) fn needs_more_digits(readings: &[Reading], is_log: bool) -> bool {
     let scale = Scale::of(readings, is_log);
-    readings.iter().any(|reading| matches!(reading, Reading::Derived(_)) && !scale.is_met(reading))
+    scale.noise > VISIBLE * scale.height()
+        || readings.iter().any(|reading| matches!(reading, Reading::Derived(_)) && !scale.is_met(reading))
 }
 
 /// The points of a curve and the notes on them, from its `readings` on the grid. `read` takes rising times.
@@ -118,7 +128,7 @@ pub(super) fn refine(
             samples.sort_by(|a, b| a.point.at.total_cmp(&b.point.at));
             samples.dedup_by_key(|sample| sample.point.at);
         }
-        wanted = midpoints_at_bends(&samples, VISIBLE * scale.height());
+        wanted = midpoints_at_bends(&samples, scale.tolerance(VISIBLE));
         if wanted.is_empty() || wanted.len() > room {
             break;
         }
@@ -167,9 +177,13 @@ fn midpoints_at_bends(samples: &[Sample], tolerance: f64) -> Vec<(Expr, u32)> {
     (0..samples.len() - 1).filter(is_wanted).map(midpoint).collect()
 }
 
-/// Whether the interval seems to hold a jump, and can be narrowed further.
+/// Whether the interval seems to hold a jump or the edge of a gap, and can be narrowed further.
 fn is_cornering(samples: &[Sample], index: usize, tolerance: f64) -> bool {
-    !is_narrow(samples, index) && is_step(samples, index, tolerance)
+    let is_edge = |inside: usize, outside: usize| {
+        samples[inside].level.is_finite() && matches!(samples[outside].reading, Reading::Undefined(_))
+    };
+    !is_narrow(samples, index)
+        && (is_step(samples, index, tolerance) || is_edge(index, index + 1) || is_edge(index + 1, index))
 }
 
 /// Whether the curve changes visibly in this interval, and far faster than next to it.
@@ -181,17 +195,21 @@ fn is_step(samples: &[Sample], index: usize, tolerance: f64) -> bool {
 }
 
 fn mark_jumps_and_poles(samples: &mut [Sample], scale: &Scale) {
-    let height = scale.height();
     let beyond = |sample: &Sample| (sample.level - scale.high).max(scale.low - sample.level);
-    let has_pole = samples.iter().any(|sample| sample.depth >= HALVINGS && beyond(sample) > POLE_HEIGHTS * height);
+    let has_pole =
+        samples.iter().any(|sample| sample.depth >= HALVINGS && beyond(sample) > POLE_HEIGHTS * scale.tolerance(1.0));
     for sample in samples.iter_mut() {
         sample.point.is_off_scale = has_pole && beyond(sample) > 0.0;
     }
     for index in 0..samples.len() - 1 {
         let (left, right) = (&samples[index], &samples[index + 1]);
         let crosses_pole = left.point.is_off_scale && right.point.is_off_scale && left.level * right.level < 0.0;
-        samples[index + 1].point.ends_jump =
-            crosses_pole || (is_narrow(samples, index) && is_step(samples, index, 0.1 * VISIBLE * height));
+        let leaps_to_pole = [(left, right), (right, left)]
+            .iter()
+            .any(|(calm, wild)| !calm.point.is_off_scale && beyond(wild) > POLE_HEIGHTS * scale.tolerance(1.0));
+        samples[index + 1].point.ends_jump = crosses_pole
+            || (has_pole && leaps_to_pole)
+            || (is_narrow(samples, index) && is_step(samples, index, scale.tolerance(0.1 * VISIBLE)));
     }
 }
 

@@ -14,7 +14,7 @@ const INTERVALS: i64 = 120;
 const MAX_LISTED: usize = 100_000;
 const DEFAULT_END: f64 = 10.0;
 /// The ratio of the ends of a logarithmic range that was left out.
-const DEFAULT_LOG_SPAN: u64 = 1000;
+const DEFAULT_LOG_SPAN: u64 = 10_000;
 
 pub(super) struct Grid {
     /// At least two, rising.
@@ -27,7 +27,7 @@ impl Grid {
     pub fn read(call: &mut Call, curves: &[Curve], is_log: bool) -> Result<Self> {
         let Some(over) = call.tree("over") else {
             let ends = curves.iter().filter_map(|curve| match &curve.source {
-                Source::Cdf(variable) => end_of_interest(variable),
+                Source::Cdf(variable) => end_of_interest(variable, is_log),
                 _ => None,
             });
             let end = rounded_up(ends.reduce(f64::max).unwrap_or(DEFAULT_END));
@@ -61,11 +61,16 @@ impl Grid {
         if is_log && low <= 0.0 {
             bail!("on a log scale the range must start above 0");
         }
-        let time = |step: i64| match step {
-            1..INTERVALS if is_log => {
-                exactly((low.ln() + (high.ln() - low.ln()) * step as f64 / INTERVALS as f64).exp())
+        let time = |step: i64| {
+            // On an even grid, an oscillation whose period divides the spacing would look like a constant.
+            let nudge = (step * step * 37 + 30) % 61 - 30;
+            let share = Expr::ratio(100 * step + nudge, 100 * INTERVALS as u64);
+            match step {
+                0 => start.clone(),
+                INTERVALS => end.clone(),
+                _ if is_log => exactly((low.ln() + (high.ln() - low.ln()) * share.to_f64()).exp()),
+                _ => &start + (&end - &start) * share,
             }
-            _ => &start + (&end - &start) * Expr::ratio(step, INTERVALS as u64),
         };
         Ok(Self { times: (0..=INTERVALS).map(time).collect(), is_listed: false })
     }
@@ -98,15 +103,15 @@ fn exactly(time: f64) -> Expr {
     Points::Floats([time].into()).get(0)
 }
 
-/// A time by which the cdf has done most of its rising, heavy tails aside.
-fn end_of_interest(variable: &RandomVariable) -> Option<f64> {
+/// A time by which the cdf has done most of its rising. Only a log scale has room for a heavy tail.
+fn end_of_interest(variable: &RandomVariable, is_log: bool) -> Option<f64> {
     let quantile = |level| {
         let time = variable.quantile(level, &Options::default().digits(2)).ok()?.value();
         (1e-290..1e290).contains(&time).then_some(time)
     };
     match (quantile(0.99), quantile(0.75)) {
-        (Some(late), Some(middle)) => Some((1.1 * late).min(10.0 * middle)),
-        (Some(late), None) => Some(1.1 * late),
+        (Some(late), Some(middle)) if !is_log => Some((1.1 * late).min(10.0 * middle)),
+        (Some(late), _) => Some(1.1 * late),
         // The variable is often infinite, or nearly always 0.
         (None, middle) => {
             middle.or_else(|| [0.4, 0.1, 0.01, 1e-4, 0.9999].into_iter().find_map(quantile)).map(|time| 4.0 * time)
