@@ -1,18 +1,17 @@
 //! A plot laid out as lines and text, so that its SVG and its PNG look the same.
 
-use std::sync::LazyLock;
-
 use ttf_parser::{Face, GlyphId};
 
 use super::frame::{Frame, NOT_MET, Place};
 use super::one_line;
 use crate::lang::Plot;
+use crate::number::Lazy;
 
 /// Pixels from the top left.
 pub(super) type Pixel = (f32, f32);
 
-pub(super) static FONT: LazyLock<Face> =
-    LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid"));
+pub(super) static FONT: Lazy<Face> =
+    Lazy::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid"));
 
 const WIDTH: f32 = 720.0;
 const FRAME_HEIGHT: f32 = 340.0;
