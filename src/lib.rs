@@ -8,6 +8,7 @@ mod lang;
 mod law;
 mod model;
 mod number;
+mod text;
 
 pub use algebra::Expr;
 #[doc(hidden)]

@@ -45,7 +45,7 @@ fn a_script_comes_from_an_option_standard_input_or_a_file() {
 
 #[test]
 fn unreadable_scripts_are_named() {
-    let (missing, binary) = (run(&["missing.brw"]), run_with_input(&[], b"1\n\xff"));
+    let (missing, binary) = (run(&["missing.brw"]), run_with_input(&[], b"\xef\xbb\xbf1\n\xff"));
     assert!(missing.code == 2 && missing.stderr.contains("missing.brw"), "{}", missing.stderr);
     assert!(binary.code == 2 && binary.stderr.contains("line 2 is not UTF-8"), "{}", binary.stderr);
 }

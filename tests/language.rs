@@ -138,7 +138,7 @@ fn errors_name_the_cause_and_the_place() {
     assert_refused("x = (1 +\n2", "never closed", "(");
     assert_refused("[1, 2)", "does not match", ")");
     assert_refused("1/(s + 0,5)", "decimal", ",");
-    assert_refused("2 s", "product", "s");
+    assert_refused("2 3", "ambiguous", "2 3");
     assert_refused("1 + 1/(2 - 2)", "division by zero", "(2 - 2)");
     assert_refused("1 + log(0)", "undefined", "log(0)");
     assert_refused("x = inf - inf", "undefined", "inf - inf");

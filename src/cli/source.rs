@@ -6,6 +6,7 @@ use std::path::Path;
 use super::arguments::Command;
 use super::diagnostic::Diagnostic;
 use crate::lang::parse_formula;
+use crate::text;
 
 /// Keeps a device or a data file, named by mistake, from filling the memory.
 const MAX_SCRIPT_BYTES: u64 = 64 << 20;
@@ -19,8 +20,7 @@ pub(super) struct Source {
 
 impl Source {
     pub(super) fn new(name: impl Into<String>, text: &str) -> Self {
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        Self { name: name.into(), text }
+        Self { name: name.into(), text: text::normalise(text) }
     }
 
     pub(super) fn from_file(path: &Path) -> Result<Self, Diagnostic> {
@@ -72,11 +72,8 @@ impl Source {
         if bytes.len() as u64 > MAX_SCRIPT_BYTES {
             return Err(refusal(format!("a script may have at most {} MB", MAX_SCRIPT_BYTES >> 20)));
         }
-        let text = std::str::from_utf8(&bytes).map_err(|cause| {
-            let line = bytes[..cause.valid_up_to()].split(|&byte| byte == b'\n').count();
-            refusal(format!("line {line} is not UTF-8 text"))
-        })?;
-        Ok(Self::new(name, text))
+        let text = text::decode(&bytes).map_err(|cause| refusal(cause.to_string()))?;
+        Ok(Self { name: name.into(), text })
     }
 
     /// Whether the name occurs as a whole word.

@@ -43,7 +43,7 @@ pub(super) fn power(base: &Value, exponent: &Value) -> Result<Value> {
     base.zip(exponent, &scalar_power)
 }
 
-fn scalar_power(base: Expr, exponent: Expr) -> Result<Expr> {
+pub(super) fn scalar_power(base: Expr, exponent: Expr) -> Result<Expr> {
     if base.is_zero() && exponent.as_rational().is_some_and(|exponent| *exponent < Rational::ZERO) {
         bail!("division by zero");
     }

@@ -1,12 +1,15 @@
 //! From a syntax tree to a value.
 
+mod names;
+mod products;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::builtins::{self, Call};
+use super::builtins::Call;
 use super::list::List;
 use super::suggest::did_you_mean;
-use super::syntax::ast::{Argument, Ast, Kind, Name, Relation, Scaling, Span};
+use super::syntax::ast::{Argument, Ast, Kind, Name, Relation, Span};
 use super::value::{FromValue, Value};
 use super::{arithmetic, compare};
 use crate::algebra::Expr;
@@ -135,6 +138,7 @@ impl<'a> Evaluator<'a> {
             Kind::Number(number) => Ok(Expr::number(number.clone()).into()),
             Kind::Text(text) => Ok(Value::Text(text.clone())),
             Kind::Name(name) => self.look_up(name),
+            Kind::Constant { written, meaning } => self.constant(written, meaning),
             Kind::List(items) => Value::list(items.iter().map(|item| self.evaluate(item))),
             Kind::Comprehension { item, variable, list } => self.comprehension(item, variable, list),
             Kind::Range { start, step, end } => {
@@ -142,31 +146,30 @@ impl<'a> Evaluator<'a> {
                 let step = step.as_ref().map_or(Ok(Expr::one()), |step| self.evaluate_as(step))?;
                 List::range(start, step, self.evaluate_as(end)?).map(Value::List)
             }
+            Kind::Call { .. } | Kind::Power { .. } if self.leading_factor(tree).is_some() => {
+                arithmetic::product(self.factors(tree)?)
+            }
             Kind::Call { function, arguments } => self.call(function, arguments, &tree.span),
             Kind::Index { list, indices } => {
+                if let Some(builtin) = self.square_bracket_function(list, indices.len()) {
+                    return Call::run(builtin, indices, self);
+                }
                 let list = self.evaluate(list)?;
-                let indices = indices.iter().map(|index| Ok((self.evaluate(index)?, index.span.clone())));
+                let indices =
+                    indices.iter().map(|Argument { value, .. }| Ok((self.evaluate(value)?, value.span.clone())));
                 select(&list, &indices.collect::<Result<Vec<_>>>()?)
             }
             Kind::Negate(operand) => self.evaluate(operand)?.map(&|x| Ok(-x)),
             Kind::Sum(terms) => arithmetic::sum(terms.iter().map(|term| self.evaluate(term)).collect::<Result<_>>()?),
             Kind::Product { .. } => arithmetic::product(self.factors(tree)?),
-            Kind::Power { base, exponent } => arithmetic::power(&self.evaluate(base)?, &self.evaluate(exponent)?),
+            Kind::Power { base, exponent, by_item } => {
+                let base = self.evaluate(base)?;
+                self.raise(&base, exponent, *by_item)
+            }
             Kind::Comparison { first, rest } => self.comparison(first, rest),
             Kind::Not(operand) => Ok((!self.condition(operand)?).into()),
             Kind::And(operands) => Ok((!self.any_is(false, operands)?).into()),
             Kind::Or(operands) => Ok(self.any_is(true, operands)?.into()),
-        }
-    }
-
-    fn look_up(&self, name: &str) -> Result<Value> {
-        if let Some((_, value)) = self.locals.iter().rfind(|(local, _)| local == name) {
-            return Ok(value.clone());
-        }
-        match self.globals.get(name) {
-            Some(Definition::Value(value)) => Ok(value.clone()),
-            Some(_) => bail!("`{name}` is a function: give it its arguments, as in {name}(s)"),
-            None => Ok(builtins::constant(name).unwrap_or_else(|| Expr::symbol(name)).into()),
         }
     }
 
@@ -180,28 +183,6 @@ impl<'a> Evaluator<'a> {
             task.advance(1);
             result
         }))
-    }
-
-    /// The factors of a product, with a leading minus and those of a denominator kept apart. Multiplied on their own,
-    /// the brackets in `-(a + b)/(2*(c + d))` would be multiplied out, and the result would not be what was written.
-    fn factors(&mut self, tree: &Ast) -> Result<Vec<Value>> {
-        match &tree.kind {
-            Kind::Negate(operand) => Ok(vec![Expr::from(-1).into(), self.evaluate(operand)?]),
-            Kind::Product { first, rest } => {
-                let mut factors = self.nested(Self::factors, first)?;
-                for (scaling, operand) in rest {
-                    match scaling {
-                        Scaling::Times => factors.push(self.evaluate(operand)?),
-                        Scaling::Over => {
-                            let reciprocals = arithmetic::reciprocals(self.nested(Self::factors, operand)?);
-                            factors.extend(reciprocals.map_err(|error| error.at(operand.span.clone()))?);
-                        }
-                    }
-                }
-                Ok(factors)
-            }
-            _ => Ok(vec![self.evaluate(tree)?]),
-        }
     }
 
     fn comparison(&mut self, first: &Ast, rest: &[(Relation, Ast)]) -> Result<Value> {
@@ -227,7 +208,7 @@ impl<'a> Evaluator<'a> {
 
     fn call(&mut self, function: &Name, arguments: &[Argument], span: &Span) -> Result<Value> {
         let name = function.text.as_str();
-        match (self.globals.get(name), builtins::find(name)) {
+        match (self.globals.get(name), self.builtin(name)) {
             (Some(Definition::Function { parameters, body, script }), _) => {
                 let locals = self.bind(name, parameters, arguments)?;
                 let caller =
@@ -247,7 +228,9 @@ impl<'a> Evaluator<'a> {
                 let arguments = arguments.iter().map(|argument| self.evaluate_as(&argument.value));
                 Ok(Expr::unknown(name.into(), vec![0; arity], arguments.collect::<Result<_>>()?).into())
             }
-            (_, Some(builtin)) => Call::run(builtin, arguments, self),
+            (_, Some(builtin)) => {
+                Call::run(builtin, arguments, self).map_err(|error| names::with_comma_hint(error, arguments))
+            }
             (_, None) => Err(self.not_a_function(name).at(function.span.clone())),
         }
     }
@@ -274,19 +257,6 @@ impl<'a> Evaluator<'a> {
             locals.push((parameter.to_owned(), self.evaluate(value)?));
         }
         Ok(locals)
-    }
-
-    fn not_a_function(&self, name: &str) -> Error {
-        if self.has_global(name) || self.locals.iter().any(|(local, _)| local == name) {
-            return Error::new(format!("`{name}` is a value, not a function; a product is written {name}*(…)"));
-        }
-        let defined = self.globals.iter().filter(|(_, definition)| !matches!(definition, Definition::Value(_)));
-        let mut hint =
-            did_you_mean(name, defined.map(|(name, _)| name.as_str()).chain(builtins::names().map(|x| x as _)));
-        if hint.is_empty() {
-            hint = format!("; write {name}*(…) for a product, or declare it with `unknown {name}(s)`");
-        }
-        Error::new(format!("unknown function `{name}`{hint}"))
     }
 }
 

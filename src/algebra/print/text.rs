@@ -39,7 +39,10 @@ impl Notation for Text {
     }
 
     fn power(&self, base: &Piece, exponent: &Piece) -> String {
-        format!("{}^{}", self.operand(base, Binding::Atom), self.operand(exponent, Binding::Atom))
+        let base = self.operand(base, Binding::Atom);
+        // A bare `E^` would be read back as Mathematica's exponential.
+        let base = if base == "E" { self.brackets(&base) } else { base };
+        format!("{base}^{}", self.operand(exponent, Binding::Atom))
     }
 
     fn sqrt(&self, radicand: &str) -> String {

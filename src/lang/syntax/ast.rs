@@ -36,6 +36,27 @@ pub(crate) struct Signature {
 pub(crate) struct Ast {
     pub(crate) kind: Kind,
     pub(crate) span: Span,
+    /// Whether brackets, or the like, set it apart from its neighbours.
+    pub(crate) enclosed: bool,
+}
+
+impl Ast {
+    pub(super) fn new(kind: Kind, span: Span) -> Self {
+        Self { kind, span, enclosed: false }
+    }
+
+    /// The kind, unless it is hidden in brackets.
+    pub(crate) fn bare(&self) -> Option<&Kind> {
+        (!self.enclosed).then_some(&self.kind)
+    }
+
+    /// What is written first: the `a` of `-a^2`.
+    pub(crate) fn head(&self) -> &Self {
+        match self.bare() {
+            Some(Kind::Negate(inner) | Kind::Power { base: inner, .. }) => inner.head(),
+            _ => self,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -43,6 +64,11 @@ pub(crate) enum Kind {
     Number(Rational),
     Text(Arc<str>),
     Name(String),
+    /// Another notation's spelling of a built-in constant, such as `%e` or `Pi`. A definition of `written` comes first.
+    Constant {
+        written: String,
+        meaning: &'static str,
+    },
     List(Vec<Ast>),
     /// `[item for variable in list]`
     Comprehension {
@@ -59,9 +85,10 @@ pub(crate) enum Kind {
         function: Name,
         arguments: Vec<Argument>,
     },
+    /// Also Mathematica's `Exp[x]`.
     Index {
         list: Box<Ast>,
-        indices: Vec<Ast>,
+        indices: Vec<Argument>,
     },
     Negate(Box<Ast>),
     /// Terms to add; a subtracted one is negated.
@@ -73,6 +100,8 @@ pub(crate) enum Kind {
     Power {
         base: Box<Ast>,
         exponent: Box<Ast>,
+        /// `.^`
+        by_item: bool,
     },
     /// `a < b <= c` holds if each link does.
     Comparison {
@@ -94,6 +123,12 @@ pub(crate) struct Argument {
 pub(crate) enum Scaling {
     Times,
     Over,
+    /// No sign at all, as in `2s`.
+    Beside,
+    /// `.*`
+    ItemTimes,
+    /// `./`
+    ItemOver,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -19,19 +19,21 @@ pub(super) fn syntax_error(statement: &str, position: usize, offset: usize) -> E
 }
 
 fn describe(previous: &str, found: &str) -> String {
-    let after_operand = is_operand(previous) || previous.ends_with([')', ']']);
+    let after_operand = is_operand(previous) || previous.ends_with([')', ']', '}']);
     match found {
-        "*" if previous == "*" => "unexpected `*`: a power is written with `^`".into(),
         "=" => "unexpected `=`: only a name or `f(x)` can be defined, and a comparison is written `==`".into(),
         "," if after_operand => {
             "unexpected `,`: a decimal is written with a point, and a list in square brackets".into()
         }
         ";" => "unexpected `;` inside brackets: a matrix is a list of rows, such as [[1, 2], [3, 4]]".into(),
         ":" if after_operand => "unexpected `:`: a range is `start:end` or `start:step:end`".into(),
-        "'" => "unexpected `'`: text goes in double quotes, and a matrix is turned by `transpose`".into(),
+        "'" | "‘" | "’" => {
+            format!("unexpected `{found}`: text goes in double quotes, and a matrix is turned by `transpose`")
+        }
+        "!" if after_operand => "unexpected `!`: write factorial(n)".into(),
         _ if KEYWORDS.contains(&found) => format!("the keyword `{found}` cannot stand here"),
         _ if after_operand && (is_operand(found) || found == "(") => {
-            format!("expected an operator or a comma between `{previous}` and `{found}`; a product is written with `*`")
+            format!("expected an operator or a comma between `{previous}` and `{found}`")
         }
         _ if after_operand || previous.is_empty() => format!("unexpected `{}`", found.escape_debug()),
         _ => format!("expected a value after `{previous}`, but found `{}`", found.escape_debug()),

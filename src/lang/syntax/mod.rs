@@ -1,8 +1,11 @@
 //! From text to syntax trees.
 
+mod ambiguity;
 pub(crate) mod ast;
 mod explain;
+mod literal;
 mod parse;
+pub(crate) mod spelling;
 mod split;
 
 pub(crate) use parse::{parse_formula, parse_script};

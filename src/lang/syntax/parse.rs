@@ -7,9 +7,11 @@ use pest::error::InputLocation;
 
 use super::ast::{Argument, Ast, Kind, Name, Relation, Scaling, Signature, Span, Statement};
 use super::explain::syntax_error;
+use super::literal::{QUOTES, decimal, is_space, superscript};
 use super::split::Splitter;
+use super::{ambiguity, spelling};
 use crate::error::{Error, Result};
-use crate::number::{Integer, Rational};
+use crate::number::Rational;
 use grammar::{Grammar, Rule};
 
 mod grammar {
@@ -22,14 +24,13 @@ type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
 /// The longest run of `^`, `not` or `[…]`. Unlike other operators, each of these deepens the tree.
 const MAX_CHAIN: usize = 32;
-/// Decimals are exact, so `1e1000000` already takes 400 kB.
-const MAX_DECIMAL_EXPONENT: u64 = 1_000_000;
 
 /// The statements of a script, each parsed on its own.
 pub(crate) fn parse_script(text: &str) -> impl Iterator<Item = Result<Statement>> {
     Splitter::new(text).map(|span| {
         let span = span?;
-        Builder { offset: span.start }.statement(parse(Rule::statement, text, span)?)
+        let pair = parse(Rule::statement, text, span.clone())?;
+        Builder::new(text, span.start, &pair).statement(pair)
     })
 }
 
@@ -37,7 +38,10 @@ pub(crate) fn parse_script(text: &str) -> impl Iterator<Item = Result<Statement>
 pub(crate) fn parse_formula(text: &str) -> Result<Ast> {
     match Splitter::new(text).collect::<Result<Vec<_>>>()?.as_slice() {
         [] => Err(Error::new("expected an expression, but the text is empty").at(0..0)),
-        [span] => Builder { offset: span.start }.expression(parse(Rule::formula, text, span.clone())?),
+        [span] => {
+            let pair = parse(Rule::formula, text, span.clone())?;
+            Builder::new(text, span.start, &pair).expression(pair)
+        }
         [_, second, ..] => Err(Error::new("expected one expression, but here is a second").at(second.clone())),
     }
 }
@@ -55,9 +59,12 @@ fn parse(rule: Rule, text: &str, span: Span) -> Result<Pair<'_>> {
 
 /// The children of a pair, without those that only separate the others.
 fn children(pair: Pair<'_>) -> impl DoubleEndedIterator<Item = Pair<'_>> {
-    use Rule::{and, caret, close, colon, comma, equals, for_, in_, or, unknown};
+    use Rule::{and, close, colon, comma, equals, for_, frac, in_, open, or, sqrt, unknown};
     pair.into_inner().filter(|child| {
-        !matches!(child.as_rule(), and | caret | close | colon | comma | equals | for_ | in_ | or | unknown)
+        !matches!(
+            child.as_rule(),
+            and | close | colon | comma | equals | for_ | frac | in_ | open | or | sqrt | unknown
+        )
     })
 }
 
@@ -66,11 +73,20 @@ fn required<T>(parts: &mut impl Iterator<Item = T>) -> T {
 }
 
 /// Builds the tree of one statement, which starts at `offset` in the source.
-struct Builder {
+struct Builder<'s> {
+    source: &'s str,
     offset: usize,
+    dialect: spelling::Dialect,
 }
 
-impl Builder {
+impl<'s> Builder<'s> {
+    fn new(source: &'s str, offset: usize, statement: &Pair) -> Self {
+        let names = statement.clone().into_inner().flatten().filter(|pair| pair.as_rule() == Rule::name);
+        let dialect =
+            spelling::Dialect::of(names.map(|name| (name.as_str(), &source[offset + name.as_span().end()..])));
+        Self { source, offset, dialect }
+    }
+
     fn statement(&self, pair: Pair) -> Result<Statement> {
         let mut parts = children(pair.clone());
         Ok(match pair.as_rule() {
@@ -98,18 +114,22 @@ impl Builder {
 
     fn expression(&self, mut pair: Pair) -> Result<Ast> {
         // Most levels of precedence have no operator, and only wrap the next.
-        while pair.as_rule() != Rule::list && pair.as_rule() != Rule::call && pair.clone().into_inner().len() == 1 {
+        while !matches!(pair.as_rule(), Rule::list | Rule::call | Rule::root) && pair.clone().into_inner().len() == 1 {
             pair = required(&mut pair.into_inner());
         }
         let span = self.span(&pair);
         let kind = match pair.as_rule() {
-            Rule::number => Kind::Number(decimal(pair.as_str()).map_err(|error| error.at(span.clone()))?),
-            Rule::text => Kind::Text(pair.as_str().trim_matches('"').into()),
-            Rule::name => Kind::Name(pair.as_str().into()),
+            Rule::number | Rule::digit => Kind::Number(decimal(pair.as_str()).map_err(|error| error.at(span.clone()))?),
+            Rule::superscript => Kind::Number(superscript(pair.as_str())?),
+            Rule::text => {
+                let inside = pair.as_str().strip_prefix(QUOTES).and_then(|text| text.strip_suffix(QUOTES));
+                Kind::Text(inside.unwrap_or_default().into())
+            }
+            Rule::name => self.dialect.read(pair.as_str()),
             Rule::expression => Kind::Or(self.operands(pair)?),
             Rule::conjunction => Kind::And(self.operands(pair)?),
             Rule::comparison => {
-                let (first, rest) = self.run(pair, relation)?;
+                let (first, rest) = self.run(pair, |sign| relation(sign.as_str()))?;
                 Kind::Comparison { first: Box::new(first), rest }
             }
             Rule::range => {
@@ -118,24 +138,36 @@ impl Builder {
                 Kind::Range { start, step: parts.next(), end }
             }
             Rule::sum => {
-                let (first, rest) = self.run(pair, |sign| sign == "-")?;
+                let (first, rest) = self.run(pair, |sign| sign.as_rule() == Rule::minus)?;
                 let rest =
                     rest.into_iter().map(|(minus, term)| if minus { negate(term.span.start, term) } else { term });
                 Kind::Sum(std::iter::once(first).chain(rest).collect())
             }
             Rule::product => {
-                let (first, rest) = self.run(pair, |sign| if sign == "*" { Scaling::Times } else { Scaling::Over })?;
+                let (first, rest) = self.run(pair, |sign| scaling(sign.as_rule()))?;
+                ambiguity::check_product(self.source, &first, &rest)?;
                 Kind::Product { first: Box::new(first), rest }
             }
             Rule::call => self.call(pair)?,
             Rule::list => self.list(pair)?,
+            Rule::group => return Ok(Ast { span, enclosed: true, ..self.expression(required(&mut children(pair)))? }),
+            Rule::fraction => {
+                let mut parts = self.operands(pair)?.into_iter();
+                let (first, below) = (Box::new(required(&mut parts)), required(&mut parts));
+                return Ok(Ast {
+                    kind: Kind::Product { first, rest: vec![(Scaling::Over, below)] },
+                    span,
+                    enclosed: true,
+                });
+            }
+            Rule::root => return self.root(pair),
             Rule::negation => return self.negation(pair),
-            Rule::power => return self.tower(self.chain(pair)?),
+            Rule::power => return self.tower(self.chain(pair, 2 * MAX_CHAIN)?),
             Rule::signed => return self.tower(vec![pair]),
             Rule::indexed => return self.indexed(pair),
             rule => unreachable!("{rule:?} is no expression"),
         };
-        Ok(Ast { kind, span })
+        Ok(Ast::new(kind, span))
     }
 
     fn operands(&self, pair: Pair) -> Result<Vec<Ast>> {
@@ -143,20 +175,20 @@ impl Builder {
     }
 
     /// A first operand, then each further one with the operator before it.
-    fn run<T>(&self, pair: Pair, read_operator: impl Fn(&str) -> T) -> Result<(Ast, Vec<(T, Ast)>)> {
+    fn run<T>(&self, pair: Pair, read_operator: impl Fn(&Pair) -> T) -> Result<(Ast, Vec<(T, Ast)>)> {
         let mut parts = children(pair);
         let first = self.expression(required(&mut parts))?;
         let mut rest = Vec::new();
         while let Some(operator) = parts.next() {
-            rest.push((read_operator(operator.as_str()), self.expression(required(&mut parts))?));
+            rest.push((read_operator(&operator), self.expression(required(&mut parts))?));
         }
         Ok((first, rest))
     }
 
     /// The children of a rule that nests once for each of them.
-    fn chain<'a>(&self, pair: Pair<'a>) -> Result<Vec<Pair<'a>>> {
+    fn chain<'a>(&self, pair: Pair<'a>, most: usize) -> Result<Vec<Pair<'a>>> {
         let links: Vec<_> = children(pair).collect();
-        match links.get(MAX_CHAIN) {
+        match links.get(most) {
             Some(link) => {
                 Err(Error::new(format!("operators are nested more than {MAX_CHAIN} deep")).at(self.span(link)))
             }
@@ -166,21 +198,25 @@ impl Builder {
 
     fn negation(&self, pair: Pair) -> Result<Ast> {
         let span = self.span(&pair);
-        let mut parts = self.chain(pair)?.into_iter().rev();
+        let mut parts = self.chain(pair, MAX_CHAIN)?.into_iter().rev();
         let operand = self.expression(required(&mut parts))?;
-        Ok(parts.fold(operand, |operand, _| Ast { kind: Kind::Not(Box::new(operand)), span: span.clone() }))
+        Ok(parts.fold(operand, |operand, _| Ast::new(Kind::Not(Box::new(operand)), span.clone())))
     }
 
     /// `-a^-b^c` is `-(a^(-(b^c)))`: built from the right, each sign applies to the power that follows it.
     fn tower(&self, levels: Vec<Pair>) -> Result<Ast> {
         let mut above: Option<Ast> = None;
+        let mut by_item = false;
         for level in levels.into_iter().rev() {
+            if level.as_rule() != Rule::signed {
+                by_item = level.as_rule() == Rule::item_caret;
+                continue;
+            }
             let start = self.span(&level).start;
             let mut parts = children(level).rev();
             let mut tree = self.expression(required(&mut parts))?;
             if let Some(exponent) = above {
-                let span = start..exponent.span.end;
-                tree = Ast { kind: Kind::Power { base: Box::new(tree), exponent: Box::new(exponent) }, span };
+                tree = raise(tree, exponent, by_item);
             }
             let negative = parts.filter(|sign| sign.as_rule() == Rule::minus).count() % 2 == 1;
             above = Some(if negative { negate(start, tree) } else { tree });
@@ -190,19 +226,35 @@ impl Builder {
 
     fn indexed(&self, pair: Pair) -> Result<Ast> {
         let whole = self.span(&pair);
-        let mut parts = self.chain(pair)?.into_iter();
+        let mut parts = self.chain(pair, MAX_CHAIN)?.into_iter();
         let mut tree = self.expression(required(&mut parts))?;
-        for indices in parts {
-            let span = whole.start..self.span(&indices).end;
-            tree = Ast { kind: Kind::Index { list: Box::new(tree), indices: self.operands(indices)? }, span };
+        for suffix in parts {
+            tree = if suffix.as_rule() == Rule::superscript {
+                raise(tree, Ast { enclosed: true, ..self.expression(suffix)? }, false)
+            } else {
+                let span = whole.start..self.span(&suffix).end;
+                let indices = self.operands(suffix)?.into_iter().map(|value| Argument { name: None, value }).collect();
+                Ast::new(Kind::Index { list: Box::new(tree), indices }, span)
+            };
         }
-        // This takes in any round brackets, which have no node of their own.
-        Ok(Ast { span: whole, ..tree })
+        Ok(tree)
+    }
+
+    /// `√x`, `\sqrt{x}` or `\sqrt[n]{x}`.
+    fn root(&self, pair: Pair) -> Result<Ast> {
+        let span = self.span(&pair);
+        let number = |value: u8| Ast::new(Kind::Number(Rational::from(value)), span.clone());
+        let mut parts = self.operands(pair)?.into_iter().rev();
+        let (radicand, degree) = (required(&mut parts), parts.next().unwrap_or_else(|| number(2)));
+        let exponent = Kind::Product { first: Box::new(number(1)), rest: vec![(Scaling::Over, degree)] };
+        let power = raise(Ast { enclosed: true, ..radicand }, Ast::new(exponent, span.clone()), false);
+        Ok(Ast { span, enclosed: true, ..power })
     }
 
     fn call(&self, pair: Pair) -> Result<Kind> {
         let mut parts = children(pair);
-        let function = self.name(required(&mut parts));
+        let function = required(&mut parts);
+        let function = Name { text: spelling::tidy(function.as_str()), span: self.span(&function) };
         let arguments = parts.map(|argument| {
             let mut parts = children(argument).rev();
             let value = self.expression(required(&mut parts))?;
@@ -215,7 +267,11 @@ impl Builder {
 
     fn list(&self, pair: Pair) -> Result<Kind> {
         let Some(generator) = children(pair.clone()).nth(1).filter(|part| part.as_rule() == Rule::generator) else {
-            return Ok(Kind::List(self.operands(pair)?));
+            let items = self.operands(pair)?;
+            if let [only] = items.as_slice() {
+                ambiguity::check_row(self.source, only)?;
+            }
+            return Ok(Kind::List(items));
         };
         let mut parts = children(generator);
         Ok(Kind::Comprehension {
@@ -226,26 +282,42 @@ impl Builder {
     }
 
     fn name(&self, pair: Pair) -> Name {
-        Name { text: pair.as_str().into(), span: self.span(&pair) }
+        Name { text: spelling::tidy(pair.as_str()).trim_start_matches('\\').into(), span: self.span(&pair) }
     }
 
     /// pest counts the space after an operand as part of it, when it has looked there for an operator.
     fn span(&self, pair: &Pair) -> Span {
         let start = self.offset + pair.as_span().start();
-        start..start + pair.as_str().trim_end().len()
+        start..start + pair.as_str().trim_end_matches(is_space).len()
     }
 }
 
 fn negate(start: usize, operand: Ast) -> Ast {
-    Ast { span: start..operand.span.end, kind: Kind::Negate(Box::new(operand)) }
+    let span = start..operand.span.end;
+    Ast::new(Kind::Negate(Box::new(operand)), span)
+}
+
+fn raise(base: Ast, exponent: Ast, by_item: bool) -> Ast {
+    let span = base.span.start..exponent.span.end;
+    Ast::new(Kind::Power { base: Box::new(base), exponent: Box::new(exponent), by_item }, span)
+}
+
+fn scaling(sign: Rule) -> Scaling {
+    match sign {
+        Rule::times => Scaling::Times,
+        Rule::over => Scaling::Over,
+        Rule::item_times => Scaling::ItemTimes,
+        Rule::item_over => Scaling::ItemOver,
+        _ => Scaling::Beside,
+    }
 }
 
 fn relation(operator: &str) -> Relation {
     match operator {
         "==" => Relation::Equal,
-        "!=" => Relation::Unequal,
+        "!=" | "≠" | r"\ne" | r"\neq" => Relation::Unequal,
         "<" => Relation::Less,
-        "<=" => Relation::LessOrEqual,
+        "<=" | "≤" | r"\le" | r"\leq" => Relation::LessOrEqual,
         ">" => Relation::Greater,
         _ => Relation::GreaterOrEqual,
     }
@@ -257,16 +329,4 @@ fn reject_repeats<'a>(names: impl IntoIterator<Item = &'a Name>) -> Result<()> {
         Some(name) => Err(Error::new(format!("`{}` is given twice", name.text)).at(name.span.clone())),
         None => Ok(()),
     }
-}
-
-/// The exact value of a literal such as `1.25e-3`.
-fn decimal(literal: &str) -> Result<Rational> {
-    let (mantissa, exponent) = literal.split_once(['e', 'E']).unwrap_or((literal, "0"));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let exponent = exponent.parse::<i64>().ok().filter(|exponent| exponent.unsigned_abs() <= MAX_DECIMAL_EXPONENT);
-    let exponent = exponent.ok_or_else(|| Error::new(format!("an exponent may be at most {MAX_DECIMAL_EXPONENT}")))?;
-    let digits: Integer = [whole, fraction].concat().parse().expect("the grammar admits only digits");
-    let shift = exponent - fraction.len() as i64;
-    let scale = Rational::from(Integer::from(10).pow(shift.unsigned_abs() as usize));
-    Ok(if shift < 0 { Rational::from(digits) / scale } else { Rational::from(digits) * scale })
 }

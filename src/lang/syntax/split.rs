@@ -4,6 +4,7 @@
 //! open instead of the end of the file, and bounds the parser's recursion.
 
 use super::ast::Span;
+use super::literal::{QUOTES, is_space};
 use crate::error::{Error, Result};
 
 const MAX_NESTING: usize = 200;
@@ -38,7 +39,7 @@ impl<'a> Splitter<'a> {
                         return Ok(statement);
                     }
                 }
-                _ if character.is_whitespace() => {}
+                _ if is_space(character) => {}
                 _ => {
                     self.track(character, start).inspect_err(|_| self.open_brackets.clear())?;
                     statement.get_or_insert(start..start).end = self.position;
@@ -54,17 +55,23 @@ impl<'a> Splitter<'a> {
     /// Follows brackets, and skips over quoted text.
     fn track(&mut self, character: char, at: usize) -> Result<()> {
         match character {
-            '"' => match self.rest_of_line().find('"') {
-                Some(length) => self.position += length + 1,
-                None => return Err(error_at(at, "this `\"` is never closed".into())),
-            },
-            '(' | '[' if self.open_brackets.len() == MAX_NESTING => {
+            _ if QUOTES.contains(&character) => {
+                let closes = |end: char| end == '"' || character != '"' && QUOTES.contains(&end);
+                let mut line = self.text[self.position..].char_indices().take_while(|(_, c)| !matches!(c, '\n' | '\r'));
+                let Some((length, end)) = line.find(|&(_, end)| closes(end)) else {
+                    return Err(Error::new(format!("this `{character}` is never closed")).at(at..self.position));
+                };
+                self.position += length + end.len_utf8();
+            }
+            // LaTeX's `\;` is a space, and ends no statement.
+            '\\' if self.text[self.position..].starts_with(';') => self.position += 1,
+            '(' | '[' | '{' if self.open_brackets.len() == MAX_NESTING => {
                 return Err(error_at(at, format!("brackets are nested more than {MAX_NESTING} deep")));
             }
-            '(' | '[' => self.open_brackets.push(at),
-            ')' | ']' => match self.open_brackets.pop().map(|open| self.bracket_at(open)) {
+            '(' | '[' | '{' => self.open_brackets.push(at),
+            ')' | ']' | '}' => match self.open_brackets.pop().map(|open| self.bracket_at(open)) {
                 None => return Err(error_at(at, format!("this `{character}` has no opening bracket"))),
-                Some(open) if (open == '(') != (character == ')') => {
+                Some(open) if !matches!((open, character), ('(', ')') | ('[', ']') | ('{', '}')) => {
                     return Err(error_at(at, format!("this `{character}` does not match the open `{open}`")));
                 }
                 Some(_) => {}

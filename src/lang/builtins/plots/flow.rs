@@ -3,6 +3,7 @@
 use crate::lang::builtins::{lists, matrices};
 use crate::lang::evaluate::Evaluator;
 use crate::lang::syntax::ast::{Argument, Ast, Kind};
+use crate::lang::syntax::spelling;
 use crate::number::Budget;
 
 /// Calls of users' functions that are followed; a recursive one uses them up.
@@ -31,14 +32,14 @@ impl Scope<'_, '_> {
     fn flow(&self, tree: &Ast) -> Flow {
         match &tree.kind {
             Kind::Name(name) if self.varying.contains(&name.as_str()) => Flow::ItemByItem,
-            Kind::Name(_) | Kind::Number(_) | Kind::Text(_) => Flow::Absent,
+            Kind::Name(_) | Kind::Constant { .. } | Kind::Number(_) | Kind::Text(_) => Flow::Absent,
             Kind::Negate(operand) => self.flow(operand),
             Kind::Sum(terms) => self.worst(terms),
             Kind::Product { first, rest } => self.flow(first).max(self.worst(rest.iter().map(|(_, factor)| factor))),
-            Kind::Power { base, exponent } => self.worst([&**base, exponent]),
+            Kind::Power { base, exponent, .. } => self.worst([&**base, exponent]),
             Kind::Call { function, arguments } => self.call(&function.text, arguments),
             Kind::List(items) => mixed(self.worst(items)),
-            Kind::Index { list, indices } => mixed(self.flow(list).max(self.worst(indices))),
+            Kind::Index { list, indices } => mixed(self.flow(list).max(self.worst(indices.iter().map(|index| &index.value)))),
             Kind::Comprehension { item, list, .. } => mixed(self.worst([&**item, list])),
             Kind::Range { start, step, end } => mixed(self.worst([&**start, end].into_iter().chain(step.as_deref()))),
             _ => Flow::Other,
@@ -51,6 +52,7 @@ impl Scope<'_, '_> {
 
     fn call(&self, name: &str, arguments: &[Argument]) -> Flow {
         let given = self.worst(arguments.iter().map(|argument| &argument.value));
+        let builtin_name = spelling::function(name).unwrap_or(name);
         match self.evaluator.function(name) {
             Some(_) if given != Flow::ItemByItem => given,
             Some(_) if self.calls.spend(1).is_err() => Flow::Other,
@@ -58,9 +60,11 @@ impl Scope<'_, '_> {
                 let varying = parameters.iter().map(|parameter| parameter.text.as_str()).collect();
                 Scope { varying, ..*self }.flow(body)
             }
-            None if lists::BUILTINS.iter().chain(matrices::BUILTINS).any(|builtin| builtin.name() == name) => {
+            None if lists::BUILTINS.iter().chain(matrices::BUILTINS).any(|builtin| builtin.name() == builtin_name) => {
                 mixed(given)
             }
+            // A product without a sign, such as `t(a + b)`.
+            None if self.varying.contains(&name) => given.max(Flow::ItemByItem),
             None => given,
         }
     }

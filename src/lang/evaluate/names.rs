@@ -1,0 +1,91 @@
+//! What a name stands for: a local, a definition, a built-in under any of its spellings, or a symbol.
+
+use super::{Definition, Evaluator};
+use crate::algebra::Expr;
+use crate::error::{Error, Result, bail};
+use crate::lang::builtins::{self, Builtin};
+use crate::lang::suggest::did_you_mean;
+use crate::lang::syntax::ast::{Argument, Ast, Kind};
+use crate::lang::syntax::spelling;
+use crate::lang::value::Value;
+
+impl Evaluator<'_> {
+    pub(super) fn look_up(&self, name: &str) -> Result<Value> {
+        if let Some((_, value)) = self.locals.iter().rfind(|(local, _)| local == name) {
+            return Ok(value.clone());
+        }
+        match self.globals.get(name) {
+            Some(Definition::Value(value)) => Ok(value.clone()),
+            Some(_) => bail!("`{name}` is a function: give it its arguments, as in {name}(s)"),
+            None if name.contains(['\\', '%', '.']) => match self.greek(name) {
+                Some(name) => self.look_up(&name),
+                None if self.builtin(name).is_some() => bail!("`{name}` needs brackets, as in {name}(s)"),
+                None => bail!("`{name}` is not a known constant or Greek letter"),
+            },
+            None => Ok(builtins::constant(name).unwrap_or_else(|| Expr::symbol(name)).into()),
+        }
+    }
+
+    pub(super) fn constant(&self, written: &str, meaning: &str) -> Result<Value> {
+        match builtins::constant(meaning) {
+            Some(constant) if !self.is_bound(written) => Ok(constant.into()),
+            _ => self.look_up(written),
+        }
+    }
+
+    pub(super) fn is_bound(&self, name: &str) -> bool {
+        self.has_global(name) || self.locals.iter().any(|(local, _)| local == name)
+    }
+
+    /// LaTeX's `\mu_1` is `mu_1`, unless only `μ_1` is defined.
+    pub(super) fn greek(&self, command: &str) -> Option<String> {
+        let name = command.strip_prefix('\\')?;
+        let (word, subscript) = name.split_at(name.find('_').unwrap_or(name.len()));
+        let letter = format!("{}{subscript}", spelling::greek_letter(word)?);
+        Some(if self.is_bound(&letter) && !self.is_bound(name) { letter } else { name.into() })
+    }
+
+    /// A definition hides another notation's name for a function, though not the function's own.
+    pub(super) fn builtin(&self, name: &str) -> Option<&'static Builtin> {
+        builtins::find(name).or_else(|| builtins::find(spelling::function(name).filter(|_| !self.is_bound(name))?))
+    }
+
+    /// The function in Mathematica's `Exp[x]`.
+    pub(super) fn square_bracket_function(&self, head: &Ast, arity: usize) -> Option<&'static Builtin> {
+        let Some(Kind::Name(name)) = head.bare() else { return None };
+        match (name.as_str(), arity) {
+            _ if self.is_bound(name) => None,
+            ("Gamma", 2) => builtins::find("gammainc"),
+            ("PolyGamma", 1) => builtins::find("digamma"),
+            _ => builtins::find(spelling::function(name)?),
+        }
+    }
+
+    pub(super) fn not_a_function(&self, name: &str) -> Error {
+        let plain = name.rsplit(['.', '\\']).next().unwrap_or(name);
+        let mut hint = self.nearest_function(plain);
+        if hint.is_empty() {
+            hint = format!("; write {name}*(…) for a product, or declare it with `unknown {name}(s)`");
+        }
+        Error::new(format!("unknown function `{name}`{hint}"))
+    }
+
+    /// A did-you-mean hint, or nothing.
+    pub(super) fn nearest_function(&self, name: &str) -> String {
+        let defined = self.globals.iter().filter(|(_, definition)| !matches!(definition, Definition::Value(_)));
+        did_you_mean(name, defined.map(|(name, _)| name.as_str()).chain(builtins::names().map(|x| x as _)))
+    }
+}
+
+/// The `5` of `sqrt(0,5)` is refused as an argument too many, but the comma is the likely cause.
+pub(super) fn with_comma_hint(error: Error, arguments: &[Argument]) -> Error {
+    let is_blamed = |pair: &[Argument]| {
+        error.span() == Some(pair[1].value.span.clone()) && pair[1].value.span.start == pair[0].value.span.end + 1
+    };
+    match error.span() {
+        Some(span) if error.message().starts_with("too many") && arguments.windows(2).any(is_blamed) => {
+            Error::new(format!("{error}; a decimal is written with a point")).at(span)
+        }
+        _ => error,
+    }
+}
