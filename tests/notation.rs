@@ -117,7 +117,8 @@ fn no_bracket_is_read_twice() {
 
 fn run_file(bytes: &[u8]) -> String {
     let mut command = Command::new(env!("CARGO_BIN_EXE_bromwich"));
-    let mut child = command.args(["--format", "json"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    command.args(["--format", "json"]).stderr(Stdio::null());
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     child.stdin.take().unwrap().write_all(bytes).unwrap();
     String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap()
 }

@@ -54,7 +54,7 @@ fn readings_of_neighbours(source: &str, left: &Ast, right: &Ast) -> Option<[Stri
         // `s2` is a name, and `(s + 1)2` is what is left of a square that was copied from a PDF.
         Some(Kind::Number(_)) => Some([product, format!("{a}^{b}")]),
         _ if !after_number => None,
-        _ if b.starts_with(|c: char| c.is_ascii_digit() || c == '.') && touches => Some([product, format!("{a}, {b}")]),
+        _ if b.starts_with(|c: char| c.is_ascii_digit() || c == '.') => Some([product, format!("{a}, {b}")]),
         Some(Kind::Name(name)) if touches && matches!(name.as_str(), "e" | "E") => Some([product, format!("{a}e^(…)")]),
         Some(Kind::Name(name)) if touches && (name.starts_with('_') || a == "0") => {
             Some([product, "a plain decimal".into()])

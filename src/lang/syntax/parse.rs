@@ -81,7 +81,8 @@ struct Builder<'s> {
 
 impl<'s> Builder<'s> {
     fn new(source: &'s str, offset: usize, statement: &Pair) -> Self {
-        let names = statement.clone().into_inner().flatten().filter(|pair| pair.as_rule() == Rule::name);
+        let names =
+            statement.clone().into_inner().flatten().filter(|pair| matches!(pair.as_rule(), Rule::name | Rule::word));
         let dialect =
             spelling::Dialect::of(names.map(|name| (name.as_str(), &source[offset + name.as_span().end()..])));
         Self { source, offset, dialect }
