@@ -1,6 +1,7 @@
 //! Exact algebra on expressions, and their compilation for numerical work.
 
 mod apart;
+mod closed_form;
 mod compose;
 mod derivative;
 mod evaluate;
@@ -19,6 +20,7 @@ mod roots;
 mod tape;
 mod verify;
 
+pub(crate) use closed_form::Table;
 pub(crate) use compose::compose;
 pub(crate) use evaluate::Evaluator;
 pub(crate) use expansion::Expansion;

@@ -5,6 +5,7 @@
 
 mod algebra;
 mod call;
+mod closed_forms;
 mod comparison;
 mod elementary;
 mod forms;
@@ -38,6 +39,7 @@ pub(crate) struct Builtin {
 
 const TOPICS: &[(&str, &[Builtin])] = &[
     ("Transforms", transforms::BUILTINS),
+    ("Closed forms", closed_forms::BUILTINS),
     ("Laws", laws::LAWS),
     ("Random variables", laws::MEASURES),
     ("Models", models::BUILTINS),
