@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::{Parser, Subcommand, ValueEnum, value_parser};
+use clap::{CommandFactory, Parser, Subcommand, ValueEnum, value_parser};
+use clap_complete::Shell;
 
 use crate::number::MAX_DIGITS;
 
@@ -20,7 +21,7 @@ Exit codes: 0 fine; 1 a `verify` was false; 2 wrong input; 3 a result was not me
 #[command(name = "bromwich", version, about, after_help = AFTER_HELP)]
 pub(super) struct Arguments {
     #[command(subcommand)]
-    pub(super) command: Option<Command>,
+    pub(super) command: Option<Action>,
 
     /// A script to run; `-` is standard input
     pub(super) file: Option<PathBuf>,
@@ -46,6 +47,18 @@ pub(super) struct Arguments {
     pub(super) threads: Option<u16>,
 }
 
+#[derive(Debug, Subcommand)]
+pub(super) enum Action {
+    #[command(flatten)]
+    Run(Command),
+    /// Print a script that makes a shell complete bromwich's options
+    Completions {
+        /// The shell that will read the script
+        shell: Shell,
+    },
+}
+
+// The subcommands that stand for a script.
 #[derive(Debug, Subcommand)]
 pub(super) enum Command {
     /// Invert a transform in s numerically
@@ -110,4 +123,10 @@ pub(super) enum Format {
 pub(super) fn asks_for_json() -> bool {
     let words: Vec<_> = std::env::args_os().collect();
     words.iter().any(|word| word == "--format=json") || words.windows(2).any(|pair| pair == ["--format", "json"])
+}
+
+pub(super) fn completion_script(shell: Shell) -> Vec<u8> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "bromwich", &mut script);
+    script
 }

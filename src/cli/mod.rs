@@ -9,14 +9,14 @@ mod repl;
 mod source;
 mod terminal;
 
-use std::io::IsTerminal;
+use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use crate::lang::Session;
-use arguments::{Arguments, Format};
+use arguments::{Action, Arguments, Format};
 use diagnostic::Diagnostic;
 use output::Printer;
 use source::Source;
@@ -62,6 +62,14 @@ pub fn command_line() -> ExitCode {
 }
 
 fn run(arguments: &Arguments, printer: &mut Printer) -> Result<Outcome, Diagnostic> {
+    if let Some(Action::Completions { shell }) = arguments.command {
+        return match std::io::stdout().write_all(&arguments::completion_script(shell)) {
+            Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+                Err(Diagnostic::plain(format!("cannot write the output: {cause}")))
+            }
+            _ => Ok(Outcome::Fine),
+        };
+    }
     if let Some(threads) = arguments.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
         pool.map_err(|cause| Diagnostic::plain(format!("cannot start {threads} threads: {cause}")))?;
@@ -87,7 +95,7 @@ fn run(arguments: &Arguments, printer: &mut Printer) -> Result<Outcome, Diagnost
 /// The script to run, or `None` if the user is at a terminal and has named none.
 fn script(arguments: &Arguments) -> Result<Option<Source>, Diagnostic> {
     let source = match (&arguments.command, arguments.file.as_deref(), arguments.eval.as_slice()) {
-        (Some(command), None, []) => Source::from_command(command)?,
+        (Some(Action::Run(command)), None, []) => Source::from_command(command)?,
         (Some(_), _, _) => return Err(Diagnostic::plain("give a script or a subcommand, not both")),
         (None, None, []) if std::io::stdin().is_terminal() => return Ok(None),
         (None, None, []) => Source::from_standard_input()?,

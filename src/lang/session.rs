@@ -2,12 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 use std::str::FromStr;
+use std::sync::Arc;
 
 use super::evaluate::{Definition, Evaluator, Globals};
+use super::journal::{ANSWER, Journal, Role};
 use super::output::Output;
 use super::stack::with_deep_stack;
 use super::syntax::ast::{Ast, Name, Statement};
-use super::syntax::{parse_formula, parse_script};
+use super::syntax::{parse_formula, parse_script, statement_texts};
 use super::value::Value;
 use crate::algebra::Expr;
 use crate::error::{Error, Result};
@@ -23,15 +25,44 @@ use crate::number::Accuracy;
 /// assert!(outputs[1].number().is_some());
 /// # Ok::<(), bromwich::Error>(())
 /// ```
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Session {
-    globals: Globals,
+    pub(super) state: State,
     accuracy: Accuracy,
     /// Expressions that stand in for the scripts' own definitions of these names.
-    replacements: Vec<(String, Ast)>,
+    replacements: Vec<Replacement>,
     scripts_run: usize,
     /// The text of the last of them.
     script: String,
+}
+
+/// All that statements change. A script works on a copy, which takes its place only if the script succeeds.
+#[derive(Clone, Default)]
+pub(crate) struct State {
+    pub(super) globals: Globals,
+    /// Only the prompt keeps one, and only then is there an `ans`.
+    pub(super) journal: Option<Journal>,
+}
+
+impl State {
+    fn record(&mut self, text: &str, names: Vec<String>, role: Role) {
+        if let Some(journal) = &mut self.journal {
+            journal.record(text, names, role);
+        }
+    }
+
+    fn define(&mut self, name: &str, value: Value, text: &str, role: Role) {
+        self.globals.insert(name.to_owned(), Definition::Value(value));
+        self.record(text, vec![name.to_owned()], role);
+    }
+}
+
+#[derive(Clone)]
+struct Replacement {
+    name: String,
+    formula: Arc<Ast>,
+    /// The whole `NAME=EXPR`.
+    text: String,
 }
 
 impl Session {
@@ -42,6 +73,10 @@ impl Session {
 
     pub(crate) fn with_digits(digits: u32) -> Self {
         Self { accuracy: Accuracy::digits(digits), ..Self::default() }
+    }
+
+    pub(crate) fn digits(&self) -> u32 {
+        self.accuracy.digits
     }
 
     /// Runs a script, and gives the value of each statement that is not a definition.
@@ -61,15 +96,19 @@ impl Session {
     pub(crate) fn run_streaming(&mut self, script: &str, mut show: impl FnMut(Output) -> bool + Send) -> Result<()> {
         self.scripts_run += 1;
         script.clone_into(&mut self.script);
-        self.globals = with_deep_stack(|| {
-            let mut globals = self.globals.clone();
-            self.define_missing_replacements(script, &mut globals)?;
+        self.state = with_deep_stack(|| {
+            let mut state = self.state.clone();
+            self.define_missing_replacements(script, &mut state)?;
+            let mut texts = statement_texts(script);
             for statement in parse_script(script) {
-                if self.execute(statement?, &mut globals)?.is_some_and(|output| !show(output)) {
+                if self
+                    .execute(statement?, texts.next().unwrap_or_default(), &mut state)?
+                    .is_some_and(|output| !show(output))
+                {
                     break;
                 }
             }
-            Ok(globals)
+            Ok(state)
         })?;
         Ok(())
     }
@@ -80,14 +119,18 @@ impl Session {
         let Ok([Statement::Define { name, value }]) = <[Statement; 1]>::try_from(statements) else {
             return Err(Error::new("expected NAME=EXPR, such as rate=0.5").at(0..setting.len()));
         };
-        self.replacements.retain(|(replaced, _)| *replaced != name.text);
-        self.replacements.push((name.text.clone(), value));
+        self.replacements.retain(|earlier| earlier.name != name.text);
+        self.replacements.push(Replacement {
+            name: name.text.clone(),
+            formula: Arc::new(value),
+            text: setting.to_owned(),
+        });
         Ok(name.text)
     }
 
     /// A replacement is evaluated in the place of the definition it replaces, so that it can use the names above.
     /// One that replaces nothing comes before the script.
-    fn define_missing_replacements(&self, script: &str, globals: &mut Globals) -> Result<()> {
+    fn define_missing_replacements(&self, script: &str, state: &mut State) -> Result<()> {
         if self.replacements.is_empty() {
             return Ok(());
         }
@@ -96,53 +139,61 @@ impl Session {
             _ => None,
         };
         let defined: HashSet<String> = parse_script(script).filter_map(defined_name).collect();
-        for (name, formula) in &self.replacements {
-            if !defined.contains(name) && !globals.contains_key(name) {
-                let value = self.evaluate_replacement(name, formula, globals)?;
-                globals.insert(name.clone(), Definition::Value(value));
+        for replacement in &self.replacements {
+            if !defined.contains(&replacement.name) && !state.globals.contains_key(&replacement.name) {
+                self.define_replacement(replacement, state)?;
             }
         }
         Ok(())
     }
 
-    fn replacement(&self, name: &Name) -> Option<&Ast> {
-        self.replacements.iter().find(|(replaced, _)| *replaced == name.text).map(|(_, formula)| formula)
+    fn replacement(&self, name: &Name) -> Option<&Replacement> {
+        self.replacements.iter().find(|replacement| replacement.name == name.text)
     }
 
-    fn evaluate_replacement(&self, name: &str, formula: &Ast, globals: &Globals) -> Result<Value> {
-        Evaluator::new(globals, &self.accuracy, self.scripts_run)
-            .evaluate(formula)
-            .map_err(|error| Error::new(format!("in --set {name}: {error}")))
+    fn define_replacement(&self, Replacement { name, formula, text }: &Replacement, state: &mut State) -> Result<()> {
+        let value = Evaluator::new(&state.globals, &self.accuracy, self.scripts_run).evaluate(formula);
+        state.define(name, value.map_err(|error| Error::new(format!("in --set {name}: {error}")))?, text, Role::Value);
+        Ok(())
     }
 
-    fn execute(&self, statement: Statement, globals: &mut Globals) -> Result<Option<Output>> {
+    /// `text` is the statement as it was written.
+    fn execute(&self, statement: Statement, text: &str, state: &mut State) -> Result<Option<Output>> {
         match statement {
             Statement::Show(tree) => {
-                let mut evaluator = self.evaluator(globals);
+                let mut evaluator = self.evaluator(&state.globals);
                 let value = evaluator.evaluate(&tree)?;
                 let output = Output::new(&value, &self.accuracy, evaluator.finest_digits);
+                if state.journal.is_some() && !matches!(value, Value::Text(_) | Value::Plot(_)) {
+                    state.define(ANSWER, value, text, Role::Answer);
+                }
                 return output.map(Some).map_err(|error| error.at(tree.span));
             }
-            Statement::Define { name, value } => {
-                let value = match self.replacement(&name) {
-                    Some(formula) => {
-                        self.evaluate_replacement(&name.text, formula, globals).map_err(|error| error.at(name.span))?
-                    }
-                    None => self.evaluator(globals).evaluate(&value)?,
-                };
-                globals.insert(name.text, Definition::Value(value));
-            }
+            Statement::Define { name, value } => match self.replacement(&name) {
+                Some(replacement) => {
+                    self.define_replacement(replacement, state).map_err(|error| error.at(name.span))?
+                }
+                None => {
+                    let value = self.evaluator(&state.globals).evaluate(&value)?;
+                    state.define(&name.text, value, text, Role::Value);
+                }
+            },
             Statement::DefineFunction { signature, body } => {
                 if self.replacement(&signature.name).is_some() {
                     let message = format!("--set gives `{}` a value, but here it is a function", signature.name.text);
                     return Err(Error::new(message).at(signature.name.span));
                 }
                 let (parameters, script) = (signature.parameters.into(), self.scripts_run);
-                globals.insert(signature.name.text, Definition::Function { parameters, body, script });
+                state.record(text, vec![signature.name.text.clone()], Role::Function);
+                state.globals.insert(signature.name.text, Definition::Function { parameters, body, script });
             }
             Statement::DeclareUnknowns(signatures) => {
+                let names = signatures.iter().map(|signature| signature.name.text.clone());
+                state.record(text, names.collect(), Role::Value);
                 for signature in signatures {
-                    globals.insert(signature.name.text, Definition::Unknown { arity: signature.parameters.len() });
+                    state
+                        .globals
+                        .insert(signature.name.text, Definition::Unknown { arity: signature.parameters.len() });
                 }
             }
         }

@@ -12,6 +12,7 @@ mod forms;
 mod general;
 mod laws;
 mod lists;
+mod manual;
 mod matrices;
 mod models;
 mod plots;
@@ -27,6 +28,7 @@ use crate::algebra::Expr;
 use crate::error::Result;
 use crate::number::{Lazy, Scalar};
 pub(crate) use call::Call;
+pub(crate) use manual::Manual;
 
 pub(crate) struct Builtin {
     /// Such as `diff(e, x, n?)`; [`signature::Passing`] explains the marks.

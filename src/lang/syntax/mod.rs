@@ -10,3 +10,8 @@ mod split;
 
 pub(crate) use parse::{parse_formula, parse_script};
 pub(crate) use split::has_open_bracket;
+
+/// The text of each statement that [`parse_script`] gives.
+pub(crate) fn statement_texts(script: &str) -> impl Iterator<Item = &str> {
+    split::Splitter::new(script).map_while(Result::ok).map(|span| &script[span])
+}

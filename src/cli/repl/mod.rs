@@ -1,0 +1,138 @@
+//! The interactive prompt: reads entries, and runs them as statements or commands.
+
+mod command;
+mod complete;
+mod editor;
+mod help;
+mod highlight;
+mod saved;
+mod tokens;
+
+use std::io::Write;
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use super::diagnostic::Diagnostic;
+use super::output::Printer;
+use super::source::Source;
+use crate::lang::{Session, State};
+use crate::number::watch;
+use command::{Command, Verb};
+use editor::Editor;
+
+const GREETING: &str = concat!(
+    "bromwich ",
+    env!("CARGO_PKG_VERSION"),
+    ": Laplace transforms, with the error of every number.
+Try  invert(1/(s + 1), 0:0.5:2)
+`help` shows more, Tab completes names, and Ctrl-D leaves."
+);
+
+struct Repl<'a> {
+    session: Session,
+    printer: &'a mut Printer,
+    /// What `undo` brings back.
+    discarded: Option<State>,
+}
+
+pub(super) fn run(mut session: Session, printer: &mut Printer) -> Result<(), Diagnostic> {
+    let terminal_failure = |cause| Diagnostic::plain(format!("cannot use the terminal: {cause}"));
+    let mut editor = Editor::new().map_err(terminal_failure)?;
+    ctrlc::set_handler(watch::stop).map_err(|cause| Diagnostic::plain(format!("cannot catch Ctrl-C: {cause}")))?;
+    session.start_journal();
+    // An empty script defines the names of `--set`.
+    printer.run(&mut session, &Source::new("--set", ""))?;
+    printer.remark(GREETING);
+    let mut repl = Repl { session, printer, discarded: None };
+    while let Some(entry) = editor.read(repl.session.names()).map_err(terminal_failure)? {
+        if repl.run_entry(&entry).is_break() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+impl Repl<'_> {
+    /// Pasted text runs as if typed line by line, up to the first line that fails.
+    fn run_entry(&mut self, entry: &str) -> ControlFlow<()> {
+        let lines = tokens::logical_lines(entry);
+        for (index, line) in lines.iter().enumerate() {
+            let hint = command::hint(line, |name| self.session.defines(name));
+            let result = watch::stoppable(|| self.run_line(line));
+            match &result {
+                Ok(Ok(flow)) => (*flow)?,
+                Ok(Err(diagnostic)) => self.printer.report(diagnostic),
+                Err(watch::Stopped) => self.printer.remark("\nstopped; the definitions are as they were"),
+            }
+            let has_failed = !matches!(result, Ok(Ok(_)));
+            if let Some(hint) = hint.filter(|hint| has_failed || hint.is_for_success_too) {
+                self.printer.remark(&hint.text);
+            }
+            if has_failed {
+                if index + 1 < lines.len() {
+                    self.printer.remark("the lines after it were not run");
+                }
+                break;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn run_line(&mut self, line: &str) -> Result<ControlFlow<()>, Diagnostic> {
+        let Some(Command { verb, argument }) = Command::parse(line, |name| self.session.defines(name))? else {
+            self.printer.run(&mut self.session, &Source::new("<input>", line))?;
+            return Ok(ControlFlow::Continue(()));
+        };
+        let reply = match verb {
+            Verb::Help => help::about(argument, &self.session)?,
+            Verb::List => self.list(),
+            Verb::Save => saved::write(&command::path(argument), &self.session)?,
+            Verb::Load => self.load(&command::path(argument))?,
+            Verb::Reset => {
+                self.discarded = Some(self.session.replace_state(self.session.blank_state()));
+                "the definitions are gone; `undo` brings them back".to_owned()
+            }
+            Verb::Undo => {
+                let state =
+                    self.discarded.take().ok_or_else(|| Diagnostic::plain("there is no `reset` or `load` to undo"))?;
+                self.discarded = Some(self.session.replace_state(state));
+                format!("brought back {}", definitions_in(&self.session))
+            }
+            Verb::Quit => return Ok(ControlFlow::Break(())),
+        };
+        writeln!(std::io::stdout(), "{reply}").ok();
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn list(&self) -> String {
+        let mut lines: Vec<String> =
+            self.session.names().iter().filter_map(|name| self.session.summary(name)).collect();
+        // One `unknown` statement may declare several names.
+        let mut seen = std::collections::HashSet::new();
+        lines.retain(|line| seen.insert(line.clone()));
+        if lines.is_empty() { "nothing is defined yet; try  F = 1/(s + 1)".to_owned() } else { lines.iter().map(|line| line.replace('\n', "\n    ")).collect::<Vec<_>>().join("\n") }
+    }
+
+    /// A saved session starts from nothing, since a name that was a symbol in it must be one again.
+    fn load(&mut self, path: &Path) -> Result<String, Diagnostic> {
+        let script = Source::from_file(path)?;
+        let is_session = saved::is_session(script.text.as_bytes());
+        let mut loaded = self.session.clone();
+        if is_session {
+            loaded.replace_state(loaded.blank_state());
+        }
+        self.printer.run(&mut loaded, &script)?;
+        let mut reply = format!("loaded {}: {}", script.name, definitions_in(&loaded));
+        if is_session && !self.session.script().is_empty() {
+            reply += "\nthey replace the earlier ones, which `undo` brings back";
+        }
+        self.discarded = Some(self.session.replace_state(loaded.replace_state(State::default())));
+        Ok(reply)
+    }
+}
+
+/// Such as "3 definitions". The last result does not count.
+fn definitions_in(session: &Session) -> String {
+    let count = session.names().iter().filter(|name| *name != "ans").count();
+    format!("{count} definition{}", if count == 1 { "" } else { "s" })
+}
