@@ -110,7 +110,11 @@ impl Repl<'_> {
         // One `unknown` statement may declare several names.
         let mut seen = std::collections::HashSet::new();
         lines.retain(|line| seen.insert(line.clone()));
-        if lines.is_empty() { "nothing is defined yet; try  F = 1/(s + 1)".to_owned() } else { lines.iter().map(|line| line.replace('\n', "\n    ")).collect::<Vec<_>>().join("\n") }
+        if lines.is_empty() {
+            "nothing is defined yet; try  F = 1/(s + 1)".to_owned()
+        } else {
+            lines.iter().map(|line| line.replace('\n', "\n    ")).collect::<Vec<_>>().join("\n")
+        }
     }
 
     /// A saved session starts from nothing, since a name that was a symbol in it must be one again.
