@@ -1,12 +1,11 @@
 //! Transforms and inverses as formulas.
 
-use std::sync::LazyLock;
-
 use super::{Builtin, Call};
 use crate::algebra::{Expr, Table};
 use crate::error::Result;
 use crate::lang::stack::with_deep_stack;
 use crate::lang::value::{Value, Variable};
+use crate::number::Lazy;
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin {
@@ -33,7 +32,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
     },
 ];
 
-static TABLE: LazyLock<Table> = LazyLock::new(|| Table::read(str::parse).expect("the tests read the table"));
+static TABLE: Lazy<Table> = Lazy::new(|| Table::read(str::parse).expect("the tests read the table"));
 
 fn variable(call: &mut Call, parameter: &str, formula: &str, default: &str) -> Result<Expr> {
     match call.optional(parameter)? {
