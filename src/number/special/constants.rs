@@ -1,7 +1,7 @@
 //! Constants that are computed once for each precision.
 
 use super::gamma::polygamma;
-use crate::number::{Ball, BigFloat, Integer, Lazy, Memo, Real, Scalar};
+use crate::number::{Ball, BigFloat, Integer, Lazy, Memo, Real, Scalar, watch};
 use std::any::{Any, TypeId};
 use std::sync::Arc;
 
@@ -66,6 +66,7 @@ fn tangent_numbers(count: usize) -> Vec<Integer> {
         numbers[k] = &numbers[k - 1] * k;
     }
     for k in 1..count {
+        watch::check();
         for j in k..count {
             numbers[j] = &numbers[j - 1] * (j - k) + &numbers[j] * (j - k + 2);
         }
