@@ -17,6 +17,6 @@ pub use error::{Error, Result};
 pub use invert::{Hints, Method, Options, invert_fn};
 pub use lang::{Output, Session};
 pub use law::{Law, RandomVariable};
-pub use model::SemiMarkov;
+pub use model::{MarkovChain, SemiMarkov};
 pub use num_complex::Complex64;
 pub use number::{Estimate, Estimates};

@@ -27,7 +27,7 @@ pub(super) fn require_positive(name: &str, value: &Expr) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn require_not_negative(name: &str, value: &Expr) -> Result<()> {
+pub(crate) fn require_not_negative(name: &str, value: &Expr) -> Result<()> {
     require_real(name, value)?;
     if is_negative(value) {
         bail!("{name} must not be negative, but it is {}", value.abridged());

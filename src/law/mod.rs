@@ -10,7 +10,7 @@ mod quantile;
 mod uncondition;
 mod variable;
 
-pub(crate) use check::{is_negative, require_probabilities, require_real};
+pub(crate) use check::{is_negative, require_not_negative, require_probabilities, require_real};
 pub(crate) use moments::moments_from_expansion;
 pub use variable::RandomVariable;
 pub(crate) use variable::{Curve, Distribution, Prepared};

@@ -3,6 +3,10 @@
 mod completion;
 mod equations;
 mod kernel;
+mod markings;
+mod markov;
+mod quantity;
 mod semi_markov;
 
+pub use markov::MarkovChain;
 pub use semi_markov::SemiMarkov;

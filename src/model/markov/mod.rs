@@ -1,0 +1,129 @@
+//! Continuous-time Markov chains that earn reward, from two states to millions.
+
+mod rates;
+mod refine;
+mod rounded;
+mod start;
+
+pub(crate) use rates::{Graph, Rates, State, Transition, flagged};
+pub(crate) use start::Start;
+
+use super::markings::{Columns, Markings};
+use super::quantity::{Dictionary, Quantity};
+use crate::algebra::{Expr, Matrix};
+use crate::error::{Result, bail};
+use crate::law::{is_negative, require_not_negative, require_probabilities, require_real};
+use crate::number::Scalar;
+use std::fmt;
+use std::sync::Arc;
+
+/// A Markov reward model. States are numbered from 1, and rates may be symbolic. Cheap to clone.
+#[derive(Clone, Debug)]
+pub struct MarkovChain {
+    pub(crate) rates: Rates,
+    /// A file may leave the reward or the start open, which is an error only for a measure that needs it.
+    pub(crate) reward: Result<Quantity>,
+    pub(crate) start: Result<Start>,
+    /// The share of a sojourn's reward that survives its end; `None` if nothing is ever lost.
+    pub(crate) keep: Option<Quantity>,
+    pub(crate) markings: Arc<dyn Markings>,
+}
+
+impl fmt::Display for MarkovChain {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "a Markov chain with {} state{}", self.size(), if self.size() == 1 { "" } else { "s" })
+    }
+}
+
+impl MarkovChain {
+    /// The chain with this generator. It starts in state 1, and earns nothing.
+    pub fn new(generator: Vec<Vec<Expr>>) -> Result<Self> {
+        let generator = Matrix::from_rows(generator)?;
+        generator.square_size("the generator")?;
+        let (mut graph, mut dictionary) = (Graph::default(), Dictionary::default());
+        for (i, row) in generator.rows().enumerate() {
+            let mut transitions = Vec::new();
+            for (j, rate) in row.iter().enumerate().filter(|(j, rate)| *j != i && !rate.is_zero()) {
+                require_not_negative(&format!("the rate in row {}, column {} of the generator", i + 1, j + 1), rate)?;
+                transitions.extend((!rate.vanishes()).then(|| Transition { target: j as State, kind: dictionary.kind_of(rate.clone()) }));
+            }
+            let sum = Expr::sum(row.iter().cloned());
+            if !sum.vanishes() {
+                bail!("row {} of the generator sums to {}, but each row must sum to 0", i + 1, sum.abridged());
+            }
+            graph.push_row(transitions);
+        }
+        Ok(Self::from_rates(Rates { graph: graph.into(), values: dictionary.values().into() }, Arc::new(Columns::default())))
+    }
+
+    /// The rates have been checked.
+    pub(crate) fn from_rates(rates: Rates, markings: Arc<dyn Markings>) -> Self {
+        Self { reward: Ok(Quantity::constant(Expr::zero(), rates.size())), start: Ok(Start::state(0)), keep: None, rates, markings }
+    }
+
+    /// The number of states.
+    pub fn size(&self) -> usize {
+        self.rates.size()
+    }
+
+    /// The same chain, earning at one rate in each state.
+    pub fn earning(self, reward: &[Expr]) -> Result<Self> {
+        self.with_reward(reward.iter().cloned().collect())
+    }
+
+    /// The same chain, in which only this share of a sojourn's reward survives its end, for each state.
+    pub fn keeping(self, keep: &[Expr]) -> Result<Self> {
+        self.with_keep(keep.iter().cloned().collect())
+    }
+
+    /// The same chain, started in this state.
+    pub fn starting_in(self, state: usize) -> Result<Self> {
+        if !(1..=self.size()).contains(&state) {
+            bail!("cannot start in state {state}: the states are numbered from 1 to {}", self.size());
+        }
+        Ok(Self { start: Ok(Start::state(state - 1)), ..self })
+    }
+
+    /// The same chain, started in each state with its probability.
+    pub fn starting_with(self, probabilities: &[Expr]) -> Result<Self> {
+        self.require_one_a_state("start", probabilities.len())?;
+        require_probabilities("start", probabilities)?;
+        let possible = (0..).zip(probabilities.iter().cloned()).filter(|(_, probability)| !probability.vanishes());
+        Ok(Self { start: Ok(Start::Given(possible.collect())), ..self })
+    }
+
+    pub(crate) fn with_reward(self, reward: Quantity) -> Result<Self> {
+        self.check_real("reward", &reward)?;
+        Ok(Self { reward: Ok(reward), ..self })
+    }
+
+    pub(crate) fn with_keep(self, keep: Quantity) -> Result<Self> {
+        self.check_real("keep", &keep)?;
+        if let Some(state) = keep.position(|share| is_negative(share) || is_negative(&(Expr::one() - share))) {
+            bail!("keep must be from 0 to 1, but in {} it is {}", self.markings.describe(state), keep.get(state).abridged());
+        }
+        Ok(Self { keep: Some(keep).filter(|keep| !keep.values.iter().all(Expr::is_one)), ..self })
+    }
+
+    /// The start, once every rate has a value. Each numerical measure begins here.
+    pub(crate) fn numerical_start(&self) -> Result<Start> {
+        self.rates.values.iter().try_for_each(|rate| rate.require_values(&[]))?;
+        self.start.clone().and_then(|start| start.require_values().map(|()| start))
+    }
+
+    /// An error unless there is one real value for each state.
+    pub(crate) fn check_real(&self, name: &str, quantity: &Quantity) -> Result<()> {
+        self.require_one_a_state(name, quantity.len())?;
+        match quantity.position(|value| require_real(name, value).is_err()) {
+            Some(state) => require_real(&format!("{name} in {}", self.markings.describe(state)), quantity.get(state)),
+            None => Ok(()),
+        }
+    }
+
+    fn require_one_a_state(&self, name: &str, length: usize) -> Result<()> {
+        if length != self.size() {
+            bail!("{name} has length {length}, but the chain has {} states", self.size());
+        }
+        Ok(())
+    }
+}

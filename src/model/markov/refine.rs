@@ -1,0 +1,74 @@
+//! Raises the precision of a measure of a chain until it is met.
+
+use super::Graph;
+use crate::number::{Accuracy, Ball, BigFloat, Budget, DOUBLE_DOUBLE_BITS, Estimate, Exhausted, MAX_BITS, whole_tier};
+
+/// Work is counted in products of two f64. This much takes about ten seconds.
+const ALLOWANCE: u64 = 20_000_000_000;
+/// A large model may take minutes: this many more passes over its transitions.
+const PASSES: u64 = 40_000;
+
+pub(crate) type Counted<T> = Result<T, Exhausted>;
+pub(crate) type Balls = Vec<Ball<BigFloat>>;
+
+/// The work allowed for one call on a model with these transitions.
+pub(crate) fn allowance(graph: &Graph) -> Budget {
+    Budget::new(ALLOWANCE + PASSES * (graph.size() + graph.transition_count()) as u64)
+}
+
+/// What so many products, each with an addition, cost at this precision.
+pub(crate) fn price(products: f64, bits: u32) -> u64 {
+    let each = match bits {
+        ..=f64::MANTISSA_DIGITS => 1.0,
+        _ if bits <= DOUBLE_DOUBLE_BITS => 8.0,
+        _ => 200.0 * (1.0 + (f64::from(bits) / 700.0).powf(1.7)),
+    };
+    (products * each) as u64
+}
+
+/// Computes `count` values at rising precision. About `roundings` rounding errors add up in each.
+pub(crate) fn refine(
+    count: usize,
+    roundings: f64,
+    accuracy: &Accuracy,
+    method: &'static str,
+    mut compute: impl FnMut(u32) -> Counted<Balls>,
+) -> Vec<Estimate> {
+    let wanted = accuracy.bits_for(f64::from(accuracy.digits) + roundings.max(1.0).log10() + 0.2);
+    let (mut best, mut bits, mut ceiling) = (vec![Ball::unknown(64); count], shared_tier(wanted), MAX_BITS);
+    let reason = loop {
+        let balls = match compute(accuracy.precision.map_or(bits, |pinned| whole_tier(pinned.into()))) {
+            Ok(balls) => balls,
+            // A lower tier may be affordable, and better than nothing.
+            Err(Exhausted) if !best.iter().any(Ball::is_finite) && bits > f64::MANTISSA_DIGITS && accuracy.precision.is_none() && ceiling >= bits => {
+                bits = if bits > DOUBLE_DOUBLE_BITS { DOUBLE_DOUBLE_BITS } else { f64::MANTISSA_DIGITS };
+                ceiling = bits;
+                continue;
+            }
+            Err(Exhausted) => break BUDGET,
+        };
+        let gains = |(new, old): (&Ball<BigFloat>, &Ball<BigFloat>)| !accuracy.accepts(old) && (!old.is_finite() || new.radius() < old.radius() * 0.5);
+        let has_gained = balls.iter().zip(&best).any(gains);
+        best.iter_mut().zip(balls).filter(|(old, new)| new.radius() <= old.radius()).for_each(|(old, new)| *old = new);
+        // Only big floats, which do not underflow, can tell a tiny value from 0.
+        let is_done = |ball: &Ball<BigFloat>| accuracy.accepts(ball) || (accuracy.accepts_finally(ball) && bits >= 256);
+        if best.iter().all(is_done) || accuracy.precision.is_some() {
+            break "the pinned precision is too low: rounding errors exceed the tolerance";
+        }
+        if bits > 128 && (!has_gained || bits > accuracy.patient_bits()) {
+            break "more precision stopped improving the result";
+        }
+        if bits >= ceiling {
+            break BUDGET;
+        }
+        bits = shared_tier(bits + 1);
+    };
+    best.into_iter().map(|ball| Estimate::within(ball, accuracy, method).unless_met(reason)).collect()
+}
+
+const BUDGET: &str = "the work budget ran out: the chain is too stiff for its size, or too large for so many digits";
+
+/// Few precisions are used, so that the values in a list can share their work.
+fn shared_tier(bits: u32) -> u32 {
+    if bits <= DOUBLE_DOUBLE_BITS { whole_tier(bits.into()) } else { bits.next_power_of_two().min(MAX_BITS) }
+}

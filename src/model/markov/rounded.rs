@@ -1,0 +1,63 @@
+//! Numbers of one tier that share their error bounds.
+//!
+//! The methods for chains add and multiply numbers that are not negative, so one relative bound serves a whole vector,
+//! and small entries keep their digits. Balls would cost several times as much.
+
+use crate::algebra::{Evaluator, Expr};
+use crate::model::quantity::Quantity;
+use crate::number::{Ball, BigFloat, Magnitude, Real, Scalar};
+
+/// No value is negative, and each is off by at most `relative` times itself, plus `absolute`.
+#[derive(Clone, Debug)]
+pub(crate) struct Rounded<R> {
+    pub values: Vec<R>,
+    pub relative: Magnitude,
+    pub absolute: Magnitude,
+}
+
+impl<R: Real> Rounded<R> {
+    /// Of constants that are not negative. One that is lost in its own error, or out of range, makes `relative`
+    /// infinite, which calls for a higher tier.
+    pub fn of<'a>(exact: impl IntoIterator<Item = &'a Expr>, bits: u32) -> Self {
+        let (mut evaluator, mut relative) = (Evaluator::<R>::new(bits), Magnitude::ZERO);
+        let mut round = |value: &Expr| {
+            let ball = match value.as_rational() {
+                Some(fraction) => Ball::from_rational(fraction, bits),
+                None => evaluator.value(value),
+            };
+            if !ball.is_zero() {
+                relative = relative.max(if ball.contains_zero() { Magnitude::INFINITY } else { ball.radius() / ball.lower() });
+            }
+            if ball.re().is_negative() { R::from_f64(0.0, bits) } else { ball.re().clone() }
+        };
+        let values = exact.into_iter().map(&mut round).collect();
+        Self { values, relative, absolute: Magnitude::ZERO }
+    }
+
+    /// One value for each state.
+    pub fn of_states(quantity: &Quantity, bits: u32) -> Self {
+        let distinct = Self::of(&*quantity.values, bits);
+        Self { values: quantity.kinds.iter().map(|&kind| distinct.values[kind as usize].clone()).collect(), ..distinct }
+    }
+
+    pub fn largest(&self) -> Magnitude {
+        largest(&self.values)
+    }
+}
+
+pub(crate) fn largest<'a, R: Real>(values: impl IntoIterator<Item = &'a R>) -> Magnitude {
+    values.into_iter().map(R::magnitude).fold(Magnitude::ZERO, Magnitude::max)
+}
+
+/// The relative error of so many roundings, to first order.
+pub(crate) fn roundings(count: f64, bits: u32) -> Magnitude {
+    Magnitude::pow2(-i64::from(bits)) * count
+}
+
+/// A value as a ball. `relative` is a sum of first-order errors; the higher orders are added here.
+pub(crate) fn enclosed<R: Real>(value: &R, relative: Magnitude, absolute: Magnitude) -> Ball<BigFloat> {
+    if relative > Magnitude::of(0.25) || !value.magnitude().is_finite() {
+        return Ball::unknown(value.bits());
+    }
+    Ball::real(value.to_big()).widened((value.magnitude() * relative + absolute) * (Magnitude::ONE + relative * 2.0))
+}

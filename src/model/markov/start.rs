@@ -1,0 +1,102 @@
+//! Where a chain is at time 0.
+
+use super::refine::Counted;
+use super::rounded::{Rounded, enclosed, largest, roundings};
+use super::{Rates, State};
+use crate::algebra::Expr;
+use crate::error::Result;
+use crate::number::{Ball, BigFloat, Budget, Magnitude, Real};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Start {
+    /// The states that have a positive probability, each with it.
+    Given(Arc<[(State, Expr)]>),
+    /// For a chain that consists of copies of another: the first state of some copies, each with its weight.
+    Copies(Arc<Start>, Arc<[(State, Expr)]>),
+}
+
+/// The probabilities of the states in which a chain may start. Here the absolute error is that of all together.
+pub(crate) struct Weights<R> {
+    pub states: Vec<State>,
+    pub probabilities: Rounded<R>,
+}
+
+impl Start {
+    pub fn state(state: usize) -> Self {
+        Self::Given([(state as State, Expr::one())].into())
+    }
+
+    /// The states that have a positive probability.
+    fn states(&self) -> Vec<State> {
+        match self {
+            Self::Given(given) => given.iter().map(|(state, _)| *state).collect(),
+            Self::Copies(original, copies) => {
+                let states = original.states();
+                copies.iter().flat_map(|(first, _)| states.iter().map(move |state| first + state)).collect()
+            }
+        }
+    }
+
+    /// Whether each state of a chain with these rates ever occurs.
+    pub fn reaches(&self, rates: &Rates) -> Vec<bool> {
+        let mut flags = vec![false; rates.size()];
+        self.states().into_iter().for_each(|state| flags[state as usize] = true);
+        rates.graph.reached_from(flags)
+    }
+
+    pub fn require_values(&self) -> Result<()> {
+        match self {
+            Self::Given(weights) | Self::Copies(_, weights) => weights.iter().try_for_each(|(_, weight)| weight.require_values(&[])),
+        }
+    }
+
+    pub fn weights<R: Real>(&self, bits: u32, budget: &Budget) -> Counted<Weights<R>> {
+        budget.spend(1)?;
+        let probabilities = match self {
+            Self::Given(given) => Rounded::of(given.iter().map(|(_, probability)| probability), bits),
+            Self::Copies(original, copies) => {
+                let own = original.weights::<R>(bits, budget)?.probabilities;
+                let shares = Rounded::<R>::of(copies.iter().map(|(_, share)| share), bits);
+                Rounded {
+                    values: shares.values.iter().flat_map(|share| own.values.iter().map(|value| value.mul(share))).collect(),
+                    relative: own.relative + shares.relative + roundings(1.0, bits),
+                    absolute: (own.absolute + R::UNDERFLOW * own.values.len() as f64) * copies.len() as f64,
+                }
+            }
+        };
+        Ok(Weights { states: self.states(), probabilities })
+    }
+}
+
+impl<R: Real> Weights<R> {
+    /// Sums in blocks, which keeps the rounding of a million terms to that of two thousand.
+    pub fn average<'a>(&self, value: impl Fn(usize) -> &'a R, bits: u32) -> R {
+        let (zero, block) = (R::from_f64(0.0, bits), self.block());
+        let blocks = self.states.chunks(block).zip(self.probabilities.values.chunks(block));
+        blocks.fold(zero.clone(), |total, (states, weights)| {
+            let terms = states.iter().zip(weights).map(|(&state, weight)| weight.mul(value(state as usize)));
+            total.add(&terms.fold(zero.clone(), |sum, term| sum.add(&term)))
+        })
+    }
+
+    /// The relative error of an [`average`](Self::average).
+    pub fn relative(&self, bits: u32) -> Magnitude {
+        self.probabilities.relative + roundings(2.0 * self.block() as f64 + 2.0, bits)
+    }
+
+    /// Its absolute error, for values up to `size`.
+    pub fn absolute(&self, size: Magnitude) -> Magnitude {
+        self.probabilities.absolute * size + R::UNDERFLOW * self.states.len() as f64
+    }
+
+    /// The average of one value for each state, with its error.
+    pub fn expected(&self, values: &Rounded<R>, bits: u32) -> Ball<BigFloat> {
+        let average = self.average(|state| &values.values[state], bits);
+        enclosed(&average, values.relative + self.relative(bits), values.absolute * 2.0 + self.absolute(largest(&values.values)))
+    }
+
+    fn block(&self) -> usize {
+        self.states.len().isqrt() + 1
+    }
+}

@@ -1,0 +1,119 @@
+//! Exact values for each of millions of states or transitions. Few of them differ, so each is stored once.
+
+use crate::algebra::{Expr, ExprMap};
+use crate::error::Result;
+use crate::number::Scalar;
+use std::sync::Arc;
+
+/// The position of a value in a [`Dictionary`].
+pub(crate) type Kind = u32;
+
+/// Numbers distinct values in the order in which they come.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Dictionary {
+    values: Vec<Expr>,
+    kinds: ExprMap<Kind>,
+}
+
+impl Dictionary {
+    pub fn kind_of(&mut self, value: Expr) -> Kind {
+        *self.kinds.entry(value).or_insert_with_key(|value| {
+            self.values.push(value.clone());
+            self.values.len() as Kind - 1
+        })
+    }
+
+    pub fn values(&self) -> &[Expr] {
+        &self.values
+    }
+}
+
+/// A value for each state. Cheap to clone.
+#[derive(Clone, Debug)]
+pub(crate) struct Quantity {
+    /// Each belongs to some state. Two may be equal.
+    pub values: Arc<[Expr]>,
+    pub kinds: Arc<[Kind]>,
+}
+
+impl FromIterator<Expr> for Quantity {
+    fn from_iter<I: IntoIterator<Item = Expr>>(values: I) -> Self {
+        let mut dictionary = Dictionary::default();
+        let kinds = values.into_iter().map(|value| dictionary.kind_of(value)).collect();
+        Self { values: dictionary.values.into(), kinds }
+    }
+}
+
+impl Quantity {
+    /// State i has `values[kinds[i]]`. Values that no state has are dropped.
+    pub fn from_kinds(values: &[Expr], kinds: impl IntoIterator<Item = Kind>) -> Self {
+        let (mut used, mut renumbered) = (Vec::new(), vec![None; values.len()]);
+        let mut renumber = |kind: Kind| {
+            *renumbered[kind as usize].get_or_insert_with(|| {
+                used.push(values[kind as usize].clone());
+                used.len() as Kind - 1
+            })
+        };
+        let kinds = kinds.into_iter().map(&mut renumber).collect();
+        Self { values: used.into(), kinds }
+    }
+
+    pub fn constant(value: Expr, size: usize) -> Self {
+        Self::from_kinds(&[value], std::iter::repeat_n(0, size))
+    }
+
+    /// 1 where the flag is set, and 0 elsewhere.
+    pub fn indicator(flags: impl IntoIterator<Item = bool>) -> Self {
+        Self::from_kinds(&[Expr::zero(), Expr::one()], flags.into_iter().map(Kind::from))
+    }
+
+    pub fn len(&self) -> usize {
+        self.kinds.len()
+    }
+
+    pub fn get(&self, state: usize) -> &Expr {
+        &self.values[self.kinds[state] as usize]
+    }
+
+    pub fn map(&self, function: impl FnMut(&Expr) -> Expr) -> Self {
+        Self { values: self.values.iter().map(function).collect(), kinds: self.kinds.clone() }
+    }
+
+    /// Combines the two values of each state.
+    pub fn zip(&self, other: &Self, function: impl Fn(&Expr, &Expr) -> Expr) -> Self {
+        let (mut dictionary, mut known) = (Dictionary::default(), std::collections::HashMap::new());
+        let mut kind = |(&mine, &theirs): (&Kind, &Kind)| {
+            let value = || function(&self.values[mine as usize], &other.values[theirs as usize]);
+            *known.entry((mine, theirs)).or_insert_with(|| dictionary.kind_of(value()))
+        };
+        let kinds = self.kinds.iter().zip(&*other.kinds).map(&mut kind).collect();
+        Self { values: dictionary.values.into(), kinds }
+    }
+
+    /// The states of `self`, and then those of `other`.
+    pub fn followed_by(&self, other: &Self) -> Self {
+        let later = other.kinds.iter().map(|kind| kind + self.values.len() as Kind);
+        Self { values: [&*self.values, &*other.values].concat().into(), kinds: self.kinds.iter().copied().chain(later).collect() }
+    }
+
+    /// Whether the test holds, for each state.
+    pub fn flags(&self, test: impl FnMut(&Expr) -> bool) -> Vec<bool> {
+        let holds: Vec<bool> = self.values.iter().map(test).collect();
+        self.kinds.iter().map(|&kind| holds[kind as usize]).collect()
+    }
+
+    /// Whether the value is other than 0, for each state.
+    pub fn support(&self) -> Vec<bool> {
+        self.flags(|value| !value.vanishes())
+    }
+
+    /// The first state for which the test holds.
+    pub fn position(&self, test: impl FnMut(&Expr) -> bool) -> Option<usize> {
+        self.flags(test).iter().position(|&holds| holds)
+    }
+
+    /// An error that names a symbol with no value.
+    pub fn require_values(&self) -> Result<()> {
+        self.values.iter().try_for_each(|value| value.require_values(&[]))
+    }
+}
