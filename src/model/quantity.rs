@@ -93,7 +93,10 @@ impl Quantity {
     /// The states of `self`, and then those of `other`.
     pub fn followed_by(&self, other: &Self) -> Self {
         let later = other.kinds.iter().map(|kind| kind + self.values.len() as Kind);
-        Self { values: [&*self.values, &*other.values].concat().into(), kinds: self.kinds.iter().copied().chain(later).collect() }
+        Self {
+            values: [&*self.values, &*other.values].concat().into(),
+            kinds: self.kinds.iter().copied().chain(later).collect(),
+        }
     }
 
     /// Whether the test holds, for each state.

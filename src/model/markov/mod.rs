@@ -45,7 +45,10 @@ impl MarkovChain {
             let mut transitions = Vec::new();
             for (j, rate) in row.iter().enumerate().filter(|(j, rate)| *j != i && !rate.is_zero()) {
                 require_not_negative(&format!("the rate in row {}, column {} of the generator", i + 1, j + 1), rate)?;
-                transitions.extend((!rate.vanishes()).then(|| Transition { target: j as State, kind: dictionary.kind_of(rate.clone()) }));
+                transitions.extend(
+                    (!rate.vanishes())
+                        .then(|| Transition { target: j as State, kind: dictionary.kind_of(rate.clone()) }),
+                );
             }
             let sum = Expr::sum(row.iter().cloned());
             if !sum.vanishes() {
@@ -53,12 +56,21 @@ impl MarkovChain {
             }
             graph.push_row(transitions);
         }
-        Ok(Self::from_rates(Rates { graph: graph.into(), values: dictionary.values().into() }, Arc::new(Columns::default())))
+        Ok(Self::from_rates(
+            Rates { graph: graph.into(), values: dictionary.values().into() },
+            Arc::new(Columns::default()),
+        ))
     }
 
     /// The rates have been checked.
     pub(crate) fn from_rates(rates: Rates, markings: Arc<dyn Markings>) -> Self {
-        Self { reward: Ok(Quantity::constant(Expr::zero(), rates.size())), start: Ok(Start::state(0)), keep: None, rates, markings }
+        Self {
+            reward: Ok(Quantity::constant(Expr::zero(), rates.size())),
+            start: Ok(Start::state(0)),
+            keep: None,
+            rates,
+            markings,
+        }
     }
 
     /// The number of states.
@@ -100,7 +112,11 @@ impl MarkovChain {
     pub(crate) fn with_keep(self, keep: Quantity) -> Result<Self> {
         self.check_real("keep", &keep)?;
         if let Some(state) = keep.position(|share| is_negative(share) || is_negative(&(Expr::one() - share))) {
-            bail!("keep must be from 0 to 1, but in {} it is {}", self.markings.describe(state), keep.get(state).abridged());
+            bail!(
+                "keep must be from 0 to 1, but in {} it is {}",
+                self.markings.describe(state),
+                keep.get(state).abridged()
+            );
         }
         Ok(Self { keep: Some(keep).filter(|keep| !keep.values.iter().all(Expr::is_one)), ..self })
     }

@@ -40,14 +40,21 @@ pub(crate) fn refine(
         let balls = match compute(accuracy.precision.map_or(bits, |pinned| whole_tier(pinned.into()))) {
             Ok(balls) => balls,
             // A lower tier may be affordable, and better than nothing.
-            Err(Exhausted) if !best.iter().any(Ball::is_finite) && bits > f64::MANTISSA_DIGITS && accuracy.precision.is_none() && ceiling >= bits => {
+            Err(Exhausted)
+                if !best.iter().any(Ball::is_finite)
+                    && bits > f64::MANTISSA_DIGITS
+                    && accuracy.precision.is_none()
+                    && ceiling >= bits =>
+            {
                 bits = if bits > DOUBLE_DOUBLE_BITS { DOUBLE_DOUBLE_BITS } else { f64::MANTISSA_DIGITS };
                 ceiling = bits;
                 continue;
             }
             Err(Exhausted) => break BUDGET,
         };
-        let gains = |(new, old): (&Ball<BigFloat>, &Ball<BigFloat>)| !accuracy.accepts(old) && (!old.is_finite() || new.radius() < old.radius() * 0.5);
+        let gains = |(new, old): (&Ball<BigFloat>, &Ball<BigFloat>)| {
+            !accuracy.accepts(old) && (!old.is_finite() || new.radius() < old.radius() * 0.5)
+        };
         let has_gained = balls.iter().zip(&best).any(gains);
         best.iter_mut().zip(balls).filter(|(old, new)| new.radius() <= old.radius()).for_each(|(old, new)| *old = new);
         // Only big floats, which do not underflow, can tell a tiny value from 0.

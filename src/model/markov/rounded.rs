@@ -26,7 +26,8 @@ impl<R: Real> Rounded<R> {
                 None => evaluator.value(value),
             };
             if !ball.is_zero() {
-                relative = relative.max(if ball.contains_zero() { Magnitude::INFINITY } else { ball.radius() / ball.lower() });
+                relative =
+                    relative.max(if ball.contains_zero() { Magnitude::INFINITY } else { ball.radius() / ball.lower() });
             }
             if ball.re().is_negative() { R::from_f64(0.0, bits) } else { ball.re().clone() }
         };

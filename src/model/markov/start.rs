@@ -47,7 +47,9 @@ impl Start {
 
     pub fn require_values(&self) -> Result<()> {
         match self {
-            Self::Given(weights) | Self::Copies(_, weights) => weights.iter().try_for_each(|(_, weight)| weight.require_values(&[])),
+            Self::Given(weights) | Self::Copies(_, weights) => {
+                weights.iter().try_for_each(|(_, weight)| weight.require_values(&[]))
+            }
         }
     }
 
@@ -59,7 +61,11 @@ impl Start {
                 let own = original.weights::<R>(bits, budget)?.probabilities;
                 let shares = Rounded::<R>::of(copies.iter().map(|(_, share)| share), bits);
                 Rounded {
-                    values: shares.values.iter().flat_map(|share| own.values.iter().map(|value| value.mul(share))).collect(),
+                    values: shares
+                        .values
+                        .iter()
+                        .flat_map(|share| own.values.iter().map(|value| value.mul(share)))
+                        .collect(),
                     relative: own.relative + shares.relative + roundings(1.0, bits),
                     absolute: (own.absolute + R::UNDERFLOW * own.values.len() as f64) * copies.len() as f64,
                 }
@@ -93,7 +99,11 @@ impl<R: Real> Weights<R> {
     /// The average of one value for each state, with its error.
     pub fn expected(&self, values: &Rounded<R>, bits: u32) -> Ball<BigFloat> {
         let average = self.average(|state| &values.values[state], bits);
-        enclosed(&average, values.relative + self.relative(bits), values.absolute * 2.0 + self.absolute(largest(&values.values)))
+        enclosed(
+            &average,
+            values.relative + self.relative(bits),
+            values.absolute * 2.0 + self.absolute(largest(&values.values)),
+        )
     }
 
     fn block(&self) -> usize {
