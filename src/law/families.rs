@@ -1,7 +1,7 @@
 //! The named laws.
 
 use super::check::{require_not_negative, require_positive, require_probabilities};
-use super::{Kind, Law};
+use super::{Kind, Law, Phases};
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
 use crate::number::Scalar;
@@ -19,12 +19,13 @@ impl Law {
         if !(1..=MAX_ERLANG_PHASES).contains(&phases) {
             bail!("an Erlang law has from 1 to {MAX_ERLANG_PHASES} phases, not {phases}");
         }
-        Ok(Self::rational(phase("the rate", &rate.into())?.powi(phases as i64)))
+        let rate = rate.into();
+        Ok(Self::rational(phase("the rate", &rate)?.powi(phases as i64), Phases::in_series(&vec![rate; phases])))
     }
 
     /// The sum of exponential delays with these rates, which need not differ.
     pub fn hypoexponential(rates: &[Expr]) -> Result<Self> {
-        Ok(Self::rational(Expr::product(phases(rates)?)))
+        Ok(Self::rational(Expr::product(phases(rates)?), Phases::in_series(rates)))
     }
 
     /// One exponential delay, whose rate is chosen with these probabilities.
@@ -38,7 +39,8 @@ impl Law {
         }
         let phases = phases(rates)?;
         require_probabilities("the probabilities", probabilities)?;
-        Ok(Self::rational(Expr::sum(probabilities.iter().zip(phases).map(|(probability, phase)| probability * phase))))
+        let lst = Expr::sum(probabilities.iter().zip(phases).map(|(probability, phase)| probability * phase));
+        Ok(Self::rational(lst, Phases::in_parallel(probabilities, rates)))
     }
 
     /// Always this value.
@@ -46,13 +48,13 @@ impl Law {
         let value = value.into();
         require_not_negative("a constant delay or amount of work", &value)?;
         if value.vanishes() {
-            return Ok(Self { lst: Expr::one(), atom: Expr::one(), kind: Kind::PhaseType });
+            return Ok(Self { lst: Expr::one(), atom: Expr::one(), kind: Kind::Rational(None) });
         }
         Ok(Self { lst: (-&value * Expr::s()).exp(), atom: Expr::zero(), kind: Kind::Constant(value) })
     }
 
-    fn rational(lst: Expr) -> Self {
-        Self { lst, atom: Expr::zero(), kind: Kind::PhaseType }
+    fn rational(lst: Expr, phases: Phases) -> Self {
+        Self { lst, atom: Expr::zero(), kind: Kind::Rational(Some(phases.into())) }
     }
 }
 

@@ -34,7 +34,7 @@ impl Law {
         if is_negative(&atom) {
             bail!("this is no LST of a distribution: it is negative for large s");
         }
-        let kind = if lst.is_rational_in(&s) { Kind::PhaseType } else { Kind::General };
+        let kind = if lst.is_rational_in(&s) { Kind::Rational(None) } else { Kind::General };
         Ok(Self { lst, atom, kind })
     }
 }

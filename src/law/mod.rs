@@ -12,6 +12,7 @@ mod variable;
 
 pub(crate) use check::{is_negative, require_not_negative, require_probabilities, require_real};
 pub(crate) use moments::moments_from_expansion;
+pub(crate) use phase_type::Phases;
 pub use variable::RandomVariable;
 pub(crate) use variable::{Curve, Distribution, Prepared};
 
@@ -20,6 +21,7 @@ use crate::error::Result;
 use crate::invert::Options;
 use crate::number::Scalar;
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 /// The law of a delay or of an amount of work. Its parameters may be symbolic.
 #[derive(Clone, Debug)]
@@ -33,8 +35,8 @@ pub struct Law {
 /// What is known of a law beyond its transform.
 #[derive(Clone, Debug)]
 enum Kind {
-    /// The transform is rational.
-    PhaseType,
+    /// The transform is rational. It comes with phases, unless it was given as a formula.
+    Rational(Option<Arc<Phases>>),
     /// A positive value.
     Constant(Expr),
     /// Nothing.
@@ -56,11 +58,19 @@ impl Law {
         Some(Expr::one() - self.lst.limit(&Expr::s(), &Expr::zero())?).filter(|defect| !defect.vanishes())
     }
 
+    /// The chain whose time to absorption has this law, if the law was built from one.
+    pub(crate) fn phases(&self) -> Option<&Phases> {
+        match &self.kind {
+            Kind::Rational(phases) => phases.as_deref(),
+            _ => None,
+        }
+    }
+
     /// The value, if it is certain and positive.
     pub(crate) fn as_constant(&self) -> Option<&Expr> {
         match &self.kind {
             Kind::Constant(value) => Some(value),
-            Kind::PhaseType | Kind::General => None,
+            Kind::Rational(_) | Kind::General => None,
         }
     }
 }
@@ -81,8 +91,8 @@ impl Distribution for Law {
     fn upper_end(&self) -> Option<Expr> {
         Some(match &self.kind {
             Kind::Constant(value) => value.clone(),
-            Kind::PhaseType if self.atom.is_one() => Expr::zero(),
-            Kind::PhaseType => Expr::infinity(Ordering::Greater),
+            Kind::Rational(_) if self.atom.is_one() => Expr::zero(),
+            Kind::Rational(_) => Expr::infinity(Ordering::Greater),
             Kind::General => return None,
         })
     }

@@ -9,6 +9,48 @@ use crate::number::{Scalar, ratio};
 /// The characteristic polynomial takes up to n⁴ exact operations.
 const MAX_CYCLIC_PHASES: usize = 64;
 
+/// A phase-type law as a sparse chain. Phases are counted from 0.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Phases {
+    /// The positive initial probabilities. What they lack to a sum of 1 is the probability of the value 0.
+    pub start: Vec<(usize, Expr)>,
+    /// The positive rates, from one phase to another.
+    pub moves: Vec<(usize, usize, Expr)>,
+    /// The rate of absorption from each phase, which may be 0.
+    pub exits: Vec<Expr>,
+}
+
+impl Phases {
+    /// One phase after the other. There is at least one.
+    pub(super) fn in_series(rates: &[Expr]) -> Self {
+        let last = rates.len() - 1;
+        Self {
+            start: vec![(0, Expr::one())],
+            moves: (0..last).map(|k| (k, k + 1, rates[k].clone())).collect(),
+            exits: (0..=last).map(|k| if k == last { rates[k].clone() } else { Expr::zero() }).collect(),
+        }
+    }
+
+    /// Just one of the phases.
+    pub(super) fn in_parallel(probabilities: &[Expr], rates: &[Expr]) -> Self {
+        Self { start: nonzero(probabilities).collect(), moves: Vec::new(), exits: rates.to_vec() }
+    }
+
+    fn of_matrices(alpha: &[Expr], generator: &Matrix, exits: &Matrix) -> Self {
+        let entries = generator.rows().enumerate().flat_map(|(i, row)| nonzero(row).map(move |(j, rate)| (i, j, rate)));
+        Self {
+            start: nonzero(alpha).collect(),
+            moves: entries.filter(|(i, j, _)| i != j).collect(),
+            exits: exits.rows().map(|row| row[0].clone()).collect(),
+        }
+    }
+}
+
+/// The entries that are not 0, each with its position.
+fn nonzero(entries: &[Expr]) -> impl Iterator<Item = (usize, Expr)> {
+    entries.iter().cloned().enumerate().filter(|(_, entry)| !entry.vanishes())
+}
+
 impl Law {
     /// The phase-type law with initial probabilities `alpha` and the rates `generator` between its phases.
     /// What `alpha` lacks to a sum of 1 is the probability of the value 0.
@@ -28,7 +70,8 @@ impl Law {
         } else {
             bail!("a phase-type law with cycles can have at most {MAX_CYCLIC_PHASES} phases, not {size}");
         };
-        Ok(Self { lst: lst + &atom, atom, kind: Kind::PhaseType })
+        let phases = Phases::of_matrices(alpha, &generator, &exits);
+        Ok(Self { lst: lst + &atom, atom, kind: Kind::Rational(Some(phases.into())) })
     }
 }
 
@@ -69,4 +112,26 @@ fn cyclic_transform(alpha: &[Expr], generator: &Matrix, exits: &Matrix) -> Resul
     }
     let at_s = |falling: Vec<Expr>| Polynomial::new(falling.into_iter().rev().collect()).at(&Expr::s());
     Ok(at_s(numerator) / at_s(denominator))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn numbers(values: &[i64]) -> Vec<Expr> {
+        values.iter().map(|&value| value.into()).collect()
+    }
+
+    #[test]
+    fn named_laws_have_the_phases_of_their_matrices() {
+        let same = |law: Result<Law>, alpha: &[Expr], rows: [[i64; 2]; 2]| {
+            let from_matrices = Law::phase_type(alpha, rows.iter().map(|row| numbers(row)).collect()).unwrap();
+            assert_eq!(law.unwrap().phases().unwrap(), from_matrices.phases().unwrap());
+        };
+        let (first, shares) = (numbers(&[1, 0]), [Expr::ratio(1, 3), Expr::ratio(2, 3)]);
+        same(Law::erlang(2, 3), &first, [[-3, 3], [0, -3]]);
+        same(Law::hypoexponential(&numbers(&[2, 5])), &first, [[-2, 2], [0, -5]]);
+        same(Law::hyperexponential(&shares, &numbers(&[2, 5])), &shares, [[-2, 0], [0, -5]]);
+        assert!(Law::constant(1).unwrap().phases().is_none());
+    }
 }

@@ -42,7 +42,7 @@ impl Law {
     /// E[f(W); W > 0] as a formula, if there is one.
     pub(crate) fn closed_average(&self, transform: &Expr) -> Result<Option<Expr>> {
         match &self.kind {
-            Kind::PhaseType => self.through_own_poles(transform).map(Some),
+            Kind::Rational(_) => self.through_own_poles(transform).map(Some),
             Kind::Constant(work) => Ok(constant_work::closed_inverse(transform, work)),
             Kind::General => self.require_atom().map(|()| self.through_poles_of(transform)),
         }
@@ -56,8 +56,8 @@ impl Law {
         let closed = reduced.as_ref().and_then(|reduced| self.through_poles_of(reduced));
         let transform = reduced.as_ref().unwrap_or(transform);
         match (&self.kind, closed) {
-            (Kind::PhaseType, Some(exact)) if exact.as_rational().is_some() => Ok(exact),
-            (Kind::PhaseType, _) => self.through_own_poles(transform),
+            (Kind::Rational(_), Some(exact)) if exact.as_rational().is_some() => Ok(exact),
+            (Kind::Rational(_), _) => self.through_own_poles(transform),
             (Kind::Constant(_), Some(closed)) => Ok(closed),
             (Kind::Constant(work), None) => constant_work::inverse(transform, work, options),
             (Kind::General, closed) => {
