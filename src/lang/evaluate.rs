@@ -2,6 +2,7 @@
 
 mod names;
 mod products;
+mod quantities;
 
 use std::collections::HashMap;
 use std::sync::Arc;

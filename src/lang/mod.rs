@@ -7,6 +7,7 @@ mod evaluate;
 mod interactive;
 mod journal;
 mod list;
+mod model;
 mod output;
 mod plot;
 mod session;

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use dashu_base::BitTest;
 
 use super::list::List;
+use super::model::Model;
 use super::plot::Plot;
 use super::table::Table;
 use super::verification::Verification;
 use crate::algebra::{Expr, Matrix, Node, Points};
 use crate::error::{Error, Result, bail};
 use crate::law::RandomVariable;
-use crate::model::SemiMarkov;
 use crate::number::{Estimate, Estimates, Rational};
 
 /// Repeated squaring would otherwise fill the memory in a few dozen steps.
@@ -31,7 +31,7 @@ pub(crate) enum Value {
     Verdict(Arc<Verification>),
     /// A law, or a measure of a model such as a completion time.
     Random(RandomVariable),
-    Model(Arc<SemiMarkov>),
+    Model(Model),
 }
 
 impl Value {

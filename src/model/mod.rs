@@ -9,4 +9,5 @@ mod quantity;
 mod semi_markov;
 
 pub use markov::MarkovChain;
+pub(crate) use quantity::Quantity;
 pub use semi_markov::SemiMarkov;

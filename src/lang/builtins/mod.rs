@@ -5,6 +5,7 @@
 
 mod algebra;
 mod call;
+mod chains;
 mod closed_forms;
 mod comparison;
 mod elementary;
@@ -44,6 +45,7 @@ const TOPICS: &[(&str, &[Builtin])] = &[
     ("Closed forms", closed_forms::BUILTINS),
     ("Laws", laws::LAWS),
     ("Random variables", laws::MEASURES),
+    ("Chains and their states", chains::BUILTINS),
     ("Models", models::BUILTINS),
     ("Plots", plots::BUILTINS),
     ("Algebra", algebra::BUILTINS),

@@ -56,14 +56,5 @@ fn smp(call: &mut Call) -> Result<Value> {
         Some(list @ Value::List(_)) => Vec::from_value(list).and_then(|start| model.starting_with(&start)),
         Some(state) => usize::from_value(state).and_then(|state| model.starting_in(state)),
     };
-    Ok(Value::Model(Arc::new(started.map_err(|error| call.blame("start", error.message()))?)))
-}
-
-impl FromValue for Arc<SemiMarkov> {
-    fn from_value(value: Value) -> Result<Self> {
-        match value {
-            Value::Model(model) => Ok(model),
-            other => Err(other.mismatch("a model, such as smp(K, reward=[1, 0])")),
-        }
-    }
+    Ok(started.map_err(|error| call.blame("start", error.message()))?.into())
 }

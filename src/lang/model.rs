@@ -1,0 +1,63 @@
+//! A model as a value of the language, whichever way it was given.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::value::{FromValue, Value};
+use crate::error::{Result, bail};
+use crate::model::{MarkovChain, SemiMarkov};
+
+/// Cheap to clone.
+#[derive(Clone)]
+pub(crate) enum Model {
+    Chain(Arc<MarkovChain>),
+    SemiMarkov(Arc<SemiMarkov>),
+}
+
+impl Model {
+    pub(crate) fn chain(&self) -> Result<MarkovChain> {
+        match self {
+            Self::Chain(chain) => Ok(MarkovChain::clone(chain)),
+            Self::SemiMarkov(_) => bail!("this needs a Markov chain, but the model is a semi-Markov process"),
+        }
+    }
+}
+
+impl fmt::Display for Model {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Chain(chain) => chain.fmt(formatter),
+            Self::SemiMarkov(process) => process.fmt(formatter),
+        }
+    }
+}
+
+impl From<MarkovChain> for Value {
+    fn from(chain: MarkovChain) -> Self {
+        Self::Model(Model::Chain(Arc::new(chain)))
+    }
+}
+
+impl From<SemiMarkov> for Value {
+    fn from(process: SemiMarkov) -> Self {
+        Self::Model(Model::SemiMarkov(Arc::new(process)))
+    }
+}
+
+impl FromValue for Model {
+    fn from_value(value: Value) -> Result<Self> {
+        match value {
+            Value::Model(model) => Ok(model),
+            other => Err(other.mismatch("a model, such as ctmc(Q, reward=[1, 0])")),
+        }
+    }
+}
+
+impl FromValue for Arc<SemiMarkov> {
+    fn from_value(value: Value) -> Result<Self> {
+        match value {
+            Value::Model(Model::SemiMarkov(process)) => Ok(process),
+            other => Err(other.mismatch("a semi-Markov process, such as smp(K, reward=[1, 0])")),
+        }
+    }
+}
