@@ -1,8 +1,10 @@
 //! Continuous-time Markov chains that earn reward, from two states to millions.
 
+mod components;
 mod rates;
 mod refine;
 mod rounded;
+mod solver;
 mod start;
 
 pub(crate) use rates::{Graph, Rates, State, Transition, flagged};

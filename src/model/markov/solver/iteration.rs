@@ -1,0 +1,177 @@
+//! Iterative refinement, with an error bound from the residual.
+//!
+//! Let d be the diagonal of A. The inverse of A has no negative entry, so if A·z ≥ d, a residual of at most e·d means an
+//! error of at most e·z. The least such z is the expected number of jumps until the chain leaves.
+
+use super::System;
+use super::krylov::Krylov;
+use crate::model::markov::Graph;
+use crate::model::markov::refine::{Counted, price};
+use crate::model::markov::rounded::{Rounded, largest, roundings};
+use crate::number::{Budget, Exhausted, Magnitude, Real};
+
+/// The most that one round in f64 is asked to shrink the residual by.
+const REDUCTION: f64 = 1e-10;
+/// Rounds that the bound on the jumps may take.
+const ATTEMPTS: usize = 4;
+
+pub(super) struct Iteration<R> {
+    system: System<R>,
+    outflows: Vec<R>,
+    krylov: Krylov,
+    /// The largest entry of z.
+    jumps: Magnitude,
+    cost: f64,
+}
+
+/// The equations d·x - N·x = right, where N has the rates of `graph`, in the form that `krylov` solves.
+struct Equations<'a, R> {
+    graph: &'a Graph,
+    krylov: &'a Krylov,
+    right: &'a [R],
+    /// Whether they are A's columns, which balance flows, and not its rows.
+    is_transposed: bool,
+}
+
+/// That of the jump chain: divided by d, for A's rows.
+struct Residual<R> {
+    values: Vec<R>,
+    /// The most that rounding, of the rates too, can hide in one entry.
+    noise: Magnitude,
+}
+
+impl<R: Real> Iteration<R> {
+    /// Fails if the number of jumps cannot be bounded.
+    pub fn new(system: &System<R>, budget: &Budget) -> Counted<Self> {
+        let outflows: Vec<R> = (0..system.size()).map(|state| system.outflow(state)).collect();
+        let krylov = Krylov::new(&system.graph, |state, step| share(system.rate(step), &outflows[state]));
+        let mut iteration = Self { system: system.clone(), outflows, krylov, jumps: Magnitude::INFINITY, cost: 0.0 };
+        let before = budget.left();
+        iteration.jumps = iteration.bound_jumps(budget)?;
+        // That took about 5 digits. A product at a higher tier costs more than one of these.
+        let products = (before - budget.left()) as f64 * f64::from(system.bits) / 16.0;
+        iteration.cost = products / price(1.0, system.bits) as f64;
+        Ok(iteration)
+    }
+
+    fn bound_jumps(&self, budget: &Budget) -> Counted<Magnitude> {
+        let equations = self.rows(&self.outflows);
+        let (mut jumps, reduction) = (self.zeros(), 0.1 / (self.system.size() as f64).sqrt());
+        let mut residual = self.residual(&equations, &jumps, budget)?;
+        for _ in 0..ATTEMPTS {
+            self.correct(&equations, &mut jumps, &residual, reduction, budget)?;
+            residual = self.residual(&equations, &jumps, budget)?;
+            if residual.bound() < Magnitude::of(0.45) {
+                return Ok(largest(&jumps) * 2.0);
+            }
+        }
+        Err(Exhausted)
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    pub fn solve(&self, right: &[R], budget: &Budget) -> Counted<Rounded<R>> {
+        let (values, residual) = self.refined(&self.rows(right), budget)?;
+        Ok(Rounded { values, relative: Magnitude::ZERO, absolute: residual * self.jumps })
+    }
+
+    pub fn occupation(&self, entering: &[R], budget: &Budget) -> Counted<Rounded<R>> {
+        let graph = self.system.graph.reversed();
+        let krylov = Krylov::new(&graph, |_, step| share(self.system.rate(step), &self.outflows[step.target as usize]));
+        let equations = Equations { graph: &graph, krylov: &krylov, right: entering, is_transposed: true };
+        let (values, residual) = self.refined(&equations, budget)?;
+        // Each unit of flow that is unaccounted for makes at most z jumps, none slower than the slowest state's.
+        let slowest = self.outflows.iter().map(R::magnitude).fold(Magnitude::INFINITY, Magnitude::min);
+        let absolute = residual * values.len() as f64 * self.jumps / slowest;
+        Ok(Rounded { values, relative: Magnitude::ZERO, absolute })
+    }
+
+    fn rows<'a>(&'a self, right: &'a [R]) -> Equations<'a, R> {
+        Equations { graph: &self.system.graph, krylov: &self.krylov, right, is_transposed: false }
+    }
+
+    fn zeros(&self) -> Vec<R> {
+        vec![R::from_f64(0.0, self.system.bits); self.system.size()]
+    }
+
+    /// Corrects the solution until its residual is rounding noise or stops falling. Gives a bound on that residual too.
+    fn refined(&self, equations: &Equations<R>, budget: &Budget) -> Counted<(Vec<R>, Magnitude)> {
+        let mut solution = self.zeros();
+        let mut residual = self.residual(equations, &solution, budget)?;
+        let mut is_first = true;
+        while largest(&residual.values) > residual.noise * 4.0 {
+            let size = largest(&residual.values);
+            let reduction = (residual.noise / size).to_f64().max(REDUCTION);
+            self.correct(equations, &mut solution, &residual, reduction, budget)?;
+            residual = self.residual(equations, &solution, budget)?;
+            if !std::mem::take(&mut is_first) && largest(&residual.values) >= size * 0.5 {
+                break;
+            }
+        }
+        // The true solution is not negative, so this only brings an entry closer.
+        let zero = R::from_f64(0.0, self.system.bits);
+        solution.iter_mut().filter(|value| value.is_negative()).for_each(|value| *value = zero.clone());
+        Ok((solution, residual.bound()))
+    }
+
+    fn correct(
+        &self,
+        equations: &Equations<R>,
+        solution: &mut [R],
+        residual: &Residual<R>,
+        reduction: f64,
+        budget: &Budget,
+    ) -> Counted<()> {
+        let size = largest(&residual.values);
+        if !size.is_finite() || size.is_zero() {
+            return Ok(());
+        }
+        let exponent = size.log2() as i64;
+        let scaled: Vec<f64> = residual.values.iter().map(|value| value.ldexp(-exponent).to_f64()).collect();
+        let changes = equations.krylov.solve(&scaled, reduction, budget)?;
+        for ((value, change), outflow) in solution.iter_mut().zip(changes).zip(&self.outflows) {
+            let change = R::from_f64(change, self.system.bits).ldexp(exponent);
+            *value = value.add(&if equations.is_transposed { change.div(outflow) } else { change });
+        }
+        Ok(())
+    }
+
+    fn residual(&self, equations: &Equations<R>, solution: &[R], budget: &Budget) -> Counted<Residual<R>> {
+        let (System { graph, rates, bits, .. }, mut noise) = (&self.system, Magnitude::ZERO);
+        budget.spend(price((2 * graph.transition_count() + 4 * graph.size()) as f64, *bits))?;
+        let entry = |state: usize| {
+            let (row, outflow) = (equations.graph.row(state), &self.outflows[state]);
+            let mut sum = equations.right[state].clone();
+            let leaving = outflow.mul(&solution[state]);
+            let mut size = sum.magnitude() + leaving.magnitude();
+            for step in row {
+                let term = self.system.rate(step).mul(&solution[step.target as usize]);
+                size += term.magnitude();
+                sum = sum.add(&term);
+            }
+            let count = (row.len().max(graph.row(state).len()) + 4) as f64;
+            let error = size * (rates.relative + roundings(count, *bits)) + R::UNDERFLOW * count;
+            let (value, error) = match sum.sub(&leaving) {
+                value if equations.is_transposed => (value, error),
+                value => (value.div(outflow), error / outflow.magnitude() + R::UNDERFLOW),
+            };
+            noise = noise.max(error);
+            value
+        };
+        let values = (0..graph.size()).map(entry).collect();
+        Ok(Residual { values, noise })
+    }
+}
+
+impl<R: Real> Residual<R> {
+    /// On each entry of the exact residual. The margin covers errors of second order.
+    fn bound(&self) -> Magnitude {
+        (largest(&self.values) + self.noise) * 1.1
+    }
+}
+
+fn share<R: Real>(rate: &R, outflow: &R) -> f64 {
+    (rate.magnitude() / outflow.magnitude()).to_f64()
+}

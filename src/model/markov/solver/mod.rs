@@ -1,0 +1,126 @@
+//! Linear systems in A = -Q, restricted to states that the chain is sure to leave.
+//!
+//! Entry (i, j) of the inverse of A is the time spent in j, from a start in i, until the chain leaves.
+
+mod elimination;
+mod iteration;
+mod krylov;
+mod order;
+mod sparse;
+#[cfg(test)]
+mod tests;
+
+use super::refine::{Counted, price};
+use super::rounded::{Rounded, roundings};
+use super::{Graph, Rates, State, Transition};
+use crate::number::{Budget, Exhausted, Magnitude, Real};
+use elimination::Elimination;
+use iteration::Iteration;
+use order::Order;
+
+/// Elimination keeps the digits of small entries, so it is preferred while it costs no more than this, about a second,
+const QUICK: u64 = 2_000_000_000;
+/// plus this much for each transition, which is what iteration would take.
+const PER_TRANSITION: u64 = 2_000;
+/// The most memory that the factors may take, in bytes.
+const FACTOR_BYTES: f64 = 1e9;
+
+pub(crate) struct Solver<R>(Method<R>);
+
+enum Method<R> {
+    Direct(Elimination<R>),
+    Iterative(Iteration<R>),
+}
+
+impl<R: Real> Solver<R> {
+    /// From each state `inside`, a rising list, the chain must be sure to leave the list.
+    pub fn new(rates: &Rates, inside: &[State], bits: u32, budget: &Budget) -> Counted<Self> {
+        let system = System::new(rates, inside, bits, budget)?;
+        let order = Order::of(&system.graph, budget)?;
+        let work = price(order.products, bits);
+        let entry_bytes = (size_of::<(State, R)>() + if bits > 128 { bits as usize / 8 + 16 } else { 0 }) as f64;
+        let fits = order.entries * entry_bytes <= FACTOR_BYTES && work <= budget.left() / 2;
+        if !fits || work > QUICK + PER_TRANSITION * system.graph.transition_count() as u64 {
+            match budget.with_share(2, |share| Iteration::new(&system, share)) {
+                Ok(iteration) => return Ok(Self(Method::Iterative(iteration))),
+                Err(Exhausted) if !fits => return Err(Exhausted),
+                Err(Exhausted) => {}
+            }
+        }
+        Ok(Self(Method::Direct(Elimination::new(&system, &order, budget)?)))
+    }
+
+    /// The x with A·x = `right`, by position in `inside`. The right side is exact and not negative.
+    pub fn solve(&self, right: &[R], budget: &Budget) -> Counted<Rounded<R>> {
+        match &self.0 {
+            _ if right.iter().all(R::is_zero) => Ok(exact(right)),
+            Method::Direct(elimination) => elimination.solve(right, budget),
+            Method::Iterative(iteration) => iteration.solve(right, budget),
+        }
+    }
+
+    /// The y with y·A = `entering`: the time spent in each state. Here the absolute error is that of all together.
+    pub fn occupation(&self, entering: &[R], budget: &Budget) -> Counted<Rounded<R>> {
+        match &self.0 {
+            _ if entering.iter().all(R::is_zero) => Ok(exact(entering)),
+            Method::Direct(elimination) => elimination.occupation(entering, budget),
+            Method::Iterative(iteration) => iteration.occupation(entering, budget),
+        }
+    }
+
+    /// The products in one solve.
+    pub fn cost(&self) -> f64 {
+        match &self.0 {
+            Method::Direct(elimination) => elimination.cost(),
+            Method::Iterative(iteration) => iteration.cost(),
+        }
+    }
+}
+
+fn exact<R: Real>(values: &[R]) -> Rounded<R> {
+    Rounded { values: values.to_vec(), relative: Magnitude::ZERO, absolute: Magnitude::ZERO }
+}
+
+/// The states inside, numbered by their position.
+#[derive(Clone)]
+struct System<R> {
+    graph: Graph,
+    /// By kind. Their relative error covers the exits too.
+    rates: Rounded<R>,
+    /// The rate from each state to the outside.
+    exits: Vec<R>,
+    bits: u32,
+}
+
+impl<R: Real> System<R> {
+    fn new(rates: &Rates, inside: &[State], bits: u32, budget: &Budget) -> Counted<Self> {
+        let mut positions = vec![None; rates.size()];
+        (0..).zip(inside).for_each(|(position, &state)| positions[state as usize] = Some(position));
+        let mut values = Rounded::<R>::of(&*rates.values, bits);
+        let (mut graph, mut exits, mut most_exits) = (Graph::default(), Vec::with_capacity(inside.len()), 0);
+        for &state in inside {
+            let row = rates.graph.row(state as usize);
+            budget.spend(price(row.len() as f64, bits))?;
+            let within = |step: &Transition| Some(Transition { target: positions[step.target as usize]?, ..*step });
+            graph.push_row(row.iter().filter_map(within));
+            let leaving = row.iter().filter(|step| within(step).is_none());
+            most_exits = most_exits.max(leaving.clone().count());
+            exits.push(leaving.fold(R::from_f64(0.0, bits), |sum, step| sum.add(&values.values[step.kind as usize])));
+        }
+        values.relative += roundings(most_exits.saturating_sub(1) as f64, bits);
+        Ok(Self { graph, rates: values, exits, bits })
+    }
+
+    fn size(&self) -> usize {
+        self.exits.len()
+    }
+
+    fn rate(&self, step: &Transition) -> &R {
+        &self.rates.values[step.kind as usize]
+    }
+
+    /// The diagonal of A.
+    fn outflow(&self, state: usize) -> R {
+        self.graph.row(state).iter().fold(self.exits[state].clone(), |sum, step| sum.add(self.rate(step)))
+    }
+}

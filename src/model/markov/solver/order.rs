@@ -1,0 +1,49 @@
+//! An order of elimination that keeps the factors sparse.
+
+use crate::model::markov::refine::Counted;
+use crate::model::markov::{Graph, State};
+use crate::number::{Budget, Exhausted};
+
+/// What ordering costs for each transition, in products.
+const PRICE: u64 = 100;
+
+pub(super) struct Order {
+    /// By strong component, each after all that it leads to; within one, by approximate minimum degree.
+    pub states: Vec<State>,
+    /// The number of states in each component.
+    pub blocks: Vec<usize>,
+    /// Upper estimates of the size of the factors, and of the work to find them.
+    pub entries: f64,
+    pub products: f64,
+}
+
+impl Order {
+    pub fn of(graph: &Graph, budget: &Budget) -> Counted<Self> {
+        let (size, given) = (graph.size(), graph.size() + graph.transition_count());
+        budget.spend(PRICE * given as u64)?;
+        let components = graph.components();
+        let (mut starts, mut columns, mut row) = (vec![0], Vec::<usize>::new(), Vec::new());
+        for (state, steps) in graph.rows().enumerate() {
+            let targets = steps.iter().map(|step| step.target as usize);
+            row.extend(targets.filter(|&target| components[target] == components[state]).chain([state]));
+            row.sort_unstable();
+            row.dedup();
+            columns.append(&mut row);
+            starts.push(columns.len());
+        }
+        let (mut states, fill, products) = if columns.len() == size {
+            ((0..size).collect(), 0, 0)
+        } else {
+            let (states, _, info) =
+                amd::order(size, &starts, &columns, &amd::Control::default()).map_err(|_| Exhausted)?;
+            (states, info.lnz, info.n_mult_subs_lu)
+        };
+        states.sort_by_key(|&state| components[state]);
+        Ok(Self {
+            blocks: states.chunk_by(|&a, &b| components[a] == components[b]).map(<[usize]>::len).collect(),
+            states: states.into_iter().map(|state| state as State).collect(),
+            entries: (given + 2 * fill) as f64,
+            products: (given + products) as f64,
+        })
+    }
+}
