@@ -2,10 +2,12 @@
 
 mod check;
 mod constant_work;
+mod expect;
 mod families;
 mod from_lst;
 mod moments;
 mod phase_type;
+mod profile;
 mod quantile;
 mod uncondition;
 mod variable;

@@ -71,7 +71,7 @@ impl Law {
         }
     }
 
-    fn require_atom(&self) -> Result<()> {
+    pub(super) fn require_atom(&self) -> Result<()> {
         if !self.atom.is_finite() {
             bail!("the probability that the work is 0 is needed, but the limit of its LST for large s was not found");
         }

@@ -1,0 +1,149 @@
+//! Averages over any law, of functions that are known only by their values.
+
+mod piece;
+#[cfg(test)]
+mod tests;
+
+use super::profile::{Profile, cut, is_below};
+use super::{Distribution, Law};
+use crate::algebra::Expr;
+use crate::error::Result;
+use crate::number::{Accuracy, Ball, BigFloat, Estimate, Magnitude, Scalar, watch, whole_tier};
+use piece::{Piece, Step};
+use std::f64::consts::LOG2_10;
+
+/// Digits beyond those asked for, in the density and in the nodes.
+const DENSITY_GUARD: u32 = 4;
+const NODE_GUARD: u32 = 14;
+/// How much larger than all that was seen a function may be, on average, beyond the horizon of a law.
+const GROWTH_BEYOND_HORIZON: f64 = 1e6;
+
+type Values = Vec<Ball<BigFloat>>;
+
+/// The functions and the law. The constant 1 comes last, as one more function, whose known average checks the rule.
+struct Integrand<'a> {
+    functions: &'a mut dyn FnMut(&Expr) -> Result<Values>,
+    profile: &'a Profile,
+    digits: u32,
+    bits: u32,
+    /// The largest value that each function has had.
+    largest: Vec<Magnitude>,
+    evaluations: u64,
+}
+
+impl Integrand<'_> {
+    fn at(&mut self, point: &Expr) -> Result<Values> {
+        watch::check();
+        let mut values = (self.functions)(point)?;
+        values.push(Ball::from_f64(1.0, self.bits));
+        self.largest.iter_mut().zip(&values).for_each(|(largest, value)| *largest = largest.max(value.upper()));
+        self.evaluations += 1;
+        Ok(values)
+    }
+
+    /// What the atoms contribute, with the doubt about all that lies beyond the horizon.
+    fn over_atoms(&mut self, breaks: &[Expr]) -> Result<Values> {
+        let (profile, mut sums) = (self.profile, vec![Ball::zero(self.bits); self.largest.len()]);
+        for (value, probability) in &profile.atoms {
+            let accuracy = Accuracy::digits(self.digits + NODE_GUARD);
+            let probability = accuracy.refine(accuracy.patient_bits(), |bits| probability.ball(bits)).0;
+            sums.iter_mut().zip(self.at(value)?).for_each(|(sum, value)| *sum = &*sum + value * &probability);
+        }
+        let Some((horizon, left_out)) = &profile.horizon else { return Ok(sums) };
+        self.at(horizon)?;
+        for point in breaks.iter().filter(|point| !is_below(point, horizon)) {
+            self.at(point)?;
+            self.at(&(point + &profile.scale))?;
+        }
+        let doubts = self.largest.iter().map(|&largest| largest * *left_out * GROWTH_BEYOND_HORIZON);
+        Ok(sums.into_iter().zip(doubts).map(|(sum, doubt)| sum.widened(doubt)).collect())
+    }
+}
+
+impl Law {
+    /// E[f(W); W < ∞] for `count` real functions at once, where W has this law.
+    ///
+    /// The functions are smooth between the `breaks`, and grow at most like a power. They are given exact constants,
+    /// and their errors become part of the result's, so they should have some digits more than `accuracy` asks for.
+    pub(crate) fn expect(
+        &self,
+        count: usize,
+        breaks: &[Expr],
+        accuracy: &Accuracy,
+        functions: &mut dyn FnMut(&Expr) -> Result<Values>,
+    ) -> Result<Vec<Estimate>> {
+        self.require_values()?;
+        let digits = accuracy.digits;
+        let profile = self.profile(&Accuracy::digits(digits + DENSITY_GUARD))?;
+        let bits = whole_tier(f64::from(digits + NODE_GUARD) * LOG2_10);
+        let largest = vec![Magnitude::ZERO; count + 1];
+        let mut integrand = Integrand { functions, profile: &profile, digits, bits, largest, evaluations: 0 };
+
+        let breaks: Vec<Expr> = breaks.iter().filter(|point| point.is_finite()).cloned().collect();
+        let intervals = breaks.iter().fold(profile.stretches.clone(), cut).into_iter();
+        let mut pieces: Vec<Piece> =
+            intervals.map(|(from, to)| Piece::new(from, to, &mut integrand)).collect::<Result<_>>()?;
+        let atoms = integrand.over_atoms(&breaks)?;
+        let mut averages = converge(&mut pieces, &atoms, &self.mass().ball(bits), accuracy, &mut integrand)?;
+        averages.truncate(count);
+
+        let estimate = |average: Ball<BigFloat>| {
+            let reason = match average.is_finite() {
+                true => "the average over the law of the work did not reach the digits asked for",
+                false => "the average over the law of the work did not converge, and may be infinite",
+            };
+            let estimate = Estimate::within(average, accuracy, "quadrature").unless_met(reason);
+            Estimate { evaluations: integrand.evaluations, ..estimate }
+        };
+        Ok(averages.into_iter().map(estimate).collect())
+    }
+}
+
+/// Improves the pieces until the averages have their digits, or no step helps any more.
+fn converge(
+    pieces: &mut [Piece],
+    atoms: &Values,
+    mass: &Ball<BigFloat>,
+    accuracy: &Accuracy,
+    integrand: &mut Integrand,
+) -> Result<Values> {
+    let (unit, share) = (atoms.len() - 1, 0.5 / (Step::ALL.len() * pieces.len().max(1)) as f64);
+    loop {
+        let sum = |k: usize| atoms[k].clone().add_all(pieces.iter().map(|piece| piece.sum(k).clone()));
+        let sums: Values = (0..atoms.len()).map(sum).collect();
+        let doubt = |k: usize| pieces.iter().flat_map(|piece| Step::ALL.map(|step| piece.doubt(step, k))).sum();
+        let averages: Values = sums.iter().enumerate().map(|(k, sum)| sum.clone().widened(doubt(k))).collect();
+
+        // Nothing is gained below the errors of the values themselves.
+        let tolerance = |k: usize| if k == unit { Accuracy::digits(accuracy.digits) } else { *accuracy };
+        let target = |k: usize| (tolerance(k).tolerance(sums[k].size()) * share).max(sums[k].radius() * 2.0);
+        let is_hopeless = |k: usize| !sums[k].is_finite() || pieces.iter().any(|piece| piece.seems_infinite(k));
+        if (0..unit).all(is_hopeless) {
+            return Ok(averages);
+        }
+        let open = (0..sums.len()).filter(|&k| !is_hopeless(k) && !tolerance(k).accepts(&averages[k]));
+        let targets: Vec<(usize, Magnitude)> = open.map(|k| (k, target(k))).collect();
+        let mut improved = false;
+        for piece in pieces.iter_mut() {
+            for step in Step::ALL {
+                if targets.iter().any(|&(k, target)| piece.doubt(step, k) > target) && piece.take(step, integrand)? {
+                    improved = true;
+                    break;
+                }
+            }
+        }
+        if improved {
+            continue;
+        }
+        if (&averages[unit] - mass).contains_zero() {
+            return Ok(averages);
+        }
+        // Some probability lies between the nodes.
+        for piece in pieces.iter_mut() {
+            improved |= piece.take(Step::Halve, integrand)?;
+        }
+        if !improved {
+            return Ok(vec![Ball::unknown(integrand.bits); atoms.len()]);
+        }
+    }
+}
