@@ -35,6 +35,14 @@ impl Matrix {
         Self::from_fn(size, size, |i, j| Expr::from(i64::from(i == j)))
     }
 
+    pub fn diagonal(entries: &[Expr]) -> Self {
+        Self::from_fn(entries.len(), entries.len(), |i, j| if i == j { entries[i].clone() } else { Expr::zero() })
+    }
+
+    pub fn into_rows(self) -> Vec<Vec<Expr>> {
+        self.rows
+    }
+
     pub fn rows(&self) -> impl Iterator<Item = &[Expr]> {
         self.rows.iter().map(Vec::as_slice)
     }

@@ -18,15 +18,15 @@ const MAX_CLEARED_DEGREE: usize = 8;
 /// F·`ends`, where row j of `ends` weighs a completion in state j.
 pub(super) fn solve(model: &SemiMarkov, ends: &Matrix) -> Result<Matrix> {
     let size = model.size();
-    let (mut rows, sources): (Vec<Vec<Expr>>, Vec<Expr>) = (0..size).map(|i| equation(model, i)).unzip();
+    let (mut rows, staying): (Vec<Vec<Expr>>, Vec<Expr>) = (0..size).map(|i| equation(model, i)).unzip();
     let (idle, working): (Vec<usize>, Vec<usize>) = (0..size).partition(|&i| model.reward[i].is_zero());
     idle.iter().for_each(|&state| eliminate(&mut rows, state));
     if working.is_empty() {
         return Ok(Matrix::from_fn(size, ends.column_count(), |_, _| Expr::zero()));
     }
     let system = Matrix::from_fn(working.len(), working.len(), |i, j| rows[working[i]][working[j]].clone());
-    let right =
-        Matrix::from_fn(working.len(), ends.column_count(), |i, j| &sources[working[i]] * &ends[(working[i], j)]);
+    let source = |state: usize, j: usize| &model.reward[state] * &staying[state] * &ends[(state, j)];
+    let right = Matrix::from_fn(working.len(), ends.column_count(), |i, j| source(working[i], j));
     let solution = system.solve(&right)?;
     Ok(Matrix::from_fn(size, ends.column_count(), |i, j| match working.binary_search(&i) {
         Ok(position) => solution[(position, j)].clone(),
@@ -34,7 +34,13 @@ pub(super) fn solve(model: &SemiMarkov, ends: &Matrix) -> Result<Matrix> {
     }))
 }
 
-/// The coefficients and the right-hand side of the equation for one state, both times any denominator of its row.
+/// The rows of [`equation`] for all states.
+pub(super) fn system(model: &SemiMarkov) -> Result<(Matrix, Vec<Expr>)> {
+    let (rows, staying) = (0..model.size()).map(|state| equation(model, state)).unzip();
+    Ok((Matrix::from_rows(rows)?, staying))
+}
+
+/// The row of I - Q(z) for one state, and (1 - Σ_k Q_ik(z))/z, both times any denominator of that row.
 fn equation(model: &SemiMarkov, state: usize) -> (Vec<Expr>, Expr) {
     let (s, rate) = (Expr::s(), &model.reward[state]);
     let row: Vec<Expr> = (0..model.size()).map(|j| model.kernel[(state, j)].clone()).collect();
@@ -54,7 +60,7 @@ fn equation(model: &SemiMarkov, state: usize) -> (Vec<Expr>, Expr) {
     };
     let coefficients =
         moves.into_iter().enumerate().map(|(j, moving)| if j == state { &scale - moving } else { -moving });
-    (coefficients.collect(), rate * staying)
+    (coefficients.collect(), staying)
 }
 
 /// The least common denominator of a row that is rational in `s`, and the numerators over it.

@@ -1,6 +1,7 @@
 //! Stochastic reward models, and the random variables that they define.
 
 mod completion;
+mod double_transforms;
 mod equations;
 mod kernel;
 mod markings;

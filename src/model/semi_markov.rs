@@ -1,10 +1,11 @@
 //! Semi-Markov processes that earn reward at a rate set by their state.
 
 use super::completion::Completion;
-use super::{equations, kernel};
+use super::double_transforms::require_no_negative_reward;
+use super::{MarkovChain, kernel};
 use crate::algebra::{Expr, Matrix};
 use crate::error::{Result, bail};
-use crate::law::{Law, RandomVariable, is_negative, require_probabilities, require_real};
+use crate::law::{Law, RandomVariable, require_probabilities, require_real};
 use crate::number::Scalar;
 use std::fmt;
 
@@ -54,21 +55,19 @@ impl SemiMarkov {
         Ok(Self { start: probabilities.to_vec(), ..self })
     }
 
-    /// The matrix F(s, v). Entry `[i][j]` transforms the probability that, from the state of row `i`, the work w is
-    /// done by the time t in that of row `j`: Laplace-Stieltjes in t, and Laplace in w.
-    pub fn completion_transform(&self) -> Result<Vec<Vec<Expr>>> {
-        self.require_no_loss()?;
-        Ok(equations::solve(self, &Matrix::identity(self.size()))?.rows().map(<[Expr]>::to_vec).collect())
-    }
-
     /// The time at which the reward first reaches an independent amount of work with this law.
     pub fn completion(&self, work: &Law) -> Result<RandomVariable> {
-        self.require_no_loss()?;
+        require_no_negative_reward(&self.reward, "a completion time")?;
         Ok(RandomVariable::new(Completion::new(&self.reachable_part(), work)?))
     }
 
     pub(crate) fn size(&self) -> usize {
         self.kernel.row_count()
+    }
+
+    /// The states and their rewards without any transition, which is all that a condition on them sees.
+    pub(crate) fn states_alone(&self) -> Result<MarkovChain> {
+        MarkovChain::new(vec![vec![Expr::zero(); self.size()]; self.size()])?.earning(&self.reward)
     }
 
     /// Without the states that never occur.
@@ -84,13 +83,6 @@ impl SemiMarkov {
     fn require_one_a_state(&self, name: &str, entries: &[Expr]) -> Result<()> {
         if entries.len() != self.size() {
             bail!("{name} has length {}, but the kernel has {} rows, one for each state", entries.len(), self.size());
-        }
-        Ok(())
-    }
-
-    fn require_no_loss(&self) -> Result<()> {
-        if let Some(i) = self.reward.iter().position(is_negative) {
-            bail!("the reward rate of state {} is negative, and a completion time needs rates of at least 0", i + 1);
         }
         Ok(())
     }

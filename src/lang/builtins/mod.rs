@@ -8,6 +8,7 @@ mod call;
 mod chains;
 mod closed_forms;
 mod comparison;
+mod double_transforms;
 mod elementary;
 mod forms;
 mod general;
@@ -47,6 +48,7 @@ const TOPICS: &[(&str, &[Builtin])] = &[
     ("Random variables", laws::MEASURES),
     ("Chains and their states", chains::BUILTINS),
     ("Models", models::BUILTINS),
+    ("Transforms of models", double_transforms::BUILTINS),
     ("Plots", plots::BUILTINS),
     ("Algebra", algebra::BUILTINS),
     ("Forms, series and limits", forms::BUILTINS),

@@ -1,12 +1,11 @@
-//! Reward models, their transforms, and their completion times.
+//! Reward models and their completion times.
 
 use std::sync::Arc;
 
 use super::{Builtin, Call};
-use crate::algebra::{Expr, Matrix};
+use crate::algebra::Expr;
 use crate::error::Result;
 use crate::lang::value::{FromValue, Value};
-use crate::law::Law;
 use crate::model::SemiMarkov;
 
 pub(super) const BUILTINS: &[Builtin] = &[
@@ -16,28 +15,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
                default. `start` is a state, 1 by default, or a list of probabilities.",
         example: "mean(completion(smp([[0, 1/(s + 1)], [exp(-s), 0]], reward=[1, 0], start=2), 3))",
         run: smp,
-    },
-    Builtin {
-        signature: "kernel(m)",
-        help: "The matrix Q(s) of a semi-Markov process, as LSTs.",
-        example: "kernel(smp([[0, a/(s + a)], [exp(-s), 0]]))",
-        run: |call| call.get::<Arc<SemiMarkov>>("m")?.kernel.clone().try_into(),
-    },
-    Builtin {
-        signature: "completion_transform(m)",
-        help: "The matrix F(s, v) of the time to complete a given work, by the states at the start and at the end: \
-               Laplace-Stieltjes in time, and Laplace in work.",
-        example: "completion_transform(smp([[0, a/(s + a)], [exp(-s), 0]], reward=[1, 0]))",
-        run: |call| Matrix::from_rows(call.get::<Arc<SemiMarkov>>("m")?.completion_transform()?)?.tidied().try_into(),
-    },
-    Builtin {
-        signature: "uncondition(F, W)",
-        help: "Theorem 1: the LST C(s) of a completion time, from its double transform F(s, v) and the law W of the work.",
-        example: "uncondition(1/(s + v + 1 - exp(-s)), Erlang(2, mu))",
-        run: |call| {
-            let (transforms, work): (Value, Law) = (call.get("F")?, call.get("W")?);
-            transforms.map(&|transform| Ok(work.uncondition(&transform)?.tidied()))
-        },
     },
     Builtin {
         signature: "completion(m, work)",

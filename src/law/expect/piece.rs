@@ -215,7 +215,8 @@ impl Piece {
         }
         let span = start - self.nodes[&(self.last - STRIDE)].point.to_f64().ln();
         let growth = if size > before { (size / before).ln() / span.max(1e-15) } else { 0.0 } + GROWTH_MARGIN;
-        let term = |&(at, weight): &(f64, Magnitude)| product(weight, size * Magnitude::exp(growth * (at - start).max(1e-15)));
+        let term =
+            |&(at, weight): &(f64, Magnitude)| product(weight, size * Magnitude::exp(growth * (at - start).max(1e-15)));
         let terms: Vec<Magnitude> = tail.iter().map(term).collect();
         let rest = geometric_sum(terms[terms.len() - 2], terms[terms.len() - 1]);
         (terms.into_iter().sum::<Magnitude>() + rest) * SAFETY

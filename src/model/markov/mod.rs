@@ -6,6 +6,7 @@ mod refine;
 mod rounded;
 mod solver;
 mod start;
+mod symbolic;
 
 pub(crate) use rates::{Graph, Rates, State, Transition, flagged};
 pub(crate) use start::Start;

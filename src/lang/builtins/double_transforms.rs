@@ -1,0 +1,73 @@
+//! The kernel of a model, and its transforms in time and work.
+
+use super::{Builtin, Call};
+use crate::algebra::{Expr, Matrix};
+use crate::error::Result;
+use crate::lang::model::Model;
+use crate::lang::value::Value;
+use crate::law::Law;
+use crate::model::MarkovChain;
+
+pub(super) const BUILTINS: &[Builtin] = &[
+    Builtin {
+        signature: "kernel(m)",
+        help: "The matrix Q(s) of a semi-Markov process or a Markov chain, as LSTs.",
+        example: "kernel(ctmc([[-a, a], [b, -b]]))",
+        run: |call| match call.get("m")? {
+            Model::SemiMarkov(process) => process.kernel.clone().try_into(),
+            other => other.chain()?.kernel()?.try_into(),
+        },
+    },
+    Builtin {
+        signature: "completion_transform(m)",
+        help: "The matrix F(s, v) of the time to complete a given work, by the states at the start and at the end: \
+               Laplace-Stieltjes in time, and Laplace in work.",
+        example: "completion_transform(smp([[0, a/(s + a)], [exp(-s), 0]], reward=[1, 0]))",
+        run: |call| match call.get("m")? {
+            Model::SemiMarkov(process) => tidied(process.completion_transform()?),
+            other => tidied(other.chain()?.completion_transform()?),
+        },
+    },
+    Builtin {
+        signature: "reward_transform(m)",
+        help: "The matrix P(s, v) of the probability that the reward at a time is at most a given work, by the states \
+               at the start and at that time: Laplace-Stieltjes in time, and Laplace in work.",
+        example: "reward_transform(ctmc([[-a, a], [b, -b]], reward=[1, 0], keep=[1/2, 1]))",
+        run: |call| match call.get("m")? {
+            Model::SemiMarkov(process) => tidied(process.reward_transform()?),
+            other => tidied(other.chain()?.reward_transform()?),
+        },
+    },
+    Builtin {
+        signature: "exit_transform(m, condition)",
+        help: "The matrix D(s, v) of the time until the condition first holds, if a given work is not done before, by \
+               the states at the start and at that time: Laplace-Stieltjes in time, and Laplace in work.",
+        example: "exit_transform(ctmc([[-a, a], [0, 0]], reward=[1, 0]), state == 2)",
+        run: |call| match call.get("m")? {
+            Model::SemiMarkov(process) => tidied(process.exit_transform(&exits(call, &process.states_alone()?)?)?),
+            other => {
+                let chain = other.chain()?;
+                tidied(chain.exit_transform(&exits(call, &chain)?)?)
+            }
+        },
+    },
+    Builtin {
+        signature: "uncondition(F, W)",
+        help: "Theorem 1: the LST C(s) of a completion time, from its double transform F(s, v) and the law W of the work.",
+        example: "uncondition(1/(s + v + 1 - exp(-s)), Erlang(2, mu))",
+        run: |call| {
+            let (transforms, work): (Value, Law) = (call.get("F")?, call.get("W")?);
+            transforms.map(&|transform| Ok(work.uncondition(&transform)?.tidied()))
+        },
+    },
+];
+
+fn tidied(rows: Vec<Vec<Expr>>) -> Result<Value> {
+    Matrix::from_rows(rows)?.tidied().try_into()
+}
+
+fn exits(call: &mut Call, chain: &MarkovChain) -> Result<Vec<bool>> {
+    let holds = call.quantity("condition", chain)?;
+    holds.require_values().map_err(|error| call.blame("condition", error.message()))?;
+    Ok(holds.support())
+}

@@ -1,0 +1,167 @@
+//! The transforms of a small chain, as formulas.
+//!
+//! With A = sI + vR - Q, they are F = A⁻¹R and P = (s/v)·A⁻¹ (Bobbio and Telek, 1995). If only a share α of a
+//! sojourn's reward survives its end, A has αR for R, and a last factor restores the reward of the sojourn in progress.
+
+use super::{MarkovChain, Start, State, flagged};
+use crate::algebra::{Expr, Matrix};
+use crate::error::{Result, bail};
+use crate::model::SemiMarkov;
+use crate::model::double_transforms::{exit_matrix, require_no_negative_reward};
+use crate::number::Scalar;
+
+/// The most states for which a linear system is solved in symbols, and for which a kernel is written out.
+const MAX_STATES_TO_SOLVE: usize = 32;
+const MAX_STATES_IN_A_KERNEL: usize = 256;
+
+impl MarkovChain {
+    /// The matrix F(s, v), as in [`SemiMarkov::completion_transform`].
+    pub fn completion_transform(&self) -> Result<Vec<Vec<Expr>>> {
+        self.require_all_kept("the completion transform")?;
+        let (states, reward) = self.all_states_and_reward()?;
+        let system = self.system(&states, |i| Expr::s() + Expr::v() * &reward[i]);
+        Ok(system.solve(&Matrix::diagonal(&reward))?.into_rows())
+    }
+
+    /// The matrix P(s, v), as in [`SemiMarkov::reward_transform`]. Reward may be lost.
+    pub fn reward_transform(&self) -> Result<Vec<Vec<Expr>>> {
+        let ((states, _), s, v) = (self.all_states_and_reward()?, Expr::s(), Expr::v());
+        let (system, ends) = self.accumulation(&states, &s, &v)?;
+        Ok(system.solve(&Matrix::diagonal(&ends))?.map(|entry| entry * &s / &v).into_rows())
+    }
+
+    /// The matrix D(s, v), as in [`SemiMarkov::exit_transform`].
+    pub fn exit_transform(&self, exits: &[bool]) -> Result<Vec<Vec<Expr>>> {
+        self.require_all_kept("the exit transform")?;
+        let (states, reward) = self.all_states_and_reward()?;
+        exit_matrix(&self.system(&states, |i| Expr::s() + Expr::v() * &reward[i]), exits)
+    }
+
+    /// The LSTs of the sojourns, by the state that follows.
+    pub(crate) fn kernel(&self) -> Result<Matrix> {
+        require_few("a kernel", self.size(), MAX_STATES_IN_A_KERNEL)?;
+        let system = self.system(&self.all_states(), |_| Expr::s());
+        let entry = |i, j| if i == j { Expr::zero() } else { -&system[(i, j)] / &system[(i, i)] };
+        Ok(Matrix::from_fn(self.size(), self.size(), entry))
+    }
+
+    /// The same process, given by its kernel.
+    pub(crate) fn as_semi_markov(&self) -> Result<SemiMarkov> {
+        self.require_all_kept("a semi-Markov process")?;
+        require_few("a formula", self.size(), MAX_STATES_TO_SOLVE)?;
+        let (reward, start) = (self.reward.clone()?, self.start_among(&self.all_states())?);
+        let reward = (0..self.size()).map(|state| reward.get(state).clone()).collect();
+        Ok(SemiMarkov { kernel: self.kernel()?, reward, start })
+    }
+
+    /// E[exp(-sT); T < ∞] for the first time T at which the chain is in a target state.
+    pub(crate) fn passage_lst(&self, target: &[bool]) -> Result<Expr> {
+        let at_once = self.given_start()?.iter().filter(|(state, _)| target[*state as usize]);
+        let at_once = Expr::sum(at_once.map(|(_, probability)| probability.clone()));
+        let states = self.states_before(target)?;
+        if states.is_empty() {
+            return Ok(at_once);
+        }
+        let arrivals = Matrix::from_fn(states.len(), 1, |i, _| self.rate_from(states[i], |next| target[next]));
+        let times = self.system(&states, |_| Expr::s()).solve(&arrivals)?;
+        Ok(at_once + times.column_times(0, &self.start_among(&states)?))
+    }
+
+    /// E exp(-s·B) for the reward B at this time.
+    pub(crate) fn accumulated_lst(&self, time: &Expr) -> Result<Expr> {
+        // Here v belongs to time, since s is taken by the reward.
+        let (states, v) = (self.states_before(&vec![false; self.size()])?, Expr::v());
+        let (system, ends) = self.accumulation(&states, &v, &Expr::s())?;
+        let ends = Matrix::from_fn(states.len(), 1, |i, _| ends[i].clone());
+        let transform = system.solve(&ends)?.column_times(0, &self.start_among(&states)?);
+        match transform.tidied().explicit_partial_fractions(&v) {
+            Some(fractions) => Ok(fractions.inverse_at(time)),
+            None => bail!(
+                "the LST of this accumulated reward has no closed form, since its poles in time have no formulas; \
+                 `reward_transform` gives the double transform"
+            ),
+        }
+    }
+
+    /// The A and b for which A⁻¹·diag(b) is E[exp(-`reward`·B(t)); the state at t], transformed from t to `time`.
+    fn accumulation(&self, states: &[usize], time: &Expr, reward: &Expr) -> Result<(Matrix, Vec<Expr>)> {
+        let rates = self.reward.clone()?;
+        let whole = |state: usize| time + reward * rates.get(state);
+        let kept = |state: usize| match &self.keep {
+            Some(keep) => time + reward * rates.get(state) * keep.get(state),
+            None => whole(state),
+        };
+        let end = |&state: &usize| {
+            let leaving = self.rate_from(state, |_| true);
+            (kept(state) + &leaving) / (whole(state) + leaving)
+        };
+        Ok((self.system(states, kept), states.iter().map(end).collect()))
+    }
+
+    /// diag(`shift`) - Q, on these states.
+    fn system(&self, states: &[usize], shift: impl Fn(usize) -> Expr) -> Matrix {
+        Matrix::from_fn(states.len(), states.len(), |i, j| match i == j {
+            true => shift(states[i]) + self.rate_from(states[i], |_| true),
+            false => -self.rate_from(states[i], |next| next == states[j]),
+        })
+    }
+
+    fn rate_from(&self, state: usize, counts: impl Fn(usize) -> bool) -> Expr {
+        Expr::sum(self.rates.row(state).filter(|(next, _)| counts(*next)).map(|(_, rate)| rate.clone()))
+    }
+
+    fn all_states(&self) -> Vec<usize> {
+        (0..self.size()).collect()
+    }
+
+    fn all_states_and_reward(&self) -> Result<(Vec<usize>, Vec<Expr>)> {
+        require_few("a double transform", self.size(), MAX_STATES_TO_SOLVE)?;
+        let (states, reward) = (self.all_states(), self.reward.clone()?);
+        let reward: Vec<Expr> = states.iter().map(|&state| reward.get(state).clone()).collect();
+        require_no_negative_reward(&reward, "a transform in the work")?;
+        Ok((states, reward))
+    }
+
+    /// The states that can occur before any target does.
+    fn states_before(&self, target: &[bool]) -> Result<Vec<usize>> {
+        let mut seen = vec![false; self.size()];
+        let mut pending: Vec<usize> = self.given_start()?.iter().map(|(state, _)| *state as usize).collect();
+        while let Some(state) = pending.pop() {
+            if !target[state] && !std::mem::replace(&mut seen[state], true) {
+                pending.extend(self.rates.row(state).map(|(next, _)| next));
+            }
+        }
+        let states: Vec<usize> = flagged(&seen).into_iter().map(|state| state as usize).collect();
+        require_few("an LST", states.len(), MAX_STATES_TO_SOLVE).map(|()| states)
+    }
+
+    fn given_start(&self) -> Result<&[(State, Expr)]> {
+        match self.start.as_ref().map_err(Clone::clone)? {
+            Start::Given(given) => Ok(given),
+            _ => bail!("a formula needs a start whose probabilities are given, not computed"),
+        }
+    }
+
+    /// The probability of starting in each of these states.
+    fn start_among(&self, states: &[usize]) -> Result<Vec<Expr>> {
+        let given = self.given_start()?;
+        let entries = |state: usize| given.iter().filter(move |(own, _)| *own as usize == state);
+        Ok(states.iter().map(|&state| Expr::sum(entries(state).map(|(_, share)| share.clone()))).collect())
+    }
+
+    fn require_all_kept(&self, wanted: &str) -> Result<()> {
+        if self.keep.is_some() {
+            bail!("{wanted} is not defined with keep below 1, where work that was done can be lost again");
+        }
+        Ok(())
+    }
+}
+
+fn require_few(wanted: &str, states: usize, most: usize) -> Result<()> {
+    if states > most {
+        bail!(
+            "{wanted} can be formed for at most {most} states, but this chain has {states}; numerical measures have no such limit"
+        );
+    }
+    Ok(())
+}
