@@ -14,6 +14,7 @@ mod forms;
 mod general;
 mod laws;
 mod lists;
+mod long_run;
 mod manual;
 mod matrices;
 mod models;
@@ -49,6 +50,7 @@ const TOPICS: &[(&str, &[Builtin])] = &[
     ("Chains and their states", chains::BUILTINS),
     ("Models", models::BUILTINS),
     ("Transforms of models", double_transforms::BUILTINS),
+    ("The long run", long_run::BUILTINS),
     ("Plots", plots::BUILTINS),
     ("Algebra", algebra::BUILTINS),
     ("Forms, series and limits", forms::BUILTINS),

@@ -1,6 +1,7 @@
 //! Continuous-time Markov chains that earn reward, from two states to millions.
 
 mod components;
+mod long_run;
 mod rates;
 mod refine;
 mod rounded;

@@ -1,5 +1,6 @@
 //! Where a chain is at time 0.
 
+use super::long_run::Equilibrium;
 use super::refine::Counted;
 use super::rounded::{Rounded, enclosed, largest, roundings};
 use super::{Rates, State};
@@ -14,6 +15,8 @@ pub(crate) enum Start {
     Given(Arc<[(State, Expr)]>),
     /// For a chain that consists of copies of another: the first state of some copies, each with its weight.
     Copies(Arc<Start>, Arc<[(State, Expr)]>),
+    /// The steady state that another start leads to.
+    Steady(Arc<Equilibrium>),
 }
 
 /// The probabilities of the states in which a chain may start. Here the absolute error is that of all together.
@@ -31,6 +34,7 @@ impl Start {
     fn states(&self) -> Vec<State> {
         match self {
             Self::Given(given) => given.iter().map(|(state, _)| *state).collect(),
+            Self::Steady(equilibrium) => equilibrium.states(),
             Self::Copies(original, copies) => {
                 let states = original.states();
                 copies.iter().flat_map(|(first, _)| states.iter().map(move |state| first + state)).collect()
@@ -47,6 +51,7 @@ impl Start {
 
     pub fn require_values(&self) -> Result<()> {
         match self {
+            Self::Steady(_) => Ok(()),
             Self::Given(weights) | Self::Copies(_, weights) => {
                 weights.iter().try_for_each(|(_, weight)| weight.require_values(&[]))
             }
@@ -57,6 +62,7 @@ impl Start {
         budget.spend(1)?;
         let probabilities = match self {
             Self::Given(given) => Rounded::of(given.iter().map(|(_, probability)| probability), bits),
+            Self::Steady(equilibrium) => equilibrium.probabilities(bits)?,
             Self::Copies(original, copies) => {
                 let own = original.weights::<R>(bits, budget)?.probabilities;
                 let shares = Rounded::<R>::of(copies.iter().map(|(_, share)| share), bits);

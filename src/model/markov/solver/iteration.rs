@@ -38,6 +38,8 @@ struct Residual<R> {
     values: Vec<R>,
     /// The most that rounding, of the rates too, can hide in one entry.
     noise: Magnitude,
+    /// The same in all entries together.
+    total_noise: Magnitude,
 }
 
 impl<R: Real> Iteration<R> {
@@ -74,7 +76,7 @@ impl<R: Real> Iteration<R> {
 
     pub fn solve(&self, right: &[R], budget: &Budget) -> Counted<Rounded<R>> {
         let (values, residual) = self.refined(&self.rows(right), budget)?;
-        Ok(Rounded { values, relative: Magnitude::ZERO, absolute: residual * self.jumps })
+        Ok(Rounded { values, relative: Magnitude::ZERO, absolute: residual.bound() * self.jumps })
     }
 
     pub fn occupation(&self, entering: &[R], budget: &Budget) -> Counted<Rounded<R>> {
@@ -84,7 +86,7 @@ impl<R: Real> Iteration<R> {
         let (values, residual) = self.refined(&equations, budget)?;
         // Each unit of flow that is unaccounted for makes at most z jumps, none slower than the slowest state's.
         let slowest = self.outflows.iter().map(R::magnitude).fold(Magnitude::INFINITY, Magnitude::min);
-        let absolute = residual * values.len() as f64 * self.jumps / slowest;
+        let absolute = residual.total_bound() * self.jumps / slowest;
         Ok(Rounded { values, relative: Magnitude::ZERO, absolute })
     }
 
@@ -96,8 +98,8 @@ impl<R: Real> Iteration<R> {
         vec![R::from_f64(0.0, self.system.bits); self.system.size()]
     }
 
-    /// Corrects the solution until its residual is rounding noise or stops falling. Gives a bound on that residual too.
-    fn refined(&self, equations: &Equations<R>, budget: &Budget) -> Counted<(Vec<R>, Magnitude)> {
+    /// Corrects the solution until its residual is rounding noise or stops falling. Gives that residual too.
+    fn refined(&self, equations: &Equations<R>, budget: &Budget) -> Counted<(Vec<R>, Residual<R>)> {
         let mut solution = self.zeros();
         let mut residual = self.residual(equations, &solution, budget)?;
         let mut is_first = true;
@@ -113,7 +115,7 @@ impl<R: Real> Iteration<R> {
         // The true solution is not negative, so this only brings an entry closer.
         let zero = R::from_f64(0.0, self.system.bits);
         solution.iter_mut().filter(|value| value.is_negative()).for_each(|value| *value = zero.clone());
-        Ok((solution, residual.bound()))
+        Ok((solution, residual))
     }
 
     fn correct(
@@ -139,7 +141,8 @@ impl<R: Real> Iteration<R> {
     }
 
     fn residual(&self, equations: &Equations<R>, solution: &[R], budget: &Budget) -> Counted<Residual<R>> {
-        let (System { graph, rates, bits, .. }, mut noise) = (&self.system, Magnitude::ZERO);
+        let System { graph, rates, bits, .. } = &self.system;
+        let (mut noise, mut total_noise) = (Magnitude::ZERO, Magnitude::ZERO);
         budget.spend(price((2 * graph.transition_count() + 4 * graph.size()) as f64, *bits))?;
         let entry = |state: usize| {
             let (row, outflow) = (equations.graph.row(state), &self.outflows[state]);
@@ -157,11 +160,11 @@ impl<R: Real> Iteration<R> {
                 value if equations.is_transposed => (value, error),
                 value => (value.div(outflow), error / outflow.magnitude() + R::UNDERFLOW),
             };
-            noise = noise.max(error);
+            (noise, total_noise) = (noise.max(error), total_noise + error);
             value
         };
         let values = (0..graph.size()).map(entry).collect();
-        Ok(Residual { values, noise })
+        Ok(Residual { values, noise, total_noise })
     }
 }
 
@@ -169,6 +172,11 @@ impl<R: Real> Residual<R> {
     /// On each entry of the exact residual. The margin covers errors of second order.
     fn bound(&self) -> Magnitude {
         (largest(&self.values) + self.noise) * 1.1
+    }
+
+    /// On the sum of their sizes.
+    fn total_bound(&self) -> Magnitude {
+        (self.values.iter().map(R::magnitude).sum::<Magnitude>() + self.total_noise) * 1.1
     }
 }
 

@@ -6,7 +6,8 @@ use crate::number::{Ball, BigFloat, DoubleDouble, Rational, Scalar, ratio};
 /// Each state leads to a higher one, and to some others, at rates that lie up to 10^`spread` apart.
 fn seeded_rates(seed: u64, size: u32, spread: u32) -> Rates {
     let mut random = fastrand::Rng::with_seed(seed);
-    let values = (0..8).map(|_| Expr::from(ratio(random.i64(1..30), 7 * 10_i64.pow(random.u32(0..=spread))))).collect();
+    let values =
+        (0..8).map(|_| Expr::number(ratio(random.i64(1..30), 7 * 10_u64.pow(random.u32(0..=spread))))).collect();
     let row = |state| {
         let mut targets: Vec<State> = (0..random.usize(0..4)).map(|_| random.u32(0..size)).collect();
         targets.push(random.u32(state + 1..=size));

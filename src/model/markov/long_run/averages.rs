@@ -1,0 +1,89 @@
+//! The long-run mean and variance of a quantity's integral, at one tier.
+
+use super::Equilibrium;
+use crate::algebra::{Evaluator, Expr};
+use crate::law::is_negative;
+use crate::model::markov::refine::{Counted, price};
+use crate::model::markov::rounded::Rounded;
+use crate::model::markov::solver::Solver;
+use crate::model::quantity::Quantity;
+use crate::number::{Ball, Budget, Magnitude, Real, Scalar};
+
+/// The products in one operation on balls.
+const BALL_PRODUCTS: f64 = 4.0;
+
+impl Equilibrium {
+    pub(super) fn mean<R: Real>(&self, quantity: &Quantity, bits: u32) -> Counted<Ball<R>> {
+        self.over_classes(self.class_means(quantity, bits)?, bits)
+    }
+
+    pub(super) fn class_means<R: Real>(&self, quantity: &Quantity, bits: u32) -> Counted<Vec<Ball<R>>> {
+        let values = balls(quantity, bits);
+        self.in_each_class(|_, state| values[quantity.kinds[state] as usize].clone(), bits)
+    }
+
+    /// Where all classes have the same mean. Within a class it is 2·π((f - m)·h), for the mean m and the h that solves
+    /// -Q·h = f - m: the excess that is earned until the anchor is reached.
+    pub(super) fn variance<R: Real>(&self, quantity: &Quantity, bits: u32, budget: &Budget) -> Counted<Ball<R>> {
+        let (inside, means) = (self.classes.between_anchors(), self.class_means::<R>(quantity, bits)?);
+        budget.spend(price(6.0 * BALL_PRODUCTS * inside.len() as f64, bits))?;
+        let solver = Solver::<R>::new(&self.rates, &inside, bits, budget)?;
+        let earned = |part: fn(&Expr) -> Expr| {
+            let rates = Rounded::<R>::of(&*quantity.map(part).values, bits);
+            let right = inside.iter().map(|&state| rates.values[quantity.kinds[state as usize] as usize].clone());
+            let solution = solver.solve(&Vec::from_iter(right), budget)?;
+            Ok(Rounded { relative: solution.relative + rates.relative, ..solution })
+        };
+        let gains = earned(|value| if is_negative(value) { Expr::zero() } else { value.clone() })?;
+        let losses = earned(|value| if is_negative(value) { value.neg() } else { Expr::zero() })?;
+        let (times, values) = (earned(|_| Expr::one())?, balls::<R>(quantity, bits));
+        let term = |class: usize, state: usize| {
+            let Ok(position) = inside.binary_search(&(state as u32)) else { return Ball::zero(bits) };
+            let [gain, loss, time] = [&gains, &losses, &times].map(|part| {
+                let value = &part.values[position];
+                widened(Ball::real(value.clone()), value.magnitude(), part.relative, part.absolute)
+            });
+            let excess = gain.sub(&loss).sub(&means[class].mul(&time));
+            values[quantity.kinds[state] as usize].sub(&means[class]).mul(&excess)
+        };
+        Ok(self.over_classes(self.in_each_class(term, bits)?, bits)?.ldexp(1))
+    }
+
+    /// The average of a function of the class and the state.
+    fn in_each_class<R: Real>(&self, value: impl Fn(usize, usize) -> Ball<R>, bits: u32) -> Counted<Vec<Ball<R>>> {
+        let shares = self.shares::<R>(bits)?;
+        let average = |(number, members): (usize, &[u32])| {
+            let terms = members.iter().map(|&state| (state as usize, value(number, state as usize)));
+            weighted(&shares.within, terms, bits)
+        };
+        Ok(self.classes.closed.iter().map(|class| &*class.members).enumerate().map(average).collect())
+    }
+
+    fn over_classes<R: Real>(&self, values: Vec<Ball<R>>, bits: u32) -> Counted<Ball<R>> {
+        Ok(weighted(&self.shares::<R>(bits)?.of_classes, values.into_iter().enumerate(), bits))
+    }
+}
+
+/// By kind.
+fn balls<R: Real>(quantity: &Quantity, bits: u32) -> Vec<Ball<R>> {
+    let mut evaluator = Evaluator::<R>::new(bits);
+    quantity.values.iter().map(|value| evaluator.value(value)).collect()
+}
+
+/// Sums values, each with the position of its weight. The weights' absolute error is that of all together.
+fn weighted<R: Real>(weights: &Rounded<R>, terms: impl Iterator<Item = (usize, Ball<R>)>, bits: u32) -> Ball<R> {
+    let (mut sum, mut size, mut largest) = (Ball::zero(bits), Magnitude::ZERO, Magnitude::ZERO);
+    for (position, value) in terms.filter(|(_, value)| !value.is_zero()) {
+        let term = value.mul(&Ball::real(weights.values[position].clone()));
+        (sum, size, largest) = (sum.add(&term), size + term.upper(), largest.max(value.upper()));
+    }
+    widened(sum, size, weights.relative, weights.absolute * largest)
+}
+
+/// Adds the errors of a [`Rounded`] to a sum whose terms have this size in all.
+fn widened<R: Real>(sum: Ball<R>, size: Magnitude, relative: Magnitude, absolute: Magnitude) -> Ball<R> {
+    if relative > Magnitude::of(0.25) {
+        return Ball::unknown(sum.bits());
+    }
+    sum.widened((size * relative + absolute) * (Magnitude::ONE + relative * 2.0))
+}

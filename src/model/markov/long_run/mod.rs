@@ -1,0 +1,142 @@
+//! What a chain does in the long run.
+
+mod averages;
+mod classes;
+mod equilibrium;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use equilibrium::Equilibrium;
+
+use super::refine::{Counted, allowance, refine};
+use super::{MarkovChain, Start, State};
+use crate::algebra::{Evaluator, Expr};
+use crate::error::Result;
+use crate::invert::Options;
+use crate::model::quantity::Quantity;
+use crate::number::{Accuracy, Ball, BigFloat, DOUBLE_DOUBLE_BITS, Estimate, Magnitude, Scalar, with_tier};
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+const METHOD: &str = "balance equations";
+/// The precisions at which the means of closed classes are compared.
+const COMPARISONS: [u32; 3] = [DOUBLE_DOUBLE_BITS, 256, 1024];
+
+impl MarkovChain {
+    /// The long-run average, from the chain's start, of a quantity that has one value for each state.
+    pub fn steady(&self, quantity: &[Expr], options: &Options) -> Result<Estimate> {
+        options.check()?;
+        self.average_of(&quantity.iter().cloned().collect(), &options.accuracy)
+    }
+
+    /// The same chain, started in the steady state that its own start leads to.
+    pub fn stationary(self) -> Result<Self> {
+        Ok(Self { start: Ok(Start::Steady(self.equilibrium()?)), ..self })
+    }
+
+    /// The limit of E B(t)/t, where B(t) is the reward accumulated by the time t.
+    pub fn longrun_mean(&self, options: &Options) -> Result<Estimate> {
+        options.check()?;
+        self.average_of(&self.lasting_reward()?, &options.accuracy)
+    }
+
+    /// The limit of Var B(t)/t. It is infinite if the chain can end up in closed classes with different means.
+    pub fn longrun_variance(&self, options: &Options) -> Result<Estimate> {
+        options.check()?;
+        let (equilibrium, reward, accuracy) = (self.equilibrium()?, self.lasting_reward()?, &options.accuracy);
+        reward.require_values()?;
+        if equilibrium.only_value(&reward).is_some() {
+            return Ok(Estimate::exact(0.into(), accuracy));
+        }
+        // Measuring from the anchors changes no variance, and keeps a nearly constant reward from cancelling.
+        let excess = equilibrium.above_anchors(&reward);
+        let is_constant_in_each_class = equilibrium.only_value(&excess).is_some();
+        let gap = if is_constant_in_each_class { None } else { equilibrium.gap_between_means(&reward) };
+        let Some(gap) = gap else { return Ok(Estimate::infinite(Ordering::Greater, accuracy)) };
+        if gap > Accuracy::digits(accuracy.digits.min(200)).zero_tolerance() {
+            let reason = "the work budget ran out before the means of the closed classes could be told apart";
+            return Ok(Estimate::within(Ball::unknown(64), accuracy, METHOD).noting(reason));
+        }
+        let budget = allowance(&self.rates.graph);
+        Ok(equilibrium.refined(
+            accuracy,
+            |bits| with_tier!(bits, R => Ok(equilibrium.variance::<R>(&excess, bits, &budget)?.to_big())),
+        ))
+    }
+
+    pub(crate) fn average_of(&self, quantity: &Quantity, accuracy: &Accuracy) -> Result<Estimate> {
+        self.check_real("the quantity", quantity)?;
+        quantity.require_values()?;
+        let equilibrium = self.equilibrium()?;
+        Ok(match equilibrium.only_value(quantity) {
+            Some(value) => match value.as_rational() {
+                Some(fraction) => Estimate::exact(fraction.clone(), accuracy),
+                None => equilibrium.refined(
+                    accuracy,
+                    |bits| with_tier!(bits, R => Ok(Evaluator::<R>::new(bits).value(value).to_big())),
+                ),
+            },
+            None => equilibrium
+                .refined(accuracy, |bits| with_tier!(bits, R => Ok(equilibrium.mean::<R>(quantity, bits)?.to_big()))),
+        })
+    }
+
+    fn equilibrium(&self) -> Result<Arc<Equilibrium>> {
+        Ok(Equilibrium::new(&self.rates, self.numerical_start()?))
+    }
+
+    /// The rates of the reward that is kept. The sojourn in an absorbing state never ends, so it loses nothing.
+    fn lasting_reward(&self) -> Result<Quantity> {
+        let reward = self.reward.clone()?;
+        let Some(keep) = &self.keep else { return Ok(reward) };
+        let is_absorbing = Quantity::indicator(self.rates.graph.rows().map(<[_]>::is_empty));
+        let kept = keep.zip(&is_absorbing, |share, flag| if flag.is_zero() { share.clone() } else { Expr::one() });
+        Ok(reward.zip(&kept, Expr::mul))
+    }
+}
+
+impl Equilibrium {
+    fn refined(&self, accuracy: &Accuracy, compute: impl Fn(u32) -> Counted<Ball<BigFloat>>) -> Estimate {
+        // A guess at the growth of the solver's error bounds, which saves a large chain the attempt in f64.
+        let roundings = 30.0 * self.rates.graph.transition_count() as f64 * (self.rates.size() as f64).sqrt();
+        refine(1, roundings, accuracy, METHOD, |bits| Ok(vec![compute(bits)?])).remove(0)
+    }
+
+    /// The quantity's value, if it is the same throughout the closed classes.
+    fn only_value<'a>(&self, quantity: &'a Quantity) -> Option<&'a Expr> {
+        let mut occurs = vec![false; quantity.values.len()];
+        self.classes.recurrent().for_each(|state| occurs[quantity.kinds[state as usize] as usize] = true);
+        let mut values = quantity.values.iter().zip(occurs).filter_map(|(value, occurs)| occurs.then_some(value));
+        values.next().filter(|&first| values.all(|value| (value - first).vanishes()))
+    }
+
+    /// The quantity less its value at the anchor of each state's class.
+    fn above_anchors(&self, quantity: &Quantity) -> Quantity {
+        let anchors =
+            (0..quantity.len() as State).map(|state| self.classes.of(state).map_or(state, |class| class.anchor));
+        let at_anchors = Quantity::from_kinds(&quantity.values, anchors.map(|anchor| quantity.kinds[anchor as usize]));
+        quantity.zip(&at_anchors, |value, base| {
+            Some(value - base).filter(|rest| !rest.vanishes()).unwrap_or_else(Expr::zero)
+        })
+    }
+
+    /// How far apart the means of the closed classes may be, relative to their size; `None` if two certainly differ.
+    fn gap_between_means(&self, quantity: &Quantity) -> Option<Magnitude> {
+        if self.classes.closed.len() == 1 {
+            return Some(Magnitude::ZERO);
+        }
+        let mut gap = Magnitude::INFINITY;
+        for bits in COMPARISONS {
+            with_tier!(bits, R => {
+                let Ok(means) = self.class_means::<R>(quantity, bits) else { break };
+                let differences = || means.iter().map(|mean| mean.sub(&means[0]));
+                if differences().any(|difference| difference.is_finite() && !difference.contains_zero()) {
+                    return None;
+                }
+                let size = if means[0].contains_zero() { Magnitude::ONE } else { means[0].lower() };
+                gap = gap.min(differences().map(|difference| difference.upper()).fold(Magnitude::ZERO, Magnitude::max) / size);
+            });
+        }
+        Some(gap)
+    }
+}
