@@ -179,6 +179,14 @@ pub(crate) trait FromValue: Sized {
     fn from_value(value: Value) -> Result<Self>;
 }
 
+/// Applies a function to an argument, or to each item if it is a list.
+pub(crate) fn each<T: FromValue>(argument: Value, function: &dyn Fn(T) -> Result<Value>) -> Result<Value> {
+    match argument {
+        Value::List(list) => Value::list(list.iter().map(|item| each(item, function))),
+        one => function(T::from_value(one)?),
+    }
+}
+
 impl FromValue for Value {
     fn from_value(value: Value) -> Result<Self> {
         Ok(value)
@@ -270,7 +278,7 @@ impl FromValue for Matrix {
 /// An argument that is one time or a list of them. The result of the call takes the same shape.
 pub(crate) struct Times {
     pub(crate) points: Points,
-    is_list: bool,
+    pub(crate) is_list: bool,
 }
 
 impl Times {

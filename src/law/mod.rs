@@ -13,7 +13,7 @@ mod uncondition;
 mod variable;
 
 pub(crate) use check::{is_negative, require_not_negative, require_probabilities, require_real};
-pub(crate) use moments::moments_from_expansion;
+pub(crate) use moments::{Moments, moments_from_expansion};
 pub(crate) use phase_type::Phases;
 pub use variable::RandomVariable;
 pub(crate) use variable::{Curve, Distribution, Prepared};
@@ -86,8 +86,9 @@ impl Distribution for Law {
         self.lst.require_values(&["s"])
     }
 
-    fn moments(&self, highest: usize, _: &Options) -> Result<Vec<Expr>> {
+    fn moments(&self, highest: usize, _: &Options) -> Result<Moments> {
         moments_from_expansion(&self.lst, &Expr::one(), highest, |coefficient| Ok(coefficient.clone()))
+            .map(Moments::from)
     }
 
     fn upper_end(&self) -> Option<Expr> {

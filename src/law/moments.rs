@@ -1,9 +1,116 @@
-//! Moments from the expansion of a Laplace-Stieltjes transform at s = 0.
+//! Moments: formulas of them to the digits asked for, and how they follow from a transform.
 
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
-use crate::number::{Accuracy, NoSeries, Rational, Scalar};
+use crate::invert::Options;
+use crate::number::{Accuracy, Estimate, MAX_DIGITS, NoSeries, Rational, Scalar, ratio};
 use std::cmp::Ordering;
+
+/// At a formula of numerical moments, each with more digits.
+const ATTEMPTS: usize = 4;
+
+/// P(X < ∞), and then the moments from order 1 up. Those that are not exact carry their error.
+pub(crate) struct Moments {
+    pub values: Vec<Expr>,
+    /// The method behind them, unless it is plain arithmetic, and why it fell short if it did.
+    pub method: Option<&'static str>,
+    pub shortfalls: Vec<String>,
+}
+
+impl From<Vec<Expr>> for Moments {
+    fn from(values: Vec<Expr>) -> Self {
+        Self { values, method: None, shortfalls: Vec::new() }
+    }
+}
+
+impl Moments {
+    /// `values` were formed from `estimates`.
+    fn through(values: Vec<Expr>, estimates: &[Estimate]) -> Self {
+        let shortfalls = estimates.iter().filter(|estimate| !estimate.met).flat_map(|estimate| estimate.notes.clone());
+        Self { values, method: estimates.last().map(|estimate| estimate.method), shortfalls: shortfalls.collect() }
+    }
+
+    /// From the coefficients E X^j/j!.
+    pub fn of_series(series: &[Estimate]) -> Self {
+        let factorials = (1..)
+            .scan(Expr::one(), |factorial, next| Some(std::mem::replace(factorial, &*factorial * Expr::from(next))));
+        Self::through(
+            series.iter().zip(factorials).map(|(term, factorial)| Expr::from(term) * factorial).collect(),
+            series,
+        )
+    }
+
+    /// Of a variable that is finite with this probability, which is below 1.
+    pub fn defective(mass: &Estimate, highest: usize) -> Self {
+        let infinite = std::iter::repeat_n(Expr::infinity(Ordering::Greater), highest);
+        Self::through([Expr::from(mass)].into_iter().chain(infinite).collect(), std::slice::from_ref(mass))
+    }
+
+    /// Those of `factor`·X + `offset`.
+    pub fn of_affine_image(self, factor: &Expr, offset: &Expr) -> Self {
+        let moment = |order: usize| {
+            let mut binomial = Rational::ONE;
+            Expr::sum((0..=if offset.is_zero() { 0 } else { order }).map(|k| {
+                let term = (&self.values[order - k] * factor.powi((order - k) as i64) * offset.powi(k as i64))
+                    .scale(&binomial);
+                binomial *= ratio((order - k) as i64, k as u64 + 1);
+                term
+            }))
+        };
+        Self { values: (0..self.values.len()).map(moment).collect(), ..self }
+    }
+
+    /// The digits of the least accurate.
+    fn digits(&self) -> f64 {
+        let measured =
+            self.values.iter().filter(|value| value.is_measured()).map(|value| value.ball(value.zero_test_bits()));
+        measured.map(|ball| (ball.size() / ball.radius()).log10()).fold(f64::INFINITY, f64::min)
+    }
+}
+
+/// Asks for the moments again, with more digits, while too many of them cancel in `formulas`.
+pub(super) fn formulas_of_moments(
+    options: &Options,
+    moments: impl Fn(&Options) -> Result<Moments>,
+    formulas: impl Fn(&[Expr]) -> Vec<Expr>,
+) -> Result<Vec<Estimate>> {
+    let (wanted, mut best) = (options.accuracy, Vec::<Estimate>::new());
+    let mut accuracy = Accuracy { atol: None, ..wanted };
+    for _ in 0..ATTEMPTS {
+        let moments = moments(&Options { accuracy, ..*options })?;
+        let values = formulas(&moments.values);
+        let explained = |mut estimate: Estimate| {
+            if estimate.value().is_infinite() && !moments.values[0].is_one() {
+                return estimate.noting("the variable is infinite with a positive probability");
+            }
+            estimate.method = moments.method.filter(|_| estimate.method != "exact").unwrap_or(estimate.method);
+            if !estimate.met && !moments.shortfalls.is_empty() {
+                estimate.notes.clear();
+            }
+            moments.shortfalls.iter().fold(estimate, Estimate::unless_met)
+        };
+        let estimates: Vec<Estimate> =
+            values.iter().map(|value| value.estimate(&wanted).map(explained)).collect::<Result<_>>()?;
+        let lack =
+            |estimate: &Estimate| (estimate.ball(64).radius() / wanted.tolerance(estimate.ball(64).lower())).log10();
+        let lacking = estimates.iter().filter(|estimate| !estimate.met).map(lack).reduce(f64::max);
+        let is_worse = |(new, old): (&Estimate, &Estimate)| !new.met && new.ball(64).radius() > old.ball(64).radius();
+        if estimates.iter().zip(&best).any(is_worse) {
+            return Ok(best.into_iter().map(|old| moments.shortfalls.iter().fold(old, Estimate::unless_met)).collect());
+        }
+        best = estimates;
+        let can_improve =
+            wanted.precision.is_none() && moments.shortfalls.is_empty() && values.iter().any(Expr::is_measured);
+        let Some(lacking) = lacking.filter(|_| can_improve) else { break };
+        let asked = f64::from(accuracy.digits);
+        let (had, more) = (
+            moments.digits().clamp(asked, 3.0 * asked + 30.0),
+            if lacking.is_finite() { lacking + 0.5 } else { asked + 20.0 },
+        );
+        accuracy.digits = ((had + more).ceil() as u32).min(MAX_DIGITS);
+    }
+    Ok(best)
+}
 
 /// P(X < ∞), and then the moments of X of orders 1 to `highest`.
 ///

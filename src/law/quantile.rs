@@ -21,7 +21,7 @@ pub(super) fn find(distribution: &dyn Distribution, level: &Expr, options: &Opti
         bail!("the probability must be from 0 to 1, not {}", level.abridged());
     }
     // Moments only guide the search, which can do without them.
-    let moments = distribution.moments(1, options).ok();
+    let moments = distribution.moments(1, options).ok().map(|moments| moments.values);
     if moments.as_ref().is_some_and(|moments| is_negative(&(&moments[0] - level))) {
         return Ok(Estimate::infinite(Ordering::Greater, accuracy).noting("the cdf stays below this probability"));
     }

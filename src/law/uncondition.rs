@@ -83,7 +83,7 @@ impl Law {
         let fractions = transform.partial_fractions(&Expr::v())?;
         let at_zero = fractions.parts().find(|part| part.pole.vanishes())?;
         let degree = at_zero.coefficients.iter().rposition(|coefficient| !coefficient.vanishes())?;
-        let diverges = !self.moments(degree, options).ok()?[degree].is_finite();
+        let diverges = !self.moments(degree, options).ok()?.values[degree].is_finite();
         at_zero.coefficients[degree].sign().filter(|_| diverges).map(Expr::infinity)
     }
 

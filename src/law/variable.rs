@@ -1,18 +1,18 @@
 //! Random variables, and the measures that all of them have.
 
+use super::moments::{Moments, formulas_of_moments};
 use super::{Law, quantile};
 use crate::algebra::{Expr, Points};
 use crate::error::{Result, bail};
 use crate::invert::{Inverse, Options, invert};
-use crate::number::{Accuracy, Estimate, Estimates, Scalar};
+use crate::number::{Estimate, Estimates, Scalar, watch::Task};
 use std::fmt;
 use std::sync::Arc;
 
 const MAX_MOMENT: usize = 200;
-/// Digits beyond those asked for, in successive attempts at a formula of numerical moments.
-const GUARD_DIGITS: [u32; 3] = [2, 14, 50];
 
-/// A random time or amount that is not negative and may be infinite: a [`Law`], or a measure of a model.
+/// A random time or amount, which may be infinite: a [`Law`], or a measure of a model. Only accumulated reward may be
+/// negative.
 ///
 /// Its measures are numerical, so every symbol in it needs a value. An f64 argument is taken as exact.
 #[derive(Clone, Debug)]
@@ -26,8 +26,17 @@ pub(crate) trait Distribution: fmt::Debug + Send + Sync {
     /// An error that names a symbol with no value.
     fn require_values(&self) -> Result<()>;
 
-    /// P(X < ∞), and then the moments of orders 1 to `highest`. Those that are not exact carry their error.
-    fn moments(&self, highest: usize, options: &Options) -> Result<Vec<Expr>>;
+    fn moments(&self, highest: usize, options: &Options) -> Result<Moments>;
+
+    /// Two moments of a variable with the same variance, in which less of them cancels.
+    fn moments_for_variance(&self, options: &Options) -> Result<Moments> {
+        self.moments(2, options)
+    }
+
+    /// If the variable may be negative: one that is not, and what must be added to it.
+    fn shifted(&self) -> Option<(RandomVariable, Expr)> {
+        None
+    }
 
     fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {
         curve.of_lst(&self.lst()?, times, options)
@@ -95,6 +104,11 @@ impl Prepared<'_> {
         let inverse = Inverse::new(&curve.transform(lst, &Expr::one()), horizon, options)?;
         Ok(Self { jumps: inverse.delays(), at: Box::new(move |time| Ok(inverse.at(time))) })
     }
+
+    pub fn over(&self, times: &Points) -> Result<Estimates> {
+        let task = Task::new("times", times.len());
+        times.iter().map(|time| (self.at)(&time).inspect(|_| task.advance(1))).collect()
+    }
 }
 
 impl From<Law> for RandomVariable {
@@ -158,12 +172,12 @@ impl RandomVariable {
 
     /// E (X - E X)².
     pub fn variance(&self, options: &Options) -> Result<Estimate> {
-        Ok(self.formulas_of_moments(2, options, |moments| vec![variance(moments)])?.remove(0))
+        self.of_variance(options, |variance| variance)
     }
 
     /// The square root of the variance.
     pub fn stddev(&self, options: &Options) -> Result<Estimate> {
-        Ok(self.formulas_of_moments(2, options, |moments| vec![variance(moments).sqrt()])?.remove(0))
+        self.of_variance(options, |variance| variance.sqrt())
     }
 
     pub(crate) fn moments(&self, orders: &[usize], options: &Options) -> Result<Vec<Estimate>> {
@@ -172,11 +186,19 @@ impl RandomVariable {
             bail!("the order of a moment can be at most {MAX_MOMENT}, not {highest}");
         }
         let pick = |moments: &[Expr], order: usize| if order == 0 { Expr::one() } else { moments[order].clone() };
-        self.formulas_of_moments(highest, options, |moments| orders.iter().map(|&order| pick(moments, order)).collect())
+        let distribution = self.numerical(options)?;
+        let chosen = |moments: &[Expr]| orders.iter().map(|&order| pick(moments, order)).collect();
+        formulas_of_moments(options, |options| distribution.moments(highest, options), chosen)
     }
 
     pub(crate) fn exact_quantile(&self, probability: &Expr, options: &Options) -> Result<Estimate> {
-        quantile::find(self.numerical(options)?, probability, options)
+        let Some((shifted, offset)) = self.numerical(options)?.shifted() else {
+            return quantile::find(&*self.0, probability, options);
+        };
+        // The sum may cancel.
+        let found = quantile::find(&*shifted.0, probability, &options.digits(options.accuracy.digits + 4))?;
+        let moved = (Expr::from(&found) + offset).estimate(&options.accuracy)?;
+        Ok(found.notes.iter().fold(Estimate { method: found.method, ..moved }, Estimate::noting))
     }
 
     pub(crate) fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {
@@ -198,35 +220,12 @@ impl RandomVariable {
         Ok(&*self.0)
     }
 
-    /// Asks for the moments again, with more digits, while too many of them cancel in `formulas`.
-    fn formulas_of_moments(
-        &self,
-        highest: usize,
-        options: &Options,
-        formulas: impl Fn(&[Expr]) -> Vec<Expr>,
-    ) -> Result<Vec<Estimate>> {
-        let (distribution, wanted) = (self.numerical(options)?, options.accuracy);
-        let mut estimates = Vec::new();
-        for guard in GUARD_DIGITS {
-            let accuracy = Accuracy { digits: wanted.digits + guard, atol: None, ..wanted };
-            let moments = distribution.moments(highest, &Options { accuracy, ..*options })?;
-            let values = formulas(&moments);
-            let explained = |estimate: Estimate| match estimate.value().is_infinite() && !moments[0].is_one() {
-                true => estimate.noting("the variable is infinite with a positive probability"),
-                false => estimate,
-            };
-            estimates = values.iter().map(|value| value.estimate(&wanted).map(explained)).collect::<Result<_>>()?;
-            if estimates.iter().all(Estimate::is_met)
-                || wanted.precision.is_some()
-                || !values.iter().any(Expr::is_measured)
-            {
-                break;
-            }
-        }
-        Ok(estimates)
+    fn of_variance(&self, options: &Options, function: fn(Expr) -> Expr) -> Result<Estimate> {
+        let distribution = self.numerical(options)?;
+        let variance = |moments: &[Expr]| {
+            if moments[2].is_finite() { &moments[2] - moments[1].powi(2) } else { moments[2].clone() }
+        };
+        let formula = |moments: &[Expr]| vec![function(variance(moments))];
+        Ok(formulas_of_moments(options, |options| distribution.moments_for_variance(options), formula)?.remove(0))
     }
-}
-
-fn variance(moments: &[Expr]) -> Expr {
-    if moments[2].is_finite() { &moments[2] - moments[1].powi(2) } else { moments[2].clone() }
 }

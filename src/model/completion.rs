@@ -4,7 +4,7 @@ use super::{SemiMarkov, equations};
 use crate::algebra::{Expr, Matrix, Points};
 use crate::error::{Result, bail};
 use crate::invert::{Options, checked_times, invert2};
-use crate::law::{Curve, Distribution, Law, Prepared, is_negative, moments_from_expansion};
+use crate::law::{Curve, Distribution, Law, Moments, Prepared, is_negative, moments_from_expansion};
 use crate::number::{Estimate, Estimates, Scalar};
 use std::cmp::Ordering;
 use std::sync::OnceLock;
@@ -78,16 +78,16 @@ impl Distribution for Completion {
     }
 
     /// Expanding in `s` first leaves a function of the work alone to be averaged.
-    fn moments(&self, highest: usize, options: &Options) -> Result<Vec<Expr>> {
+    fn moments(&self, highest: usize, options: &Options) -> Result<Moments> {
         let up_to = |highest| {
             moments_from_expansion(&self.transform, &Expr::v().recip(), highest, |term| {
                 self.work.average(term, options)
             })
         };
-        let Some(endless_work) = self.work.defect() else { return up_to(highest) };
+        let Some(endless_work) = self.work.defect() else { return up_to(highest).map(Moments::from) };
         let mut moments = vec![Expr::infinity(Ordering::Greater); highest + 1];
         moments[0] = &up_to(0)?[0] - endless_work;
-        Ok(moments)
+        Ok(moments.into())
     }
 
     fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {

@@ -99,6 +99,11 @@ impl Quantity {
         }
     }
 
+    /// For so many copies of the states.
+    pub fn repeated(&self, copies: usize) -> Self {
+        Self { values: self.values.clone(), kinds: self.kinds.repeat(copies).into() }
+    }
+
     /// Whether the test holds, for each state.
     pub fn flags(&self, test: impl FnMut(&Expr) -> bool) -> Vec<bool> {
         let holds: Vec<bool> = self.values.iter().map(test).collect();

@@ -5,7 +5,7 @@ use super::{Builtin, Call};
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::invert::Options;
-use crate::lang::value::{FromValue, Times, Value};
+use crate::lang::value::{FromValue, Times, Value, each};
 use crate::law::{Curve, Law, RandomVariable};
 use crate::number::Estimate;
 
@@ -89,9 +89,10 @@ pub(super) const MEASURES: &[Builtin] = &[
         help: "The least x at which the cdf reaches p; inf if it never does.",
         example: "quantile(Erlang(2, 1), [0.5, 0.999])",
         run: |call| {
-            let (variable, levels, options): (RandomVariable, Value, _) =
-                (call.get("X")?, call.get("p")?, options(call)?);
-            levels.map_to_values(&|level| variable.exact_quantile(&level, &options).map(Value::from))
+            let (levels, options): (Value, _) = (call.get("p")?, options(call)?);
+            of_each(call, &|variable| {
+                levels.map_to_values(&|level| variable.exact_quantile(&level, &options).map(Value::from))
+            })
         },
     },
     Builtin {
@@ -120,23 +121,38 @@ pub(super) const MEASURES: &[Builtin] = &[
     },
 ];
 
+/// The argument `X` may be a list of variables, such as the reward at several times.
+fn of_each(call: &mut Call, measure: &dyn Fn(RandomVariable) -> Result<Value>) -> Result<Value> {
+    let variables: Value = call.get("X")?;
+    if variables.as_list().is_some() {
+        return each(variables, measure);
+    }
+    measure(RandomVariable::from_value(variables).map_err(|error| call.blame("X", format!("argument `X`: {error}")))?)
+}
+
 fn curve(call: &mut Call, curve: &Curve) -> Result<Value> {
-    let (variable, times): (RandomVariable, Times) = (call.get("X")?, call.get("x")?);
-    Ok(times.shape(variable.curve(curve, &times.points, &options(call)?)?))
+    let (times, options): (Times, _) = (call.get("x")?, options(call)?);
+    of_each(call, &|variable| Ok(times.shape(variable.curve(curve, &times.points, &options)?)))
 }
 
 fn summary(call: &mut Call, measure: fn(&RandomVariable, &Options) -> Result<Estimate>) -> Result<Value> {
-    measure(&call.get("X")?, &options(call)?).map(Value::from)
+    let options = options(call)?;
+    of_each(call, &|variable| measure(&variable, &options).map(Value::from))
 }
 
 fn moment(call: &mut Call) -> Result<Value> {
-    let (variable, orders, options): (RandomVariable, Value, _) = (call.get("X")?, call.get("n")?, options(call)?);
-    let blame = |error| call.blame("n", format!("the order of a moment: {error}"));
-    if orders.as_list().is_none() {
-        return variable.moment(usize::from_value(orders).map_err(blame)?, &options).map(Value::from);
-    }
-    let moments = variable.moments(&Vec::from_value(orders).map_err(blame)?, &options)?;
-    Value::list(moments.into_iter().map(|moment| Ok(moment.into())))
+    let (orders, options): (Value, _) = (call.get("n")?, options(call)?);
+    let is_list = orders.as_list().is_some();
+    let orders = if is_list { Vec::from_value(orders) } else { usize::from_value(orders).map(|order| vec![order]) };
+    let orders = orders.map_err(|error| call.blame("n", format!("the order of a moment: {error}")))?;
+    of_each(call, &|variable| {
+        let mut moments = variable.moments(&orders, &options)?;
+        if is_list {
+            Value::list(moments.into_iter().map(|moment| Ok(moment.into())))
+        } else {
+            Ok(moments.remove(0).into())
+        }
+    })
 }
 
 impl From<Law> for Value {

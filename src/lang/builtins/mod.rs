@@ -17,6 +17,7 @@ mod lists;
 mod long_run;
 mod manual;
 mod matrices;
+mod measures;
 mod models;
 mod plots;
 mod signature;
@@ -51,6 +52,7 @@ const TOPICS: &[(&str, &[Builtin])] = &[
     ("Models", models::BUILTINS),
     ("Transforms of models", double_transforms::BUILTINS),
     ("The long run", long_run::BUILTINS),
+    ("Measures in time", measures::BUILTINS),
     ("Plots", plots::BUILTINS),
     ("Algebra", algebra::BUILTINS),
     ("Forms, series and limits", forms::BUILTINS),

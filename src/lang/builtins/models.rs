@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::{Builtin, Call};
 use crate::algebra::Expr;
 use crate::error::Result;
-use crate::lang::value::{FromValue, Value};
+use crate::lang::model::Model;
+use crate::lang::value::{FromValue, Value, each};
+use crate::law::Law;
 use crate::model::SemiMarkov;
 
 pub(super) const BUILTINS: &[Builtin] = &[
@@ -20,7 +22,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
         signature: "completion(m, work)",
         help: "The time at which the reward first reaches the work, which is a law or a number; a random variable.",
         example: "cdf(completion(smp([[0, 1/(s + 1)], [exp(-s), 0]], reward=[1, 0]), Erlang(2, 1)), 4)",
-        run: |call| call.get::<Arc<SemiMarkov>>("m")?.completion(&call.get("work")?).map(Value::Random),
+        run: |call| {
+            let model: Model = call.get("m")?;
+            each(call.get("work")?, &|work: Law| match &model {
+                Model::SemiMarkov(process) => process.completion(&work).map(Value::Random),
+                other => other.chain()?.completion(&work).map(Value::Random),
+            })
+        },
     },
 ];
 

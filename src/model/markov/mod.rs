@@ -1,13 +1,24 @@
 //! Continuous-time Markov chains that earn reward, from two states to millions.
 
+mod accumulated;
+mod completion;
 mod components;
 mod long_run;
+mod curves;
+mod detour;
+mod exponential;
+mod flow;
+mod passage;
 mod rates;
 mod refine;
+mod reward_law;
 mod rounded;
+mod sericola;
+mod shelf;
 mod solver;
 mod start;
 mod symbolic;
+mod transient;
 
 pub(crate) use rates::{Graph, Rates, State, Transition, flagged};
 pub(crate) use start::Start;

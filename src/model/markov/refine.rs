@@ -11,6 +11,13 @@ const PASSES: u64 = 40_000;
 pub(crate) type Counted<T> = Result<T, Exhausted>;
 pub(crate) type Balls = Vec<Ball<BigFloat>>;
 
+/// How a value will be computed, and about how many rounding errors add up in it.
+#[derive(Clone, Copy)]
+pub(crate) struct Plan {
+    pub method: &'static str,
+    pub roundings: f64,
+}
+
 /// The work allowed for one call on a model with these transitions.
 pub(crate) fn allowance(graph: &Graph) -> Budget {
     Budget::new(ALLOWANCE + PASSES * (graph.size() + graph.transition_count()) as u64)

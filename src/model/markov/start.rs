@@ -31,7 +31,7 @@ impl Start {
     }
 
     /// The states that have a positive probability.
-    fn states(&self) -> Vec<State> {
+    pub fn states(&self) -> Vec<State> {
         match self {
             Self::Given(given) => given.iter().map(|(state, _)| *state).collect(),
             Self::Steady(equilibrium) => equilibrium.states(),

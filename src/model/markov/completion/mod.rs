@@ -1,0 +1,129 @@
+//! The time that a chain takes to earn an amount of work, and where it is then.
+//!
+//! Phase-type work makes it a passage time of a larger chain. Any other work is averaged over constant amounts.
+
+mod amounts;
+mod phases;
+
+use super::MarkovChain;
+use super::flow::Flow;
+use super::refine::allowance;
+use super::transient::Expectation;
+use crate::algebra::{Expr, Points};
+use crate::error::{Result, bail};
+use crate::invert::Options;
+use crate::law::{Curve, Distribution, Law, Moments, Prepared, RandomVariable, is_negative};
+use crate::model::quantity::Quantity;
+use crate::number::{Accuracy, Estimate, Estimates, Scalar};
+use amounts::OverAmounts;
+use std::sync::OnceLock;
+
+impl MarkovChain {
+    /// The time at which the reward first reaches an independent amount of work with this law.
+    pub fn completion(&self, work: &Law) -> Result<RandomVariable> {
+        self.speeds()?;
+        Ok(RandomVariable::new(Completion { chain: self.clone(), work: work.clone(), route: OnceLock::new() }))
+    }
+
+    /// The expected value, at the instant of completion, of a quantity that is given for each state. Paths on which the
+    /// work is never done count as 0.
+    pub fn at_completion(&self, work: &Law, quantity: &[Expr], options: &Options) -> Result<Estimate> {
+        self.quantity_at_completion(work, &quantity.iter().cloned().collect(), options)
+    }
+
+    pub(crate) fn quantity_at_completion(
+        &self,
+        work: &Law,
+        quantity: &Quantity,
+        options: &Options,
+    ) -> Result<Estimate> {
+        options.check()?;
+        let (speeds, flow) = (self.numerical_speeds(work)?, self.flow_ending_in(quantity)?);
+        if let Some(passage) = phases::passage(self, &speeds, work)? {
+            return Ok(passage.on_arrival(&quantity.repeated(passage.size() / self.size()), &options.accuracy));
+        }
+        let (working, at_once) = (Expectation::new(&flow, Some(&speeds)), OnceLock::new());
+        let budget = allowance(&self.rates.graph);
+        let mut at = |amount: &Expr, accuracy: &Accuracy| {
+            // No work takes no time, even in a state without reward.
+            let expectation =
+                if amount.is_zero() { at_once.get_or_init(|| Expectation::new(&flow, None)) } else { &working };
+            vec![expectation.estimate(amount, accuracy, &budget)]
+        };
+        Ok(amounts::average(work, 1, &[], &options.accuracy, &mut at)?.remove(0))
+    }
+
+    /// The reward rates, if they can serve as the speed of work.
+    fn speeds(&self) -> Result<Quantity> {
+        let reward = self.reward.clone()?;
+        if let Some(state) = reward.position(is_negative) {
+            let state = self.markings.describe(state);
+            bail!("the reward rate of {state} is negative, and a completion time needs rates of at least 0");
+        }
+        if self.keep.is_some() {
+            bail!(
+                "with keep below 1, work that was done can be lost again, so there is no completion time; use `accumulated`"
+            );
+        }
+        Ok(reward.map(|rate| if rate.vanishes() { Expr::zero() } else { rate.clone() }))
+    }
+
+    fn numerical_speeds(&self, work: &Law) -> Result<Quantity> {
+        let speeds = self.speeds()?;
+        speeds.require_values()?;
+        work.require_values()?;
+        Ok(speeds)
+    }
+}
+
+#[derive(Debug)]
+struct Completion {
+    chain: MarkovChain,
+    work: Law,
+    /// Formed on first use, since the LST does without it and may have symbols.
+    route: OnceLock<Result<Box<dyn Distribution>>>,
+}
+
+impl Completion {
+    fn route(&self) -> Result<&dyn Distribution> {
+        let choose = || -> Result<Box<dyn Distribution>> {
+            let (speeds, flow) = (self.chain.numerical_speeds(&self.work)?, Flow::of(&self.chain)?);
+            Ok(match phases::passage(&self.chain, &speeds, &self.work)? {
+                _ if self.work.atom_at_zero().is_one() => Box::new(self.work.clone()),
+                Some(passage) => Box::new(passage),
+                None => Box::new(OverAmounts::new(&self.chain, flow, speeds, self.work.clone())),
+            })
+        };
+        self.route.get_or_init(choose).as_deref().map_err(Clone::clone)
+    }
+}
+
+impl Distribution for Completion {
+    fn lst(&self) -> Result<Expr> {
+        self.chain.as_semi_markov()?.completion(&self.work)?.lst()
+    }
+
+    fn require_values(&self) -> Result<()> {
+        self.route().map(drop)
+    }
+
+    fn moments(&self, highest: usize, options: &Options) -> Result<Moments> {
+        self.route()?.moments(highest, options)
+    }
+
+    fn moments_for_variance(&self, options: &Options) -> Result<Moments> {
+        self.route()?.moments_for_variance(options)
+    }
+
+    fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {
+        self.route()?.curve(curve, times, options)
+    }
+
+    fn prepare(&self, curve: &Curve, horizon: f64, options: &Options) -> Result<Prepared<'_>> {
+        self.route()?.prepare(curve, horizon, options)
+    }
+
+    fn upper_end(&self) -> Option<Expr> {
+        self.route().ok()?.upper_end()
+    }
+}

@@ -1,0 +1,59 @@
+//! Phase-type work as more states: one copy of the chain for each phase, whose clock runs at the reward rate, and a
+//! last copy in which the work is done.
+
+use crate::algebra::Expr;
+use crate::error::Result;
+use crate::law::Law;
+use crate::model::markings::Columns;
+use crate::model::markov::passage::Passage;
+use crate::model::markov::{Graph, MarkovChain, Rates, Start, State, Transition};
+use crate::model::quantity::{Kind, Quantity};
+use crate::number::Scalar;
+use std::sync::Arc;
+
+/// States and transitions of all copies together: about a gigabyte.
+const MAX_BULK: usize = 40_000_000;
+/// Rates of moves between phases, one for each move and reward rate.
+const MAX_NEW_RATES: usize = 1_000_000;
+
+/// `None` if the work has no phases, or too many.
+pub(super) fn passage(chain: &MarkovChain, speeds: &Quantity, work: &Law) -> Result<Option<Passage>> {
+    let Some(phases) = work.phases() else { return Ok(None) };
+    let (size, done) = (chain.size(), phases.exits.len());
+    let exits =
+        phases.exits.iter().enumerate().filter(|(_, rate)| !rate.is_zero()).map(|(from, rate)| (from, done, rate));
+    let moves: Vec<_> = phases.moves.iter().map(|(from, to, rate)| (*from, *to, rate)).chain(exits).collect();
+    if done * (size + chain.rates.graph.transition_count()) + moves.len() * size > MAX_BULK
+        || moves.len() * speeds.values.len() > MAX_NEW_RATES
+    {
+        return Ok(None);
+    }
+
+    let (mut values, mut moves_from) = (chain.rates.values.to_vec(), vec![Vec::new(); done]);
+    for (from, to, rate) in moves {
+        moves_from[from].push((to, values.len() as Kind));
+        values.extend(speeds.values.iter().map(|speed| speed * rate));
+    }
+    let first = |phase: usize| (phase * size) as State;
+    let mut graph = Graph::default();
+    for (phase, moves) in moves_from.iter().enumerate() {
+        for (state, row) in chain.rates.graph.rows().enumerate() {
+            let own = row.iter().map(|step| Transition { target: first(phase) + step.target, ..*step });
+            let moves = moves.iter().filter(|_| !speeds.get(state).is_zero());
+            graph.push_row(own.chain(moves.map(|&(to, kinds)| Transition {
+                target: first(to) + state as State,
+                kind: kinds + speeds.kinds[state],
+            })));
+        }
+    }
+    (0..size).for_each(|_| graph.push_row([]));
+
+    let no_work: Option<(State, Expr)> =
+        Some((first(done), work.atom_at_zero().clone())).filter(|(_, atom)| !atom.is_zero());
+    let copies = phases.start.iter().map(|(phase, probability)| (first(*phase), probability.clone())).chain(no_work);
+    let start = Ok(Start::Copies(chain.start.clone()?.into(), copies.collect()));
+    let product =
+        MarkovChain::from_rates(Rates { graph: graph.into(), values: values.into() }, Arc::new(Columns::default()));
+    let target = (0..product.size()).map(|state| state >= done * size).collect();
+    Passage::new(&MarkovChain { start, ..product }, target).map(Some)
+}

@@ -1,0 +1,64 @@
+//! From the two tails and the density of a variable to the curve that was asked for.
+
+use super::refine::{Counted, Plan, refine};
+use crate::algebra::Expr;
+use crate::law::{Curve, is_negative};
+use crate::number::{Accuracy, Ball, BigFloat, Estimate, Scalar};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    Cdf,
+    Ccdf,
+    Pdf,
+}
+
+/// A curve as `offset` + `sign`·side. A level near 1 is compared with the ccdf, which has the digits there.
+pub(super) struct Reading {
+    pub side: Side,
+    offset: Expr,
+    is_negated: bool,
+}
+
+impl Reading {
+    pub fn of(curve: &Curve) -> Self {
+        let (side, offset, is_negated) = match curve {
+            Curve::CdfMinus(level) if is_negative(&(Expr::ratio(1, 2) - level)) => {
+                (Side::Ccdf, Expr::one() - level, true)
+            }
+            Curve::CdfMinus(level) => (Side::Cdf, -level, false),
+            Curve::Ccdf => (Side::Ccdf, Expr::zero(), false),
+            Curve::Pdf => (Side::Pdf, Expr::zero(), false),
+        };
+        Self { side, offset, is_negated }
+    }
+
+    pub fn plain(side: Side) -> Self {
+        Self { side, offset: Expr::zero(), is_negated: false }
+    }
+
+    /// For a side that is computed only once. A quantile's search needs many more digits of it than of the difference.
+    pub fn accuracy_of_side(&self, accuracy: &Accuracy) -> Accuracy {
+        if self.offset.is_zero() {
+            *accuracy
+        } else {
+            Accuracy { digits: 4 * accuracy.digits - 6, atol: None, ..*accuracy }
+        }
+    }
+
+    /// The curve, from the value of its side.
+    pub fn value(&self, side: Ball<BigFloat>) -> Ball<BigFloat> {
+        let offset = self.offset.ball(side.bits() + 64);
+        if self.is_negated { offset - side } else { offset + side }
+    }
+
+    pub fn estimate(
+        &self,
+        at: &Expr,
+        plan: Plan,
+        accuracy: &Accuracy,
+        side: impl Fn(u32) -> Counted<Ball<BigFloat>>,
+    ) -> Estimate {
+        let mut estimates = refine(1, plan.roundings, accuracy, plan.method, |bits| Ok(vec![self.value(side(bits)?)]));
+        Estimate { at: Some(at.to_f64()), ..estimates.remove(0) }
+    }
+}

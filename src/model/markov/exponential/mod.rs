@@ -1,0 +1,115 @@
+//! E[A^j/j!·end(Z)] at the moment when a clock shows x, for j from 0 up to an order. Z is the state, and A the integral
+//! of a slope over time.
+//!
+//! With time as the clock this gives transient values, and the moments of accumulated reward. With reward as the clock
+//! it gives the moments of a completion time, and the state at completion. All orders are found in one pass, as the
+//! coefficients of a power series, and nothing is subtracted.
+
+mod squaring;
+mod stepper;
+mod uniformization;
+
+use super::flow::Flow;
+use super::refine::{Balls, Counted, Plan, allowance, price, refine};
+use super::shelf::Shelf;
+use crate::algebra::Expr;
+use crate::model::quantity::Quantity;
+use crate::number::{Accuracy, Ball, Budget, DOUBLE_DOUBLE_BITS, Estimate, Exhausted, rational, with_tier};
+use squaring::Squaring;
+use std::fmt;
+use uniformization::Uniformization;
+
+const SQUARING: &str = "squaring";
+const UNIFORMIZATION: &str = "uniformization";
+
+#[derive(Clone, Debug)]
+pub(super) struct Problem {
+    pub flow: Flow,
+    /// How fast the clock runs in each state; `None` for time itself. Where it stands, the value is an exact 0.
+    pub speed: Option<Quantity>,
+    /// Not negative. Of no use at order 0.
+    pub slope: Option<Quantity>,
+    pub order: usize,
+}
+
+/// A method at one precision. It keeps its work, so that a list of readings costs about as much as the largest.
+trait Engine: Send {
+    /// One value for each order, when `steps` steps are expected to have been made.
+    fn at(&mut self, steps: &Expr, budget: &Budget) -> Counted<Balls>;
+}
+
+pub(super) struct Exponential {
+    problem: Problem,
+    /// Steps in one unit of the clock.
+    pace: f64,
+    /// The roundings in a step.
+    roundings: f64,
+    /// By whether they square, and by precision.
+    engines: Shelf<(bool, u32), Box<dyn Engine>>,
+}
+
+impl fmt::Debug for Exponential {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.problem.fmt(formatter)
+    }
+}
+
+impl Exponential {
+    pub fn new(problem: Problem) -> Self {
+        let pace = Some(problem.flow.pace(problem.speed.as_ref())).filter(|&pace| pace != 0.0).unwrap_or(1.0);
+        Self { roundings: problem.flow.roundings(), problem, pace, engines: Shelf::default() }
+    }
+
+    pub fn plan(&self, reading: &Expr) -> Plan {
+        let (steps, flow) = (self.pace * reading.to_f64(), &self.problem.flow);
+        let dense = squaring::products(&self.problem, steps);
+        let is_cheaper = 4.0 * dense < steps * flow.bulk() * (self.problem.order + 1) as f64;
+        let (method, steps) = match is_cheaper && price(dense, DOUBLE_DOUBLE_BITS) < allowance(&flow.rates.graph).left()
+        {
+            true => (SQUARING, steps * (flow.size() + 10) as f64),
+            false if steps > 1e4 && uniformization::may_settle(&self.problem) => (UNIFORMIZATION, 1e3),
+            false => (UNIFORMIZATION, steps + 8.0 * steps.sqrt() + 20.0),
+        };
+        Plan { method, roundings: steps * self.roundings }
+    }
+
+    /// One value for each order, when the clock shows `reading`.
+    pub fn at(&self, reading: &Expr, bits: u32, budget: &Budget) -> Counted<Balls> {
+        let plan = self.plan(reading);
+        if !plan.roundings.is_finite() {
+            return Err(Exhausted);
+        }
+        let (problem, by_squaring) = (&self.problem, plan.method == SQUARING);
+        let make = || -> Counted<Box<dyn Engine>> {
+            with_tier!(bits, R => Ok(match by_squaring {
+                true => Box::new(Squaring::<R>::new(problem, self.pace, bits, budget)?),
+                false => Box::new(Uniformization::<R>::new(problem, self.pace, bits, budget)?),
+            }))
+        };
+        let steps = reading * Expr::number(rational(self.pace));
+        let mut values = self.engines.with((by_squaring, bits), make, |engine| engine.at(&steps, budget))?;
+        if problem.is_sure_to_count_once() {
+            values[0] = Ball::from_f64(1.0, bits);
+        }
+        Ok(values)
+    }
+
+    pub fn estimates(&self, reading: &Expr, accuracy: &Accuracy, budget: &Budget) -> Vec<Estimate> {
+        let Plan { method, roundings } = self.plan(reading);
+        refine(self.problem.order + 1, roundings, accuracy, method, |bits| self.at(reading, bits, budget))
+    }
+}
+
+impl Problem {
+    /// The states in which the clock stands, split into those from which it runs again and the others.
+    fn idle_and_dead(&self) -> (Vec<bool>, Vec<bool>) {
+        let Some(running) = self.speed.as_ref().map(Quantity::support) else { return Default::default() };
+        let alive = self.flow.rates.graph.leading_to(running.clone());
+        running.iter().zip(alive).map(|(running, alive)| (!running && alive, !alive)).unzip()
+    }
+
+    /// Whether order 0 is 1, by the form of the problem alone.
+    fn is_sure_to_count_once(&self) -> bool {
+        self.speed.is_none() && self.flow.end.values.iter().all(Expr::is_one)
+    }
+}

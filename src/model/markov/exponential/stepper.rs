@@ -1,0 +1,177 @@
+//! One step of the uniformized chain, backwards, on a power series for each state.
+//!
+//! A vector holds the coefficients of each state side by side, in *lanes*.
+
+use super::Problem;
+use crate::algebra::Expr;
+use crate::model::markov::flow::Uniformized;
+use crate::model::markov::refine::{Counted, price};
+use crate::model::markov::rounded::{Rounded, roundings};
+use crate::model::markov::solver::Solver;
+use crate::model::markov::{State, flagged};
+use crate::number::{Budget, Magnitude, Real};
+use rayon::prelude::*;
+
+/// Rows that a thread takes at once. A chain with fewer than two such chunks stays on one thread.
+const CHUNK: usize = 4096;
+
+pub(super) struct Stepper<R> {
+    chain: Uniformized<R>,
+    slopes: Rounded<R>,
+    end: Rounded<R>,
+    pub lanes: usize,
+    /// Lanes before this one hold 1 throughout.
+    first_lane: usize,
+    /// The states in which the clock stands for a while, and the solver for the time spent among them.
+    idle: Option<(Vec<State>, Solver<R>)>,
+    /// The largest errors that one step has added: relative, and absolute in each lane.
+    relative: Magnitude,
+    absolute: Vec<Magnitude>,
+    /// The most that the integral of the slope grows in a step, on average.
+    pub growth: Magnitude,
+    /// The work of a step.
+    pub price: u64,
+    pub bits: u32,
+}
+
+impl<R: Real> Stepper<R> {
+    /// If it is `only_from_the_end`, it serves only vectors that descend from [`Stepper::end`], and does less work.
+    pub fn new(problem: &Problem, pace: f64, only_from_the_end: bool, bits: u32, budget: &Budget) -> Counted<Self> {
+        let (flow, lanes) = (&problem.flow, problem.order + 1);
+        budget.spend(price(3.0 * flow.bulk(), bits))?;
+        let chain = flow.uniformized::<R>(pace, problem.speed.as_ref(), bits);
+        let slopes = problem
+            .slope
+            .as_ref()
+            .filter(|_| lanes > 1)
+            .map_or(Rounded::<R>::of([], bits), |slope| Rounded::of_states(slope, bits));
+        let (idle, dead) = problem.idle_and_dead();
+        let is_all_ones = flow.end.values.iter().all(Expr::is_one) && !dead.contains(&true);
+        let first_lane = usize::from(only_from_the_end && is_all_ones);
+        let gains = chain.rows.iter().zip(&slopes.values).map(|(row, slope)| row.time.magnitude() * slope.magnitude());
+        let mut growth = gains.fold(Magnitude::ZERO, Magnitude::max);
+        let (idle, mut products) = (flagged(&idle), flow.bulk());
+        let solver = (!idle.is_empty()).then(|| Solver::new(&flow.rates, &idle, bits, budget)).transpose()?;
+        if let Some(solver) = &solver {
+            products += solver.cost();
+            if lanes > 1 {
+                let waits = solver.solve(
+                    &idle.iter().map(|&state| slopes.values[state as usize].clone()).collect::<Vec<_>>(),
+                    budget,
+                )?;
+                growth += waits.largest() * (Magnitude::ONE + waits.relative) + waits.absolute;
+            }
+        }
+        Ok(Self {
+            relative: chain.error,
+            absolute: vec![R::UNDERFLOW * flow.roundings() * pace.recip().max(1.0); lanes],
+            price: price(products * (lanes - first_lane).max(1) as f64, bits),
+            end: Rounded::of_states(&flow.end, bits),
+            idle: solver.map(|solver| (idle, solver)),
+            chain,
+            slopes,
+            lanes,
+            first_lane,
+            growth,
+            bits,
+        })
+    }
+
+    pub fn zero(&self) -> R {
+        R::from_f64(0.0, self.bits)
+    }
+
+    pub fn size(&self) -> usize {
+        self.chain.rows.len()
+    }
+
+    pub fn is_running(&self, state: usize) -> bool {
+        !self.chain.rows[state].time.is_zero()
+    }
+
+    /// The vector before any step.
+    pub fn end(&self) -> Vec<R> {
+        let mut vector = vec![self.zero(); self.size() * self.lanes];
+        for state in (0..self.size()).filter(|&state| self.is_running(state) || self.first_lane > 0) {
+            vector[state * self.lanes] = self.end.values[state].clone();
+        }
+        vector
+    }
+
+    /// Fills in the idle states, which must hold 0, from the others.
+    pub fn pass_idle_states(&mut self, vector: &mut [R], budget: &Budget) -> Counted<()> {
+        let Some((idle, solver)) = &self.idle else { return Ok(()) };
+        let mut relative = self.chain.error * 2.0;
+        for lane in self.first_lane..self.lanes {
+            let inflow = |&state: &State| {
+                self.chain.inflow(state as usize, self.source(vector, state as usize, lane), |target| {
+                    &vector[target * self.lanes + lane]
+                })
+            };
+            let solution = solver.solve(&idle.iter().map(inflow).collect::<Vec<R>>(), budget)?;
+            relative += solution.relative + self.chain.error;
+            self.absolute[lane] = self.absolute[lane].max(solution.absolute);
+            idle.iter()
+                .zip(solution.values)
+                .for_each(|(&state, value)| vector[state as usize * self.lanes + lane] = value);
+        }
+        self.relative = self.relative.max(relative);
+        Ok(())
+    }
+
+    /// From a vector whose idle states are filled in, to one in which they hold 0. `next` starts as an earlier vector.
+    pub fn step(&self, now: &[R], next: &mut [R], budget: &Budget) -> Counted<()> {
+        budget.spend(self.price)?;
+        let fill = |(chunk, next): (usize, &mut [R])| {
+            if self.lanes == 1 && self.first_lane == 0 {
+                let rows = (chunk * CHUNK..).zip(next);
+                return rows.for_each(|(state, value)| {
+                    *value = self.chain.after_step(state, self.zero(), |target| &now[target])
+                });
+            }
+            for (state, lanes) in (chunk * CHUNK..).zip(next.chunks_mut(self.lanes)) {
+                for (lane, value) in lanes.iter_mut().enumerate().skip(self.first_lane) {
+                    *value = self
+                        .chain
+                        .after_step(state, self.source(now, state, lane), |target| &now[target * self.lanes + lane]);
+                }
+            }
+        };
+        if self.size() < 2 * CHUNK {
+            fill((0, next));
+        } else {
+            next.par_chunks_mut(CHUNK * self.lanes).enumerate().for_each(fill);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn source(&self, vector: &[R], state: usize, lane: usize) -> R {
+        if lane == 0 { self.zero() } else { self.slopes.values[state].mul(&vector[state * self.lanes + lane - 1]) }
+    }
+
+    /// The largest weight of an end.
+    pub fn top(&self) -> Magnitude {
+        self.end.largest()
+    }
+
+    /// The relative error of a lane after so many steps.
+    pub fn relative_error(&self, lane: usize, steps: f64) -> Magnitude {
+        self.relative * (steps + 1.0)
+            + self.slopes.relative * lane as f64
+            + self.end.relative
+            + roundings(4.0, self.bits)
+    }
+
+    /// Its absolute error: what underflow and the solver add to one lane is handed on to the higher ones.
+    pub fn absolute_error(&self, lane: usize, steps: f64) -> Magnitude {
+        (0..=lane)
+            .map(|lower| self.absolute[lower] * majorant(self.growth, lane - lower, steps) * (2.0 * steps + 2.0))
+            .sum()
+    }
+}
+
+/// A bound on a lane after so many steps, from an end of 1: the coefficient in (1 - growth·x)^-(steps + 2).
+pub(super) fn majorant(growth: Magnitude, lane: usize, steps: f64) -> Magnitude {
+    (1..=lane).fold(Magnitude::ONE, |bound, j| bound * growth * ((steps + 1.0 + j as f64) / j as f64))
+}

@@ -1,0 +1,148 @@
+//! A chain as the numerical methods see it: without loss, and with a weight on where it ends.
+
+use super::rounded::{Rounded, roundings};
+use super::{Graph, MarkovChain, Rates, Start, State, Transition};
+use crate::algebra::Expr;
+use crate::error::Result;
+use crate::model::quantity::Quantity;
+use crate::number::{Magnitude, Real, Scalar};
+use std::sync::Arc;
+
+/// Some room above the fastest state, so that no uniformized chain is periodic.
+pub(super) const HEADROOM: f64 = 1.02;
+
+#[derive(Clone, Debug)]
+pub(super) struct Flow {
+    pub rates: Rates,
+    pub start: Start,
+    /// Each path counts with the weight of its last state. None is negative.
+    pub end: Quantity,
+    /// The states of the chain itself, which are half of all if it has been doubled.
+    original_size: usize,
+}
+
+impl Flow {
+    pub fn new(rates: Rates, start: Start, end: Quantity) -> Self {
+        Self { original_size: rates.size(), rates, start, end }
+    }
+
+    /// Every path counts alike.
+    pub fn of(chain: &MarkovChain) -> Result<Self> {
+        Ok(Self::new(chain.rates.clone(), chain.numerical_start()?, Quantity::constant(Expr::one(), chain.size())))
+    }
+
+    /// A flow and its reward rates, which together accumulate what the chain does.
+    ///
+    /// With loss, it guesses when the last sojourn begins. A first copy of the chain earns what is kept. Each
+    /// transition may lead to a second copy instead, which earns in full and must not be left. Only paths that end
+    /// there count, and just one guess does.
+    pub fn with_reward(chain: &MarkovChain) -> Result<(Self, Quantity)> {
+        let (flow, reward) = (Self::of(chain)?, chain.reward.clone()?);
+        reward.require_values()?;
+        let Some(keep) = &chain.keep else { return Ok((flow, reward)) };
+        keep.require_values()?;
+        let size = chain.size();
+        let to_both = |step: &Transition| [*step, Transition { target: step.target + size as State, ..*step }];
+        let mut graph = Graph::from_rows(chain.rates.graph.rows().map(|row| row.iter().flat_map(to_both)));
+        (0..size).for_each(|_| graph.push_row([]));
+        let doubled = Self {
+            rates: Rates { graph: graph.into(), ..flow.rates },
+            start: Start::Copies(flow.start.into(), [(0, Expr::one()), (size as State, Expr::one())].into()),
+            end: Quantity::indicator((0..2 * size).map(|state| state >= size)),
+            original_size: size,
+        };
+        Ok((doubled, reward.zip(keep, |rate, share| rate * share).followed_by(&reward)))
+    }
+
+    pub fn size(&self) -> usize {
+        self.rates.size()
+    }
+
+    /// Whether the rows of its generator sum to 0.
+    pub fn is_conservative(&self) -> bool {
+        self.original_size == self.size()
+    }
+
+    /// The products in one pass over it.
+    pub fn bulk(&self) -> f64 {
+        (self.rates.graph.transition_count() + 3 * self.size()) as f64
+    }
+
+    /// The roundings that one step may add to a value.
+    pub fn roundings(&self) -> f64 {
+        2.0 * self.rates.graph.longest_row() as f64 + 10.0
+    }
+
+    /// A rate of steps, per unit of a clock that runs at `speed`, which exceeds that of leaving any state in which the
+    /// clock runs. It is 0 if none can be left.
+    pub fn pace(&self, speed: Option<&Quantity>) -> f64 {
+        let nearly = |values: &[Expr]| values.iter().map(Expr::to_f64).collect::<Vec<f64>>();
+        let (rates, speeds) = (nearly(&self.rates.values), speed.map(|speed| (nearly(&speed.values), speed)));
+        let pace =
+            |state: usize| match speeds.as_ref().map(|(values, speed)| (values[speed.kinds[state] as usize], speed)) {
+                Some((_, speed)) if speed.get(state).is_zero() => 0.0,
+                own => self.outflow(state, &rates, 53) / own.map_or(1.0, |(speed, _)| speed),
+            };
+        HEADROOM * (0..self.size()).map(pace).fold(0.0, f64::max)
+    }
+
+    fn outflow<R: Real>(&self, state: usize, rates: &[R], bits: u32) -> R {
+        let row = self.rates.graph.row(state % self.original_size).iter();
+        let own = row.filter(|step| (step.target as usize) < self.original_size);
+        own.fold(R::from_f64(0.0, bits), |sum, step| sum.add(&rates[step.kind as usize]))
+    }
+
+    /// The chain that moves at the steps of a Poisson process with this pace.
+    pub fn uniformized<R: Real>(&self, pace: f64, speed: Option<&Quantity>, bits: u32) -> Uniformized<R> {
+        let (rates, speeds) =
+            (Rounded::<R>::of(&*self.rates.values, bits), speed.map(|speed| Rounded::<R>::of_states(speed, bits)));
+        let (zero, one) = (R::from_f64(0.0, bits), R::from_f64(1.0, bits));
+        let interval = one.div(&R::from_f64(pace, bits));
+        let row = |state: usize| match speeds.as_ref().map(|speeds| &speeds.values[state]) {
+            Some(speed) if speed.is_zero() => Row { stay: zero.clone(), time: zero.clone() },
+            speed => {
+                let time = speed.map_or_else(|| interval.clone(), |speed| interval.div(speed));
+                Row { stay: one.sub(&self.outflow(state, &rates.values, bits).mul(&time)), time }
+            }
+        };
+        let rows = (0..self.size()).map(row).collect();
+        let inputs = rates.relative + speeds.map_or(Magnitude::ZERO, |speeds| speeds.relative);
+        Uniformized {
+            graph: self.rates.graph.clone(),
+            rows,
+            rates: rates.values,
+            error: roundings(self.roundings(), bits) + inputs * 2.0,
+        }
+    }
+}
+
+pub(super) struct Uniformized<R> {
+    graph: Arc<Graph>,
+    rates: Vec<R>,
+    pub rows: Vec<Row<R>>,
+    /// The relative error that one step adds to a Poisson mixture of steps. The probability of staying is only good to
+    /// an absolute error, but that changes each entry of the exponential by no more than the same factor.
+    pub error: Magnitude,
+}
+
+pub(super) struct Row<R> {
+    pub stay: R,
+    /// The mean time that a step takes. Both are 0 where the clock stands.
+    pub time: R,
+}
+
+impl<R: Real> Uniformized<R> {
+    /// `first`, plus each rate out of the state times the value at its target.
+    #[inline]
+    pub fn inflow<'a>(&self, state: usize, first: R, value: impl Fn(usize) -> &'a R) -> R {
+        let term = |step: &Transition| self.rates[step.kind as usize].mul(value(step.target as usize));
+        self.graph.row(state).iter().fold(first, |sum, step| sum.add(&term(step)))
+    }
+
+    /// The mean of the values after one step, plus `source` times the length of the step.
+    #[inline]
+    pub fn after_step<'a>(&self, state: usize, source: R, value: impl Fn(usize) -> &'a R) -> R {
+        let Row { stay, time } = &self.rows[state];
+        stay.mul(value(state)).add(&time.mul(&self.inflow(state, source, value)))
+    }
+}

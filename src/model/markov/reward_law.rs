@@ -1,0 +1,160 @@
+//! The law of the reward B(t) that has accumulated by a time: its tails, and their slopes in the amount and in time.
+
+use super::flow::Flow;
+use super::refine::{Counted, Plan};
+use super::sericola::{self, Sums, Table, Tail};
+use super::shelf::Shelf;
+use crate::algebra::Expr;
+use crate::model::quantity::Quantity;
+use crate::number::{Ball, BigFloat, Budget, rational, with_tier};
+use std::cmp::Ordering;
+use std::fmt;
+
+pub(super) struct RewardLaw {
+    pub flow: Flow,
+    pub reward: Quantity,
+    /// The distinct reward rates of the states that occur, rising. B(t) can have an atom at t times each.
+    pub levels: Vec<Expr>,
+    /// The place among the levels of each value of the reward.
+    ranks: Vec<usize>,
+    pace: f64,
+    roundings: f64,
+    tables: Shelf<(Tail, u32), Box<dyn Sums>>,
+}
+
+impl fmt::Debug for RewardLaw {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.levels.fmt(formatter)
+    }
+}
+
+/// A time and an amount, and the tail to which an atom at that amount belongs.
+#[derive(Clone, Copy)]
+pub(super) struct Point<'a> {
+    pub time: &'a Expr,
+    pub amount: &'a Expr,
+    pub atom: Tail,
+}
+
+enum Place {
+    /// All the probability is in this tail.
+    Outside(Tail),
+    /// The gap between levels, and the steps that are expected in the two parts into which the amount splits it.
+    Inside(usize, [Expr; 2]),
+    /// The amount is a result whose error straddles a level.
+    Unclear,
+}
+
+impl RewardLaw {
+    pub fn new(flow: Flow, reward: Quantity) -> Self {
+        let mut occurs = vec![false; reward.values.len()];
+        flow.start
+            .reaches(&flow.rates)
+            .iter()
+            .zip(&*reward.kinds)
+            .for_each(|(reached, &kind)| occurs[kind as usize] |= reached);
+        let mut kinds: Vec<(f64, usize)> =
+            (0..occurs.len()).filter(|&kind| occurs[kind]).map(|kind| (reward.values[kind].to_f64(), kind)).collect();
+        let exactly = |a: usize, b: usize| (&reward.values[a] - &reward.values[b]).sign().unwrap_or(Ordering::Equal);
+        let is_near = |a: f64, b: f64| a == b || (a - b).abs() < 1e-12 * a.abs();
+        kinds.sort_by(|a, b| if is_near(a.0, b.0) { exactly(a.1, b.1) } else { a.0.total_cmp(&b.0) });
+        let (mut levels, mut ranks) = (Vec::new(), vec![0; occurs.len()]);
+        for equal in kinds.chunk_by(|a, b| is_near(a.0, b.0) && exactly(a.1, b.1).is_eq()) {
+            equal.iter().for_each(|&(_, kind)| ranks[kind] = levels.len());
+            levels.push(reward.values[equal[0].1].clone());
+        }
+        let pace = Some(flow.pace(None)).filter(|&pace| pace != 0.0).unwrap_or(f64::EPSILON);
+        Self { roundings: flow.roundings(), flow, reward, levels, ranks, pace, tables: Shelf::default() }
+    }
+
+    pub fn lowest(&self) -> &Expr {
+        &self.levels[0]
+    }
+
+    pub fn highest(&self) -> &Expr {
+        &self.levels[self.levels.len() - 1]
+    }
+
+    fn degree(&self, time: &Expr) -> f64 {
+        let steps = self.pace * time.to_f64();
+        steps + 8.0 * steps.sqrt() + 20.0
+    }
+
+    pub fn plan(&self, time: &Expr) -> Plan {
+        let degree = self.degree(time);
+        Plan { method: "sericola", roundings: degree * (self.roundings + 2.0 * self.levels.len() as f64 * degree) }
+    }
+
+    /// About how many products a table for this time takes.
+    pub fn products(&self, time: &Expr) -> f64 {
+        sericola::products(&self.flow, self.levels.len() - 1, self.degree(time))
+    }
+
+    pub fn tail(&self, tail: Tail, point: Point, bits: u32, budget: &Budget) -> Counted<Ball<BigFloat>> {
+        match self.place(point) {
+            Place::Outside(whole) => Ok(Ball::from_f64(f64::from(whole == tail), bits)),
+            Place::Inside(gap, means) => self.sum(tail, gap, &means, [0, 0], bits, budget),
+            Place::Unclear => Ok(Ball::unknown(bits)),
+        }
+    }
+
+    /// The probability that the reward is just this level times the time.
+    pub fn atom(&self, level: &Expr, time: &Expr, bits: u32, budget: &Budget) -> Counted<Ball<BigFloat>> {
+        let upper = |atom| self.tail(Tail::Upper, Point { time, amount: &(level * time), atom }, bits, budget);
+        Ok(upper(Tail::Upper)? - upper(Tail::Lower)?)
+    }
+
+    /// The slopes of the upper tail in the amount and in time, without its jumps.
+    pub fn slopes(&self, point: Point, bits: u32, budget: &Budget) -> Counted<[Ball<BigFloat>; 2]> {
+        let (gap, means) = match self.place(point) {
+            Place::Inside(gap, means) => (gap, means),
+            Place::Outside(_) => return Ok([Ball::zero(bits), Ball::zero(bits)]),
+            Place::Unclear => return Ok([Ball::unknown(bits), Ball::unknown(bits)]),
+        };
+        // The differences cancel less in the smaller tail.
+        let upper_is_small = self.sum(Tail::Upper, gap, &means, [0, 0], bits, budget)?.size().to_f64() < 0.5;
+        let (tail, sign) = if upper_is_small { (Tail::Upper, 1) } else { (Tail::Lower, -1) };
+        let sum = |shift| self.sum(tail, gap, &means, shift, bits, budget);
+        let (value, left, right) = (sum([0, 0])?, sum([1, 0])?, sum([1, 1])?);
+        let number = |exact: &Expr| exact.ball(bits + 64);
+        let (low, width) = (&self.levels[gap], &self.levels[gap + 1] - &self.levels[gap]);
+        let rate = number(&(Expr::number(rational(self.pace)) * Expr::from(sign)));
+        let in_amount = (right - &left) * &rate / number(&width);
+        let in_time = (left - value) * rate - &in_amount * number(low);
+        Ok([in_amount, in_time])
+    }
+
+    fn place(&self, Point { time, amount, atom }: Point) -> Place {
+        let side = |level: &Expr| (amount - level * time).sign();
+        let passed = self.levels.partition_point(|level| {
+            side(level).filter(|side| side.is_ne()).map_or(atom == Tail::Lower, Ordering::is_gt)
+        });
+        let neighbours = &self.levels[passed.saturating_sub(1)..self.levels.len().min(passed + 1)];
+        if neighbours.iter().any(|level| side(level).is_none() && (amount - level * time).is_measured()) {
+            return Place::Unclear;
+        }
+        let [low, high] = neighbours else {
+            return Place::Outside(if passed == 0 { Tail::Upper } else { Tail::Lower });
+        };
+        let steps = |part: Expr| {
+            if part.sign().is_some() { part * Expr::number(rational(self.pace)) / (high - low) } else { Expr::zero() }
+        };
+        Place::Inside(passed - 1, [steps(amount - low * time), steps(high * time - amount)])
+    }
+
+    fn sum(
+        &self,
+        tail: Tail,
+        gap: usize,
+        means: &[Expr; 2],
+        shift: [usize; 2],
+        bits: u32,
+        budget: &Budget,
+    ) -> Counted<Ball<BigFloat>> {
+        let make = || -> Counted<Box<dyn Sums>> {
+            let ranks: Vec<usize> = self.reward.kinds.iter().map(|&kind| self.ranks[kind as usize]).collect();
+            with_tier!(bits, R => Ok(Box::new(Table::<R>::new(&self.flow, self.pace, &self.levels, &ranks, tail, bits, budget)?)))
+        };
+        self.tables.with((tail, bits), make, |table| table.sum(gap, means, shift, budget))
+    }
+}

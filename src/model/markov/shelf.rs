@@ -1,0 +1,30 @@
+//! Keeps work that can be carried further.
+
+use super::refine::Counted;
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+
+pub(super) struct Shelf<K, V>(Mutex<BTreeMap<K, V>>);
+
+impl<K, V> Default for Shelf<K, V> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<K: Ord, V> Shelf<K, V> {
+    /// The value is off the shelf while it is in use, so one whose work ends halfway is dropped.
+    pub fn with<T>(
+        &self,
+        key: K,
+        make: impl FnOnce() -> Counted<V>,
+        work: impl FnOnce(&mut V) -> Counted<T>,
+    ) -> Counted<T> {
+        let values = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = values().remove(&key);
+        let mut value = kept.map_or_else(make, Ok)?;
+        let result = work(&mut value)?;
+        values().insert(key, value);
+        Ok(result)
+    }
+}
