@@ -77,7 +77,10 @@ impl Accumulated {
         };
         let is_off = |level: &Expr| (amount - level * &self.time).sign().is_some_and(|sign| sign.is_ne());
         let point = Point { time: &self.time, amount, atom: Tail::Upper };
-        law.levels.iter().all(is_off).then(|| detour::completion(&self.shared.chain, law, point, side, reading, accuracy))?
+        law.levels
+            .iter()
+            .all(is_off)
+            .then(|| detour::completion(&self.shared.chain, law, point, side, reading, accuracy))?
     }
 
     /// The moments of the integral of the slope.
@@ -157,7 +160,8 @@ impl Distribution for Accumulated {
             if let Some(estimate) = self.by_detour(&law, &reading, point.amount, &options.accuracy) {
                 return Ok(Estimate { at: Some(shown.to_f64()), ..estimate });
             }
-            let estimate = reading.estimate(shown, law.plan(&self.time), &options.accuracy, |bits| match reading.side {
+            let estimate =
+                reading.estimate(shown, law.plan(&self.time), &options.accuracy, |bits| match reading.side {
                     Side::Cdf => law.tail(Tail::Lower, point, bits, &budget),
                     Side::Ccdf => law.tail(Tail::Upper, point, bits, &budget),
                     Side::Pdf => law.slopes(point, bits, &budget).map(|[in_amount, _]| -in_amount),

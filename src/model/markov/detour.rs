@@ -14,8 +14,16 @@ const MAX_STATES: usize = 10;
 const MAX_PRODUCTS: f64 = 2e8;
 
 /// The reading, whose own side is this side of the completion time. `None` unless the detour is needed, and succeeds.
-pub(super) fn completion(chain: &MarkovChain, law: &RewardLaw, point: Point, side: Side, reading: &Reading, accuracy: &Accuracy) -> Option<Estimate> {
-    let is_inside = is_negative(&(law.lowest() * point.time - point.amount)) && is_negative(&(point.amount - law.highest() * point.time));
+pub(super) fn completion(
+    chain: &MarkovChain,
+    law: &RewardLaw,
+    point: Point,
+    side: Side,
+    reading: &Reading,
+    accuracy: &Accuracy,
+) -> Option<Estimate> {
+    let is_inside = is_negative(&(law.lowest() * point.time - point.amount))
+        && is_negative(&(point.amount - law.highest() * point.time));
     if chain.size() > MAX_STATES || chain.keep.is_some() || law.products(point.time) < MAX_PRODUCTS || !is_inside {
         return None;
     }

@@ -47,7 +47,9 @@ pub(super) fn average(
     }
     let finer = Accuracy { digits: accuracy.digits + SPARE_DIGITS, atol: None, ..*accuracy };
     let bits = 4 * finer.digits + 64;
-    work.expect(count, breaks, accuracy, &mut |amount| Ok(functions(amount, &finer).iter().map(|value| value.ball(bits)).collect()))
+    work.expect(count, breaks, accuracy, &mut |amount| {
+        Ok(functions(amount, &finer).iter().map(|value| value.ball(bits)).collect())
+    })
 }
 
 impl OverAmounts {
