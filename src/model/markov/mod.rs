@@ -3,11 +3,11 @@
 mod accumulated;
 mod completion;
 mod components;
-mod long_run;
 mod curves;
 mod detour;
 mod exponential;
 mod flow;
+mod long_run;
 mod passage;
 mod rates;
 mod refine;
