@@ -22,7 +22,7 @@ pub(crate) fn normalise(text: &str) -> String {
 }
 
 /// The encoding of a file with no byte-order mark. Only UTF-16 has zero bytes: the high half of each ASCII character.
-fn detect(bytes: &[u8]) -> &'static Encoding {
+pub(crate) fn detect(bytes: &[u8]) -> &'static Encoding {
     let zeros_from = |start| bytes.iter().skip(start).step_by(2).filter(|&&byte| byte == 0).count();
     match (zeros_from(0), zeros_from(1)) {
         // One damaged byte must not turn every `λ` of a UTF-8 file into two other letters.

@@ -75,6 +75,7 @@ fn run(arguments: &Arguments, printer: &mut Printer) -> Result<Outcome, Diagnost
         pool.map_err(|cause| Diagnostic::plain(format!("cannot start {threads} threads: {cause}")))?;
     }
     let mut session = arguments.digits.map_or_else(Session::new, Session::with_digits);
+    session.folder = arguments.file.as_deref().and_then(Path::parent).map(Path::to_owned).unwrap_or_default();
     let mut set_names = Vec::new();
     for setting in &arguments.set {
         let source = Source::new("--set", setting);

@@ -4,7 +4,8 @@ mod names;
 mod products;
 mod quantities;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
 use std::sync::Arc;
 
 use super::builtins::Call;
@@ -51,6 +52,10 @@ pub(crate) struct Evaluator<'a> {
     script: usize,
     /// The number and the text of the script that the statement is in, if it is in one.
     pub(super) source: Option<(usize, &'a str)>,
+    /// What the paths of files to load are relative to.
+    pub(super) folder: &'a Path,
+    /// The notes of the models met on the way, which the result is to carry.
+    pub(super) notes: BTreeSet<String>,
     depth: usize,
     steps: usize,
 }
@@ -64,6 +69,8 @@ impl<'a> Evaluator<'a> {
             finest_digits: 0,
             locals: Vec::new(),
             script,
+            folder: Path::new(""),
+            notes: BTreeSet::new(),
             depth: 0,
             steps: 0,
         }
@@ -74,6 +81,9 @@ impl<'a> Evaluator<'a> {
             self.nested(Self::evaluate_kind, tree).and_then(checked).map_err(|error| error.at(tree.span.clone()))?;
         self.steps += 1 + cost(tree, &value);
         self.finest_digits = self.finest_digits.max(value.digits_asked());
+        if let Value::Model(model) = &value {
+            self.notes.extend(model.notes().iter().cloned());
+        }
         Ok(value)
     }
 

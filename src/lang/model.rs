@@ -15,6 +15,11 @@ pub(crate) enum Model {
 }
 
 impl Model {
+    /// What was left out of the file that the model came from.
+    pub(crate) fn notes(&self) -> &[String] {
+        if let Self::Chain(chain) = self { &chain.notes } else { &[] }
+    }
+
     pub(crate) fn chain(&self) -> Result<MarkovChain> {
         match self {
             Self::Chain(chain) => Ok(MarkovChain::clone(chain)),

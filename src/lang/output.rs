@@ -1,5 +1,6 @@
 //! What a statement gives back: a value whose constants have been worked out to numbers.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::list::List;
@@ -52,6 +53,20 @@ impl Output {
             Value::Random(variable) => Shown::Text(variable.to_string().into()),
             Value::Model(model) => Shown::Text(model.to_string().into()),
         }))
+    }
+
+    /// With these notes on each of its numbers.
+    pub(super) fn noting(self, notes: &BTreeSet<String>) -> Self {
+        match &self.0 {
+            _ if notes.is_empty() => self,
+            Shown::Number(number) => {
+                Self(Shown::Number(Arc::new(notes.iter().fold((**number).clone(), Estimate::noting))))
+            }
+            Shown::List(_) | Shown::Numbers(_) => {
+                Self(Shown::List(self.items().map(|item| item.noting(notes)).collect()))
+            }
+            _ => self,
+        }
     }
 
     /// The number, if this is one.

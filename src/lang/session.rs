@@ -1,6 +1,7 @@
 //! Runs scripts, and remembers their definitions.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -31,6 +32,8 @@ pub struct Session {
     accuracy: Accuracy,
     /// Expressions that stand in for the scripts' own definitions of these names.
     replacements: Vec<Replacement>,
+    /// What the paths of files to load are relative to.
+    pub(crate) folder: PathBuf,
     scripts_run: usize,
     /// The text of the last of them.
     script: String,
@@ -42,6 +45,8 @@ pub(crate) struct State {
     pub(super) globals: Globals,
     /// Only the prompt keeps one, and only then is there an `ans`.
     pub(super) journal: Option<Journal>,
+    /// The notes of the models that definitions have used, which the next result carries.
+    pub(super) unshown_notes: BTreeSet<String>,
 }
 
 impl State {
@@ -164,6 +169,8 @@ impl Session {
                 let mut evaluator = self.evaluator(&state.globals);
                 let value = evaluator.evaluate(&tree)?;
                 let output = Output::new(&value, &self.accuracy, evaluator.finest_digits);
+                state.unshown_notes.extend(evaluator.notes);
+                let output = output.map(|output| output.noting(&std::mem::take(&mut state.unshown_notes)));
                 if state.journal.is_some() && !matches!(value, Value::Text(_) | Value::Plot(_)) {
                     state.define(ANSWER, value, text, Role::Answer);
                 }
@@ -174,7 +181,9 @@ impl Session {
                     self.define_replacement(replacement, state).map_err(|error| error.at(name.span))?
                 }
                 None => {
-                    let value = self.evaluator(&state.globals).evaluate(&value)?;
+                    let mut evaluator = self.evaluator(&state.globals);
+                    let value = evaluator.evaluate(&value)?;
+                    state.unshown_notes.extend(evaluator.notes);
                     state.define(&name.text, value, text, Role::Value);
                 }
             },
@@ -202,6 +211,7 @@ impl Session {
 
     fn evaluator<'a>(&'a self, globals: &'a Globals) -> Evaluator<'a> {
         let mut evaluator = Evaluator::new(globals, &self.accuracy, self.scripts_run);
+        evaluator.folder = &self.folder;
         evaluator.source = Some((self.scripts_run, &self.script));
         evaluator
     }

@@ -4,11 +4,13 @@ mod completion;
 mod double_transforms;
 mod equations;
 mod kernel;
+mod load;
 mod markings;
 mod markov;
 mod quantity;
 mod semi_markov;
 
+pub(crate) use load::Reward;
 pub use markov::MarkovChain;
 pub(crate) use quantity::Quantity;
 pub use semi_markov::SemiMarkov;

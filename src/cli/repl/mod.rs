@@ -124,6 +124,8 @@ impl Repl<'_> {
         let mut loaded = self.session.clone();
         if is_session {
             loaded.replace_state(loaded.blank_state());
+        } else {
+            loaded.folder = path.parent().map(Path::to_owned).unwrap_or_default();
         }
         self.printer.run(&mut loaded, &script)?;
         let mut reply = format!("loaded {}: {}", script.name, definitions_in(&loaded));

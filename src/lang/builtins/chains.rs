@@ -45,10 +45,19 @@ pub(super) const BUILTINS: &[Builtin] = &[
 ];
 
 fn ctmc(call: &mut Call) -> Result<Value> {
-    let mut chain = MarkovChain::new(call.get("Q")?).map_err(|error| call.blame("Q", error.message()))?;
-    if let Some(reward) = call.optional::<Vec<Expr>>("reward")? {
-        chain = chain.earning(&reward).map_err(|error| call.blame("reward", error.message()))?;
-    }
+    let chain = MarkovChain::new(call.get("Q")?).map_err(|error| call.blame("Q", error.message()))?;
+    let chain = earning(call, chain)?;
+    keeping_and_starting(call, chain)
+}
+
+/// Applies any list `reward=`.
+pub(super) fn earning(call: &mut Call, chain: MarkovChain) -> Result<MarkovChain> {
+    let Some(reward) = call.optional::<Vec<Expr>>("reward")? else { return Ok(chain) };
+    chain.earning(&reward).map_err(|error| call.blame("reward", error.message()))
+}
+
+/// Applies any `keep=` and `start=`.
+pub(super) fn keeping_and_starting(call: &mut Call, mut chain: MarkovChain) -> Result<Value> {
     if let Some(keep) = call.optional::<Vec<Expr>>("keep")? {
         chain = chain.keeping(&keep).map_err(|error| call.blame("keep", error.message()))?;
     }

@@ -10,6 +10,7 @@ mod closed_forms;
 mod comparison;
 mod double_transforms;
 mod elementary;
+mod files;
 mod forms;
 mod general;
 mod laws;
@@ -53,6 +54,7 @@ const TOPICS: &[(&str, &[Builtin])] = &[
     ("Transforms of models", double_transforms::BUILTINS),
     ("The long run", long_run::BUILTINS),
     ("Measures in time", measures::BUILTINS),
+    ("Files", files::BUILTINS),
     ("Plots", plots::BUILTINS),
     ("Algebra", algebra::BUILTINS),
     ("Forms, series and limits", forms::BUILTINS),

@@ -42,11 +42,14 @@ pub struct MarkovChain {
     /// The share of a sojourn's reward that survives its end; `None` if nothing is ever lost.
     pub(crate) keep: Option<Quantity>,
     pub(crate) markings: Arc<dyn Markings>,
+    /// What was left out of the file that the chain came from.
+    pub(crate) notes: Arc<[String]>,
 }
 
 impl fmt::Display for MarkovChain {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "a Markov chain with {} state{}", self.size(), if self.size() == 1 { "" } else { "s" })
+        write!(formatter, "a Markov chain with {} state{}", self.size(), if self.size() == 1 { "" } else { "s" })?;
+        self.notes.iter().try_for_each(|note| write!(formatter, "; {note}"))
     }
 }
 
@@ -83,6 +86,7 @@ impl MarkovChain {
             reward: Ok(Quantity::constant(Expr::zero(), rates.size())),
             start: Ok(Start::state(0)),
             keep: None,
+            notes: Arc::default(),
             rates,
             markings,
         }

@@ -60,6 +60,11 @@ impl Graph {
         graph
     }
 
+    /// Row i runs from `starts[i]` to `starts[i + 1]`, and does not name its own state.
+    pub fn from_parts(starts: Vec<usize>, transitions: Vec<Transition>) -> Self {
+        Self { starts, transitions }
+    }
+
     pub fn size(&self) -> usize {
         self.starts.len() - 1
     }

@@ -1,0 +1,178 @@
+//! Storm's single-file format, which counts states from 0.
+
+use super::Contents;
+use super::builder::{Builder, require_ctmc};
+use super::lines::{Lines, expected, quoted};
+use super::names::Labels;
+use super::numbers::{Numbering, Numbers, require_count, whole};
+use super::rewards::{Offer, Source};
+use crate::error::{Result, bail};
+use crate::model::markov::State;
+use crate::model::quantity::{Kind, Quantity};
+
+/// Storm may round the exit rate to six digits, and the rates too.
+const EXIT_TOLERANCE: f64 = 1e-5;
+
+struct RewardModel {
+    name: String,
+    kinds: Vec<Kind>,
+    on_states: bool,
+    on_transitions: bool,
+}
+
+/// The state whose lines are being read.
+struct Block {
+    state: State,
+    line: usize,
+    exit_rate: Option<f64>,
+    sum: f64,
+    has_action: bool,
+}
+
+struct Reader {
+    numbering: Numbering,
+    builder: Builder,
+    labels: Labels,
+    numbers: Numbers,
+    rewards: Vec<RewardModel>,
+}
+
+pub(super) fn read(lines: &mut Lines, max_states: usize) -> Result<Contents> {
+    let mut reader = header(lines, max_states)?;
+    let mut found = 0;
+    while lines.peek()?.is_some() {
+        let number = lines.number();
+        let mut block = reader.state(without_comment(lines.data()?.unwrap_or_default()), found, number)?;
+        while lines.peek()?.is_some_and(|line| !line.starts_with("state")) {
+            reader.step(without_comment(lines.data()?.unwrap_or_default()), &mut block)?;
+        }
+        if let Some(exit) = block.exit_rate.filter(|exit| (exit - block.sum).abs() > EXIT_TOLERANCE * block.sum) {
+            lines.blame(block.line);
+            bail!("the exit rate of state {found} is {exit:?}, but its rates add up to {:?}", block.sum);
+        }
+        found += 1;
+    }
+    require_count("states", reader.numbering.size, found)?;
+    Ok(reader.finish())
+}
+
+fn header(lines: &mut Lines, max_states: usize) -> Result<Reader> {
+    let (mut key, mut numbering, mut rewards) = (String::new(), None, Vec::new());
+    while key != "model" {
+        let Some(mut value) = lines.data()?.map(without_comment) else { bail!("`@model` is missing") };
+        if let Some(entry) = value.strip_prefix('@') {
+            let (name, rest) = entry.split_once([':', ' ', '\t']).unwrap_or((entry, ""));
+            (key, value) = (name.to_owned(), rest.trim_start_matches([':', ' ', '\t']));
+        }
+        match key.as_str() {
+            _ if value.is_empty() => {}
+            "type" => require_ctmc(value)?,
+            "parameters" | "placeholders" => {
+                bail!("rates with parameters are not supported; give them values in Storm")
+            }
+            "reward_models" => rewards.extend(words(value).map(RewardModel::named)),
+            "nr_states" => numbering = Some(Numbering::new(0, whole(value, "the number of states")?, max_states)?),
+            "" => return Err(expected("@type: CTMC", value)),
+            _ => {}
+        }
+    }
+    let Some(numbering) = numbering else { bail!("`@nr_states` is missing before `@model`") };
+    Ok(Reader {
+        numbering,
+        rewards,
+        builder: Builder::default(),
+        labels: Labels::default(),
+        numbers: Numbers::default(),
+    })
+}
+
+impl RewardModel {
+    fn named(name: &str) -> Self {
+        Self { name: name.to_owned(), kinds: Vec::new(), on_states: false, on_transitions: false }
+    }
+}
+
+impl Reader {
+    /// Reads `state 3 !24 [1, 2] labels`.
+    fn state(&mut self, text: &str, due: usize, line: usize) -> Result<Block> {
+        let ("state", rest) = first_word(text) else { return Err(expected(&format!("state {due}"), text)) };
+        let (number, mut rest) = first_word(rest);
+        let state = self.numbering.state(number)?;
+        if state as usize != due {
+            return Err(expected(&format!("state {due}"), text));
+        }
+        let mut exit_rate = None;
+        if let Some((rate, later)) = rest.strip_prefix('!').map(first_word) {
+            (exit_rate, rest) = (Some(self.numbers.read(rate)?.rounded), later);
+        }
+        // A reward model with no name leaves no trace in the header.
+        if state == 0 && self.rewards.is_empty() && rest.starts_with('[') {
+            self.rewards.push(RewardModel::named(""));
+        }
+        let (values, labels) = self.bracket(rest)?;
+        for (index, model) in self.rewards.iter_mut().enumerate() {
+            let reward = self.numbers.read(values.get(index).unwrap_or(&"0"))?;
+            model.kinds.push(reward.kind);
+            model.on_states |= reward.sign.is_ne();
+        }
+        for name in words(labels) {
+            let label = self.labels.declare(name);
+            self.labels.mark(label, state);
+        }
+        Ok(Block { state, line, exit_rate, sum: 0.0, has_action: false })
+    }
+
+    /// Reads `action 0 [0, 0]` or `target : rate`.
+    fn step(&mut self, text: &str, block: &mut Block) -> Result<()> {
+        if let ("action", rest) = first_word(text) {
+            if std::mem::replace(&mut block.has_action, true) {
+                bail!("state {} has a choice of actions, as in an MDP, but only a CTMC can be loaded", block.state);
+            }
+            let (values, _) = self.bracket(rest.find('[').map_or("", |start| &rest[start..]))?;
+            for (value, model) in values.into_iter().zip(&mut self.rewards) {
+                model.on_transitions |= self.numbers.read(value)?.sign.is_ne();
+            }
+        } else {
+            let (target, rate) = text.split_once(':').ok_or_else(|| expected("target : rate", text))?;
+            block.sum += self.builder.add(block.state, self.numbering.state(target.trim())?, rate.trim())?;
+        }
+        Ok(())
+    }
+
+    /// The rewards in any brackets that open the text, and what follows them.
+    fn bracket<'a>(&self, text: &'a str) -> Result<(Vec<&'a str>, &'a str)> {
+        let Some(opened) = text.strip_prefix('[') else { return Ok((Vec::new(), text)) };
+        let Some((inside, rest)) = opened.split_once(']') else { bail!("`]` is missing in {}", quoted(text)) };
+        let values: Vec<&str> = inside.split_terminator(',').map(str::trim).collect();
+        if values.len() != self.rewards.len() {
+            bail!("the header names {} reward models, but the brackets hold {}", self.rewards.len(), values.len());
+        }
+        Ok((values, rest))
+    }
+
+    fn finish(self) -> Contents {
+        let offer = |model: RewardModel| Offer {
+            on_states: (model.on_states || !model.on_transitions)
+                .then(|| Source::Values(Quantity::from_kinds(&self.numbers.values, model.kinds))),
+            has_transition_rewards: model.on_transitions,
+            name: model.name,
+        };
+        let rewards = self.rewards.into_iter().map(offer).collect();
+        Contents { labels: self.labels, rewards, ..Contents::new(self.builder, self.numbering) }
+    }
+}
+
+fn without_comment(line: &str) -> &str {
+    line.split_once("//").map_or(line, |(text, _)| text.trim_end())
+}
+
+fn first_word(text: &str) -> (&str, &str) {
+    text.split_once([' ', '\t']).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
+}
+
+/// A name with spaces stands in quotes.
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let parts = text.split('"').zip([false, true].into_iter().cycle());
+    let words = parts.flat_map(|(part, is_quoted)| part.split(move |gap: char| !is_quoted && gap.is_whitespace()));
+    words.filter(|word| !word.is_empty())
+}

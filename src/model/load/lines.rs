@@ -1,0 +1,177 @@
+//! Reads a text file of any size line by line, and gives every error its place.
+
+use crate::error::{Error, Result, bail};
+use crate::number::watch::Task;
+use crate::text;
+use encoding_rs::{CoderResult, Decoder};
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+const CHUNK_BYTES: u64 = 1 << 16;
+pub(super) const MAX_LINE_BYTES: usize = 16 << 20;
+
+pub(super) struct Lines {
+    file: File,
+    /// Made once the first chunk shows the encoding.
+    decoder: Option<Decoder>,
+    is_exhausted: bool,
+    text: String,
+    /// Where in `text` the last line stands, and where the next begins.
+    line: Range<usize>,
+    rest: usize,
+    /// A line feed that comes next belongs to the last line.
+    after_return: bool,
+    is_held: bool,
+    number: usize,
+    task: Task,
+}
+
+impl Lines {
+    /// Any error of `parse` gets the name of the file, and the number of the last line that was read.
+    pub fn read<T>(path: &Path, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let refusal = |cause: &dyn std::fmt::Display| Error::new(format!("cannot read {}: {cause}", path.display()));
+        if !path.metadata().map_err(|cause| refusal(&cause))?.is_file() {
+            return Err(refusal(&"it is not a regular file"));
+        }
+        let mut lines = Self {
+            file: File::open(path).map_err(|cause| refusal(&cause))?,
+            decoder: None,
+            is_exhausted: false,
+            text: String::new(),
+            line: 0..0,
+            rest: 0,
+            after_return: false,
+            is_held: false,
+            number: 0,
+            task: Task::new("lines", None),
+        };
+        parse(&mut lines)
+            .map_err(|error| Error::new(format!("{}, line {}: {error}", path.display(), lines.number.max(1))))
+    }
+
+    /// The next line as it stands, without its end.
+    pub fn raw(&mut self) -> Result<Option<&str>> {
+        Ok(self.advance()?.then(|| self.current()))
+    }
+
+    /// The next line that is not blank, trimmed.
+    pub fn filled(&mut self) -> Result<Option<&str>> {
+        self.next_where(|line| !line.is_empty())
+    }
+
+    /// The next line that is neither blank nor a comment, trimmed.
+    pub fn data(&mut self) -> Result<Option<&str>> {
+        self.next_where(|line| !line.is_empty() && !is_comment(line))
+    }
+
+    /// The comment that comes next, if one does.
+    pub fn comment(&mut self) -> Result<Option<&str>> {
+        let Some(line) = self.filled()? else { return Ok(None) };
+        self.is_held = !is_comment(line);
+        Ok((!self.is_held).then(|| self.current().trim()))
+    }
+
+    /// The line that [`data`](Self::data) will give.
+    pub fn peek(&mut self) -> Result<Option<&str>> {
+        self.is_held = self.data()?.is_some();
+        Ok(self.is_held.then(|| self.current().trim()))
+    }
+
+    pub fn number(&self) -> usize {
+        self.number
+    }
+
+    /// Makes the error that follows name an earlier line.
+    pub fn blame(&mut self, number: usize) {
+        self.number = number;
+    }
+
+    fn current(&self) -> &str {
+        &self.text[self.line.clone()]
+    }
+
+    fn next_where(&mut self, is_wanted: impl Fn(&str) -> bool) -> Result<Option<&str>> {
+        while self.advance()? {
+            if is_wanted(self.current().trim()) {
+                return Ok(Some(self.current().trim()));
+            }
+        }
+        Ok(None)
+    }
+
+    fn advance(&mut self) -> Result<bool> {
+        if std::mem::take(&mut self.is_held) {
+            return Ok(true);
+        }
+        self.task.advance(1);
+        self.number += 1;
+        let mut length = 0;
+        loop {
+            let unseen = &self.text.as_bytes()[self.rest + length..];
+            let stop = unseen.iter().position(|&byte| byte < b' ' && byte != b'\t');
+            length += stop.unwrap_or(unseen.len());
+            match stop.map(|position| unseen[position]) {
+                Some(b'\n') if length == 0 && self.after_return => {
+                    (self.rest, self.after_return) = (self.rest + 1, false);
+                }
+                Some(end @ (b'\n' | b'\r')) => {
+                    self.line = self.rest..self.rest + length;
+                    (self.rest, self.after_return) = (self.line.end + 1, end == b'\r');
+                    return Ok(true);
+                }
+                Some(_) => bail!("this is not text; unpack a compressed file, and save a workbook as CSV"),
+                None if length > MAX_LINE_BYTES => bail!("a line may have at most {} MB", MAX_LINE_BYTES >> 20),
+                None if self.is_exhausted => {
+                    (self.line, self.rest) = (self.rest..self.text.len(), self.text.len());
+                    self.number -= usize::from(length == 0);
+                    return Ok(length > 0);
+                }
+                None => self.refill()?,
+            }
+        }
+    }
+
+    fn refill(&mut self) -> Result<()> {
+        self.text.drain(..std::mem::take(&mut self.rest));
+        let mut bytes = Vec::with_capacity(CHUNK_BYTES as usize);
+        (&mut self.file).take(CHUNK_BYTES).read_to_end(&mut bytes).map_err(|cause| Error::new(cause.to_string()))?;
+        self.is_exhausted = bytes.is_empty();
+        // The decoder follows a byte-order mark by itself.
+        let decoder = self.decoder.get_or_insert_with(|| text::detect(&bytes).new_decoder());
+        self.text.reserve(decoder.max_utf8_buffer_length(bytes.len()).expect("a chunk is small"));
+        let (outcome, ..) = decoder.decode_to_string(&bytes, &mut self.text, self.is_exhausted);
+        debug_assert_eq!(outcome, CoderResult::InputEmpty);
+        Ok(())
+    }
+}
+
+fn is_comment(line: &str) -> bool {
+    line.starts_with(['#', '%']) || line.starts_with("//")
+}
+
+/// The fields of a line that must have the given form, such as `state reward`.
+pub(super) fn fields<'a, const N: usize>(line: &'a str, form: &str) -> Result<[&'a str; N]> {
+    let mut words = line.split_ascii_whitespace();
+    let fields = std::array::from_fn(|_| words.next().unwrap_or_default());
+    if fields.contains(&"") || words.next().is_some() {
+        return Err(expected(form, line));
+    }
+    Ok(fields)
+}
+
+pub(super) fn expected(form: &str, found: &str) -> Error {
+    match found {
+        "" => Error::new(format!("expected `{form}`, but found nothing")),
+        _ => Error::new(format!("expected `{form}`, but found {}", quoted(found))),
+    }
+}
+
+/// Text of a file, cut to a length that suits a message.
+pub(super) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("`{}...`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}

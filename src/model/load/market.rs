@@ -1,0 +1,69 @@
+//! Generators in the Matrix Market format, which counts rows and columns from 1.
+
+use super::Contents;
+use super::builder::{Builder, RowSum};
+use super::lines::{Lines, expected, fields, quoted};
+use super::numbers::{Numbering, require_count, whole};
+use crate::error::{Result, bail};
+use crate::model::markov::State;
+
+const BANNER: &str = "%%MatrixMarket matrix coordinate real general";
+
+pub(super) fn read(lines: &mut Lines, max_states: usize) -> Result<Contents> {
+    let (is_dense, is_symmetric) = banner(lines.filled()?.unwrap_or_default())?;
+    let header = lines.data()?.unwrap_or_default();
+    let ([rows, columns], entries) = match is_dense {
+        true => (fields(header, "rows columns")?, None),
+        false => fields(header, "rows columns entries").map(|[rows, columns, count]| ([rows, columns], Some(count)))?,
+    };
+    let (size, columns) = (whole(rows, "the number of rows")?, whole(columns, "the number of columns")?);
+    if size != columns {
+        bail!("a generator is square, but this matrix has {size} rows and {columns} columns");
+    }
+    let numbering = Numbering::new(1, size, max_states)?;
+    let promised = match entries {
+        Some(count) => whole(count, "the number of entries")?,
+        None if is_symmetric => size.saturating_mul(size + 1) / 2,
+        None => size.saturating_mul(size),
+    };
+    let top = |column| if is_symmetric { column } else { 0 };
+    let mut places = (0..size as State).flat_map(|column| (top(column)..size as State).map(move |row| (row, column)));
+    // Each row has its sum, and the line of its diagonal.
+    let (mut builder, mut sums, mut found) = (Builder::default(), Vec::<(RowSum, usize)>::new(), 0);
+    while let Some(line) = lines.data()? {
+        let (row, column, value) = if is_dense {
+            let Some((row, column)) = places.next() else { bail!("the header promises only {promised} entries") };
+            (row, column, line)
+        } else {
+            let [row, column, value] = fields(line, "row column value")?;
+            (numbering.state(row)?, numbering.state(column)?, value)
+        };
+        sums.resize(sums.len().max(row.max(column) as usize + 1), Default::default());
+        builder.add_entry(row, column, value, &mut sums[row as usize].0)?;
+        if row == column {
+            sums[row as usize].1 = lines.number();
+        } else if is_symmetric {
+            builder.add_entry(column, row, value, &mut sums[column as usize].0)?;
+        }
+        found += 1;
+    }
+    require_count("entries", promised, found)?;
+    for (row, (sum, line)) in sums.into_iter().enumerate() {
+        sum.check(row).inspect_err(|_| lines.blame(line))?;
+    }
+    Ok(Contents::new(builder, numbering))
+}
+
+/// Whether all entries are listed, column by column, and whether one triangle stands for both.
+fn banner(line: &str) -> Result<(bool, bool)> {
+    match fields(&line.to_lowercase(), BANNER) {
+        Ok(["%%matrixmarket", "matrix", layout @ ("coordinate" | "array"), field, symmetry]) => match (field, symmetry)
+        {
+            ("real" | "double" | "integer", "general" | "symmetric") => {
+                Ok((layout == "array", symmetry == "symmetric"))
+            }
+            _ => bail!("a matrix that is {} is no generator", quoted(&format!("{field} {symmetry}"))),
+        },
+        _ => Err(expected(BANNER, line)),
+    }
+}

@@ -1,0 +1,123 @@
+//! Markov chains from the files of other tools: PRISM, Storm, MRMC, Matrix Market and spreadsheets.
+
+mod builder;
+mod drn;
+mod lines;
+mod market;
+mod mrmc;
+mod names;
+mod numbers;
+mod prism;
+mod rewards;
+mod spreadsheet;
+mod storm;
+#[cfg(test)]
+mod tests;
+
+use super::markov::{MarkovChain, Rates};
+use crate::error::{Result, bail};
+use builder::Builder;
+use lines::Lines;
+use names::{Labels, Names, Variables};
+use numbers::Numbering;
+use rewards::Offer;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+const DEFAULT_MAX_STATES: usize = 20_000_000;
+
+/// All that a file and its companions say.
+struct Contents {
+    rates: Rates,
+    numbering: Numbering,
+    variables: Variables,
+    labels: Labels,
+    rewards: Vec<Offer>,
+}
+
+/// What a chain is to earn.
+pub(crate) enum Reward<'a> {
+    /// The one reward that comes with it.
+    Own,
+    /// The reward with this name, or else the file of this name, relative to the folder.
+    Chosen(&'a str, &'a Path),
+    /// The caller will give it one.
+    Replaced,
+}
+
+impl MarkovChain {
+    /// Reads a `.tra` file of PRISM, Storm or MRMC with the files beside it, a `.drn` file of Storm, or a generator in
+    /// a `.mtx` or `.csv` file. The chain may have up to 20 million states.
+    ///
+    /// # Errors
+    /// An error names the file and the line. Several rewards, or several initial states, are an error only for a
+    /// measure that needs one.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read(path.as_ref(), Reward::Own, DEFAULT_MAX_STATES)
+    }
+
+    /// Like [`load`](Self::load), with the name of one of the model's rewards, or the path of a file of rewards.
+    pub fn load_earning(path: impl AsRef<Path>, reward: &str) -> Result<Self> {
+        Self::read(path.as_ref(), Reward::Chosen(reward, Path::new("")), DEFAULT_MAX_STATES)
+    }
+
+    pub(crate) fn read(path: &Path, reward: Reward, max_states: usize) -> Result<Self> {
+        let Contents { rates, numbering, variables, labels, rewards } = Contents::read(path, max_states)?;
+        let (names, file) = (Names::new(variables, labels), file_name(path));
+        let reward = match reward {
+            Reward::Own => rewards::unchosen(&rewards, numbering, &file)?,
+            Reward::Chosen(name, folder) => Ok(rewards::chosen(&rewards, numbering, name, &folder.join(name))?),
+            Reward::Replaced => rewards::unchosen(&[], numbering, &file)?,
+        };
+        let (start, notes) = (names.start(&file), rewards::note(&rewards, &file).into_iter().collect());
+        Ok(Self { reward, start, notes, ..Self::from_rates(rates, Arc::new(names)) })
+    }
+}
+
+impl Contents {
+    fn new(builder: Builder, numbering: Numbering) -> Self {
+        let rates = builder.finish(numbering.size);
+        Self { rates, numbering, variables: Variables::default(), labels: Labels::default(), rewards: Vec::new() }
+    }
+
+    fn read(path: &Path, max_states: usize) -> Result<Self> {
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "tra" => Self::read_explicit(path, max_states),
+            "drn" => Lines::read(path, |lines| drn::read(lines, max_states)),
+            "mtx" => Lines::read(path, |lines| market::read(lines, max_states)),
+            "csv" | "tsv" | "txt" => spreadsheet::generator(path, max_states),
+            _ => bail!("cannot load {}: the name must end in .tra, .drn, .mtx, .csv, .tsv or .txt", path.display()),
+        }
+    }
+
+    /// Three tools share the ending `.tra`, and the first line tells them apart.
+    fn read_explicit(path: &Path, max_states: usize) -> Result<Self> {
+        let (mut contents, reward_endings) = Lines::read(path, |lines| {
+            prism::check_comments(lines)?;
+            let first = lines.peek()?.unwrap_or_default().to_lowercase();
+            Ok(if first.starts_with("states") {
+                (mrmc::transitions(lines, max_states)?, Some([".rew", ".rewi"]))
+            } else if first.starts_with(char::is_alphabetic) {
+                (storm::transitions(lines, max_states)?, Some([".state.rew", ".trans.rew"]))
+            } else {
+                (prism::transitions(lines, max_states)?, None)
+            })
+        })?;
+        match reward_endings {
+            Some(endings) => mrmc::add_companions(path, endings, &mut contents)?,
+            None => prism::add_companions(path, &mut contents)?,
+        }
+        Ok(contents)
+    }
+}
+
+/// The file with the same stem and this ending, if there is one.
+fn companion(path: &Path, ending: &str) -> Option<PathBuf> {
+    let mut name = path.file_stem()?.to_owned();
+    name.push(ending);
+    Some(path.with_file_name(name)).filter(|file| file.exists())
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}

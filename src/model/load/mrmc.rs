@@ -1,0 +1,73 @@
+//! The files of MRMC, which count states from 1. Storm writes labels and rewards in the same way.
+
+use super::lines::{Lines, expected, fields, quoted};
+use super::names::Labels;
+use super::numbers::{Numbering, whole};
+use super::rewards::{Offer, Source};
+use super::{Contents, companion, file_name, prism};
+use crate::error::{Result, bail};
+use std::path::Path;
+
+pub(super) fn transitions(lines: &mut Lines, max_states: usize) -> Result<Contents> {
+    let numbering = Numbering::new(1, count(lines, "STATES")?, max_states)?;
+    let promised = count(lines, "TRANSITIONS")?;
+    prism::counted_transitions(lines, numbering, promised)
+}
+
+fn count(lines: &mut Lines, keyword: &str) -> Result<usize> {
+    let (line, form) = (lines.data()?.unwrap_or_default(), format!("{keyword} n"));
+    match fields(line, &form)? {
+        [word, count] if word.eq_ignore_ascii_case(keyword) => {
+            whole(count, &format!("the number of {}", keyword.to_lowercase()))
+        }
+        _ => Err(expected(&form, line)),
+    }
+}
+
+/// Adds the labels beside `path`, and the rewards on states and on transitions in the files with these endings.
+pub(super) fn add_companions(path: &Path, endings: [&str; 2], contents: &mut Contents) -> Result<()> {
+    if let Some(file) = companion(path, ".lab") {
+        contents.labels = Lines::read(&file, |lines| labels(lines, contents.numbering))?;
+    }
+    let [on_states, on_transitions] = endings.map(|ending| companion(path, ending));
+    if let Some(file) = on_states {
+        let name = file_name(&file);
+        contents.rewards.push(Offer { name, on_states: Some(Source::File(file)), has_transition_rewards: false });
+    }
+    if let Some(file) = on_transitions {
+        contents.rewards.push(Offer { name: file_name(&file), on_states: None, has_transition_rewards: true });
+    }
+    Ok(())
+}
+
+fn labels(lines: &mut Lines, numbering: Numbering) -> Result<Labels> {
+    let mut labels = Labels::default();
+    loop {
+        match lines.filled()? {
+            None => return Ok(labels),
+            Some(line) if is_marker(line, "DECLARATION") => break,
+            Some(line) if line.starts_with('#') => {}
+            Some(line) => return Err(expected("#DECLARATION", line)),
+        }
+    }
+    loop {
+        match lines.filled()? {
+            None => bail!("`#END` is missing after the names of the labels"),
+            Some(line) if is_marker(line, "END") => break,
+            Some(line) => line.split_ascii_whitespace().for_each(|name| _ = labels.declare(name)),
+        }
+    }
+    while let Some(line) = lines.data()? {
+        let mut words = line.split_ascii_whitespace();
+        let state = numbering.state(words.next().unwrap_or_default())?;
+        for name in words {
+            let Some(label) = labels.find(name) else { bail!("the label {} is not declared", quoted(name)) };
+            labels.mark(label, state);
+        }
+    }
+    Ok(labels)
+}
+
+fn is_marker(line: &str, word: &str) -> bool {
+    line.strip_prefix('#').is_some_and(|rest| rest.trim().eq_ignore_ascii_case(word))
+}

@@ -1,0 +1,93 @@
+//! The variables and labels of a file's states.
+
+use crate::error::{Result, bail};
+use crate::model::markings::Markings;
+use crate::model::markov::{Start, State};
+use std::collections::HashMap;
+
+/// Each label, with the states in which it holds.
+#[derive(Default)]
+pub(super) struct Labels {
+    names: Vec<String>,
+    positions: HashMap<String, usize>,
+    states: Vec<Vec<State>>,
+}
+
+impl Labels {
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.positions.get(name).copied()
+    }
+
+    /// The position of the label, which may be known already.
+    pub fn declare(&mut self, name: &str) -> usize {
+        self.find(name).unwrap_or_else(|| {
+            self.positions.insert(name.to_owned(), self.names.len());
+            self.names.push(name.to_owned());
+            self.states.push(Vec::new());
+            self.names.len() - 1
+        })
+    }
+
+    pub fn mark(&mut self, label: usize, state: State) {
+        self.states[label].push(state);
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Variables {
+    pub names: Vec<String>,
+    /// Which row of `values` each state has.
+    pub rows: Vec<State>,
+    pub values: Vec<i32>,
+}
+
+impl Variables {
+    pub const UNLISTED: State = State::MAX;
+}
+
+/// The variables, and then the labels, which are 1 where they hold.
+#[derive(Debug)]
+pub(super) struct Names {
+    names: Vec<String>,
+    variables: Variables,
+    /// Each is sorted.
+    labels: Vec<Vec<State>>,
+}
+
+impl Names {
+    pub fn new(variables: Variables, Labels { names, mut states, .. }: Labels) -> Self {
+        for states in &mut states {
+            states.sort_unstable();
+            states.dedup();
+        }
+        Self { names: [variables.names.clone(), names].concat(), variables, labels: states }
+    }
+
+    /// The state labelled `init`, or else the first.
+    pub fn start(&self, file: &str) -> Result<Start> {
+        let init = self.names[self.variables.names.len()..].iter().position(|name| name == "init");
+        match init.map_or(&[][..], |label| &self.labels[label]) {
+            [] => Ok(Start::state(0)),
+            [state] => Ok(Start::state(*state as usize)),
+            several => bail!(
+                "{} states of {file} are labelled init; choose one, as in starting(m, state == {})",
+                several.len(),
+                several[0] + 1
+            ),
+        }
+    }
+}
+
+impl Markings for Names {
+    fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    fn value(&self, state: usize, variable: usize) -> i64 {
+        let Variables { names, rows, values } = &self.variables;
+        match variable.checked_sub(names.len()) {
+            Some(label) => self.labels[label].binary_search(&(state as State)).is_ok().into(),
+            None => values[rows[state] as usize * names.len() + variable].into(),
+        }
+    }
+}

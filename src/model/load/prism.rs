@@ -1,0 +1,157 @@
+//! The explicit files of PRISM, which count states from 0.
+
+use super::builder::{Builder, require_ctmc};
+use super::lines::{Lines, expected, fields, quoted};
+use super::names::{Labels, Variables};
+use super::numbers::{Numbering, require_count, whole};
+use super::rewards::{Offer, Source};
+use super::{Contents, companion};
+use crate::error::{Error, Result, bail};
+use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
+
+/// Reads the comments that open a `.tra` file, such as `# Transitions (CTMC)`.
+pub(super) fn check_comments(lines: &mut Lines) -> Result<()> {
+    while let Some(comment) = lines.comment()? {
+        let kind = comment.trim_start_matches(['#', ' ', '\t']).strip_prefix("Transitions");
+        kind.and_then(|kind| kind.trim().strip_prefix('(')?.strip_suffix(')')).map_or(Ok(()), require_ctmc)?;
+    }
+    Ok(())
+}
+
+pub(super) fn transitions(lines: &mut Lines, max_states: usize) -> Result<Contents> {
+    let header = lines.data()?.unwrap_or_default();
+    if fields::<3>(header, "").is_ok() {
+        bail!(
+            "expected `states transitions`; three numbers announce choices, as in an MDP, but only a CTMC can be loaded"
+        );
+    }
+    let [states, promised] = fields(header, "states transitions")?;
+    let numbering = Numbering::new(0, whole(states, "the number of states")?, max_states)?;
+    let promised = whole(promised, "the number of transitions")?;
+    counted_transitions(lines, numbering, promised)
+}
+
+pub(super) fn counted_transitions(lines: &mut Lines, numbering: Numbering, promised: usize) -> Result<Contents> {
+    let (mut builder, mut found) = (Builder::default(), 0);
+    while let Some(line) = lines.data()? {
+        builder.add_line(line, |text| numbering.state(text))?;
+        found += 1;
+    }
+    require_count("transitions", promised, found)?;
+    Ok(Contents::new(builder, numbering))
+}
+
+/// Adds what the files beside `path` hold.
+pub(super) fn add_companions(path: &Path, contents: &mut Contents) -> Result<()> {
+    let numbering = contents.numbering;
+    if let Some(file) = companion(path, ".lab") {
+        contents.labels = Lines::read(&file, |lines| labels(lines, numbering))?;
+    }
+    if let Some(file) = companion(path, ".sta") {
+        contents.variables = Lines::read(&file, |lines| variables(lines, numbering))?;
+    }
+    for (_, number) in reward_numbers(path) {
+        let [on_states, on_transitions] =
+            [".srew", ".trew"].map(|ending| companion(path, &format!("{number}{ending}")));
+        let (mut name, mut is_filled) = (None, [false; 2]);
+        for (file, is_filled) in [&on_states, &on_transitions].into_iter().zip(&mut is_filled) {
+            let Some(file) = file else { continue };
+            let (title, has_entries) = Lines::read(file, reward_heading)?;
+            (name, *is_filled) = (name.or(title), has_entries);
+        }
+        let [has_state_rewards, has_transition_rewards] = is_filled;
+        let Some(file) = on_states.as_ref().or(on_transitions.as_ref()) else { continue };
+        let name = name.unwrap_or_else(|| super::file_name(file));
+        let on_states = on_states.filter(|_| has_state_rewards || !has_transition_rewards).map(Source::File);
+        if on_states.is_some() || has_transition_rewards {
+            contents.rewards.push(Offer { name, on_states, has_transition_rewards });
+        }
+    }
+    Ok(())
+}
+
+fn labels(lines: &mut Lines, numbering: Numbering) -> Result<Labels> {
+    let (mut labels, mut declared) = (Labels::default(), HashMap::new());
+    let mut rest = lines.data()?.unwrap_or_default();
+    while !rest.is_empty() {
+        let parts = rest.split_once("=\"").and_then(|(number, rest)| Some((number, rest.split_once('"')?)));
+        let (number, (name, later)) = parts.ok_or_else(|| expected("0=\"init\" 1=\"deadlock\" ...", rest))?;
+        declared.insert(whole(number.trim(), "a label's number")?, labels.declare(name));
+        rest = later;
+    }
+    while let Some(line) = lines.data()? {
+        let (state, numbers) = line.split_once(':').ok_or_else(|| expected("state: label numbers", line))?;
+        let state = numbering.state(state.trim())?;
+        for number in numbers.split_ascii_whitespace() {
+            let Some(&label) = declared.get(&whole(number, "a label's number")?) else {
+                bail!("label {number} is not declared");
+            };
+            labels.mark(label, state);
+        }
+    }
+    Ok(labels)
+}
+
+fn variables(lines: &mut Lines, numbering: Numbering) -> Result<Variables> {
+    let header = lines.data()?.unwrap_or_default();
+    let names: Vec<String> = tuple(header).ok_or_else(|| expected("(x,y,...)", header))?.map(str::to_owned).collect();
+    let (mut rows, mut values, mut found) = (vec![Variables::UNLISTED; numbering.size], Vec::new(), 0);
+    while let Some(line) = lines.data()? {
+        let parts = line.split_once(':').and_then(|(state, row)| Some((state.trim(), tuple(row)?)));
+        let (state, row) = parts.ok_or_else(|| expected("state:(values)", line))?;
+        if std::mem::replace(&mut rows[numbering.state(state)? as usize], found) != Variables::UNLISTED {
+            bail!("state {state} is listed twice");
+        }
+        let before = values.len();
+        for text in row {
+            values.push(value(text)?);
+        }
+        require_count("variables", names.len(), values.len() - before)?;
+        found += 1;
+    }
+    if let Some(state) = rows.iter().position(|&row| row == Variables::UNLISTED) {
+        bail!("state {state} is missing");
+    }
+    Ok(Variables { names, rows, values })
+}
+
+fn tuple(text: &str) -> Option<impl Iterator<Item = &str>> {
+    Some(text.trim().strip_prefix('(')?.strip_suffix(')')?.split_terminator(',').map(str::trim))
+}
+
+fn value(text: &str) -> Result<i32> {
+    match text {
+        "true" => Ok(1),
+        "false" => Ok(0),
+        _ => text.parse().map_err(|_| Error::new(format!("{} is no 32-bit integer, `true` or `false`", quoted(text)))),
+    }
+}
+
+/// What stands between the stem and the ending of each reward file: nothing or a number. Each has its length, to sort by.
+fn reward_numbers(path: &Path) -> BTreeSet<(usize, String)> {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let number = |name: String| {
+        let rest = name.strip_prefix(&*stem)?;
+        let number = rest.strip_suffix(".srew").or(rest.strip_suffix(".trew"))?;
+        // queue2.srew belongs to queue2.tra, if there is one, and not to queue.tra.
+        let is_taken = |length| companion(path, &format!("{}.tra", &number[..length])).is_some();
+        let is_ours = number.bytes().all(|byte| byte.is_ascii_digit()) && !(1..=number.len()).any(is_taken);
+        is_ours.then(|| (number.len(), number.to_owned()))
+    };
+    let files = folder.read_dir().into_iter().flatten().flatten();
+    files.filter_map(|file| number(file.file_name().into_string().ok()?)).collect()
+}
+
+/// The name that a reward file gives itself, and whether anything follows its header.
+fn reward_heading(lines: &mut Lines) -> Result<(Option<String>, bool)> {
+    let mut name = None;
+    while let Some(comment) = lines.comment()? {
+        if comment.contains("Reward structure") {
+            name = comment.split('"').nth(1).filter(|name| !name.is_empty()).map(str::to_owned);
+        }
+    }
+    lines.data()?;
+    Ok((name, lines.data()?.is_some()))
+}
