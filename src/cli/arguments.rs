@@ -34,6 +34,10 @@ pub(super) struct Arguments {
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MAX_DIGITS)))]
     pub(super) digits: Option<u32>,
 
+    /// The most states that a net may have [default: 20000000]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u32).range(1..i64::from(u32::MAX)))]
+    pub(super) max_states: Option<u32>,
+
     /// How to print results
     #[arg(long, global = true, value_enum, default_value_t = Format::Text)]
     pub(super) format: Format,

@@ -1,8 +1,13 @@
 //! From a syntax tree to a value.
 
+mod compile;
 mod names;
+mod nets;
+mod operations;
 mod products;
-mod quantities;
+mod scope;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
@@ -16,6 +21,7 @@ use super::value::{FromValue, Value};
 use super::{arithmetic, compare};
 use crate::algebra::Expr;
 use crate::error::{Error, Result, bail};
+use crate::model::net::MAX_STATES;
 use crate::number::{Accuracy, watch};
 
 /// Subexpressions under evaluation at once. `stack::with_deep_stack` provides the room.
@@ -45,6 +51,8 @@ pub(crate) struct Evaluator<'a> {
     globals: &'a Globals,
     /// What applies where a call names no accuracy of its own.
     pub(super) accuracy: Accuracy,
+    /// The most states that a net may have.
+    pub(super) max_states: usize,
     /// The most digits that were asked of any result met on the way.
     pub(super) finest_digits: u32,
     /// The parameters of the current function, then the variables of comprehensions, innermost last.
@@ -65,6 +73,7 @@ impl<'a> Evaluator<'a> {
         Self {
             globals,
             accuracy: *accuracy,
+            max_states: MAX_STATES,
             source: None,
             finest_digits: 0,
             locals: Vec::new(),
@@ -125,6 +134,10 @@ impl<'a> Evaluator<'a> {
         compare::holds(Relation::Unequal, &value, &Expr::zero()).map_err(|error| error.at(tree.span.clone()))
     }
 
+    pub(super) fn local(&self, name: &str) -> Option<&Value> {
+        self.locals.iter().rfind(|(local, _)| local == name).map(|(_, value)| value)
+    }
+
     pub(super) fn has_global(&self, name: &str) -> bool {
         self.globals.contains_key(name)
     }
@@ -178,6 +191,7 @@ impl<'a> Evaluator<'a> {
                 self.raise(&base, exponent, *by_item)
             }
             Kind::Comparison { first, rest } => self.comparison(first, rest),
+            Kind::Model(block) => self.net(block),
             Kind::Not(operand) => Ok((!self.condition(operand)?).into()),
             Kind::And(operands) => Ok((!self.any_is(false, operands)?).into()),
             Kind::Or(operands) => Ok(self.any_is(true, operands)?.into()),

@@ -62,7 +62,7 @@ impl Record {
         let body = if self.role == Role::Function {
             &self.statement
         } else {
-            self.statement.split_once('=').map_or("", |(_, body)| body)
+            self.statement.split_once(['=', '{']).map_or("", |(_, body)| body)
         };
         body.split(|character: char| !character.is_ascii_alphabetic()).any(|letters| letters == ANSWER)
     }

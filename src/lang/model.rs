@@ -4,13 +4,16 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::value::{FromValue, Value};
+use crate::algebra::Expr;
 use crate::error::{Result, bail};
+use crate::model::net::Net;
 use crate::model::{MarkovChain, SemiMarkov};
 
 /// Cheap to clone.
 #[derive(Clone)]
 pub(crate) enum Model {
     Chain(Arc<MarkovChain>),
+    Net(Arc<Net>),
     SemiMarkov(Arc<SemiMarkov>),
 }
 
@@ -20,9 +23,31 @@ impl Model {
         if let Self::Chain(chain) = self { &chain.notes } else { &[] }
     }
 
+    /// A chain with the model's states and rewards, whose transitions may be incomplete.
+    pub(crate) fn states(&self) -> Result<MarkovChain> {
+        match self {
+            Self::Chain(_) => self.chain(),
+            Self::Net(net) => Ok(net.space()?.chain.clone()),
+            Self::SemiMarkov(process) => {
+                let size = process.reward.len();
+                MarkovChain::new(vec![vec![Expr::zero(); size]; size])?.earning(&process.reward)
+            }
+        }
+    }
+
+    /// States are numbered from 1.
+    pub(crate) fn starting_in(&self, state: usize) -> Result<Self> {
+        Ok(match self {
+            Self::Chain(_) => Self::Chain(self.chain()?.starting_in(state)?.into()),
+            Self::Net(net) => Self::Net(net.starting_in(state)?.into()),
+            Self::SemiMarkov(process) => Self::SemiMarkov(SemiMarkov::clone(process).starting_in(state)?.into()),
+        })
+    }
+
     pub(crate) fn chain(&self) -> Result<MarkovChain> {
         match self {
             Self::Chain(chain) => Ok(MarkovChain::clone(chain)),
+            Self::Net(net) => net.chain(),
             Self::SemiMarkov(_) => bail!("this needs a Markov chain, but the model is a semi-Markov process"),
         }
     }
@@ -32,6 +57,7 @@ impl fmt::Display for Model {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Chain(chain) => chain.fmt(formatter),
+            Self::Net(net) => net.fmt(formatter),
             Self::SemiMarkov(process) => process.fmt(formatter),
         }
     }

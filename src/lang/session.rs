@@ -30,6 +30,8 @@ use crate::number::Accuracy;
 pub struct Session {
     pub(super) state: State,
     accuracy: Accuracy,
+    /// In place of the usual limit on the states of a net.
+    max_states: Option<usize>,
     /// Expressions that stand in for the scripts' own definitions of these names.
     replacements: Vec<Replacement>,
     /// What the paths of files to load are relative to.
@@ -78,6 +80,10 @@ impl Session {
 
     pub(crate) fn with_digits(digits: u32) -> Self {
         Self { accuracy: Accuracy::digits(digits), ..Self::default() }
+    }
+
+    pub(crate) fn limit_states(&mut self, max_states: Option<usize>) {
+        self.max_states = max_states;
     }
 
     pub(crate) fn digits(&self) -> u32 {
@@ -212,6 +218,7 @@ impl Session {
     fn evaluator<'a>(&'a self, globals: &'a Globals) -> Evaluator<'a> {
         let mut evaluator = Evaluator::new(globals, &self.accuracy, self.scripts_run);
         evaluator.folder = &self.folder;
+        evaluator.max_states = self.max_states.unwrap_or(evaluator.max_states);
         evaluator.source = Some((self.scripts_run, &self.script));
         evaluator
     }

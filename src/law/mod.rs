@@ -68,6 +68,16 @@ impl Law {
         }
     }
 
+    /// The rate, if the law is exponential.
+    pub(crate) fn exponential_rate(&self) -> Option<Expr> {
+        const LONGEST_FORM: usize = 100;
+        if !matches!(self.kind, Kind::Rational(_)) || !self.atom.is_zero() || self.lst.size() > LONGEST_FORM {
+            return None;
+        }
+        let rate = (Expr::s() * &self.lst / (Expr::one() - &self.lst)).simplify();
+        (!rate.depends_on(&Expr::s())).then_some(rate)
+    }
+
     /// The value, if it is certain and positive.
     pub(crate) fn as_constant(&self) -> Option<&Expr> {
         match &self.kind {

@@ -1,5 +1,6 @@
 //! What the states of a model are called: the tokens in its places, or the variables and labels of a file.
 
+use super::net::Program;
 use std::fmt;
 
 /// Whole numbers, with a name for each. A chain that was given as a bare matrix has none.
@@ -8,6 +9,11 @@ pub(crate) trait Markings: fmt::Debug + Send + Sync {
 
     /// States and variables are counted from 0.
     fn value(&self, state: usize, variable: usize) -> i64;
+
+    /// The expressions of the marking that have names.
+    fn program(&self) -> Program {
+        Program::default()
+    }
 
     /// A state as a message names it.
     fn describe(&self, state: usize) -> String {

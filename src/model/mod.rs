@@ -7,10 +7,13 @@ mod kernel;
 mod load;
 mod markings;
 mod markov;
+pub(crate) mod net;
 mod quantity;
 mod semi_markov;
 
 pub(crate) use load::Reward;
 pub use markov::MarkovChain;
+#[cfg(test)]
+pub(crate) use markov::Start;
 pub(crate) use quantity::Quantity;
 pub use semi_markov::SemiMarkov;

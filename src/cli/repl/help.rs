@@ -22,6 +22,11 @@ Tab completes, Up and Ctrl-R go through the history, and Ctrl-C stops the work.
 const WORDS: &[(&str, &str, &str)] = &[
     ("ans", "The last result, other than text or a plot.", "1/(s + 1); diff(ans, s)"),
     ("unknown", "Declares arbitrary functions.", "unknown G(s); diff(G(2*s), s)"),
+    (
+        "model",
+        "Defines a stochastic Petri net.",
+        "model queue { places n; -> n rate 1 when n < 5; n -> rate 2 }; states(queue)",
+    ),
     ("for", "Makes a list from another.", "[k^2 for k in 1:5]"),
     ("digits", "The significant digits that a result must have.", "invert(1/(s + 1), 1, digits=30)"),
     ("s", "The variable of a transform in time t. Its real part is positive.", "invert(1/(s^2 + 1), 1)"),

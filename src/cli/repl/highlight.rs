@@ -8,7 +8,7 @@ use crate::lang::Manual;
 
 pub(super) const FAINT: Style = Style::new().dimmed();
 pub(super) const KEYWORD: Style = Style::new().bold();
-const KEYWORDS: [&str; 6] = ["for", "in", "and", "or", "not", "unknown"];
+const KEYWORDS: [&str; 7] = ["for", "in", "and", "or", "not", "unknown", "model"];
 
 /// `cursor` is where to look for a bracket whose partner is to be marked.
 pub(super) fn coloured(line: &str, cursor: Option<usize>, defined: &[String]) -> String {

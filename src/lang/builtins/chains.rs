@@ -5,8 +5,12 @@ use crate::algebra::Expr;
 use crate::error::{Result, bail};
 use crate::lang::model::Model;
 use crate::lang::syntax::ast::Kind;
+use crate::lang::table::{Cell, Table};
 use crate::lang::value::{FromValue, Value};
 use crate::model::{MarkovChain, Quantity};
+
+/// The most that `states` lists.
+const MAX_CELLS: usize = 20_000_000;
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin {
@@ -21,12 +25,31 @@ pub(super) const BUILTINS: &[Builtin] = &[
         signature: "size(m)",
         help: "The number of states of a model.",
         example: "size(ctmc([[-1, 1], [5, -5]]))",
+        run: |call| Ok(Expr::number(call.get::<Model>("m")?.states()?.size()).into()),
+    },
+    Builtin {
+        signature: "states(m)",
+        help: "A table of the states of a model, with their markings and rewards.",
+        example: "model queue { places n; -> n rate 1 when n < 3; n -> rate 2; reward n > 0 }; states(queue)",
+        run: |call| states(&call.get::<Model>("m")?.states()?, call.accuracy()?.digits),
+    },
+    Builtin {
+        signature: "describe(m)",
+        help: "The kind of process that a model is, and why.",
+        example: "model timer { places on = 1; on -> after Det(2); -> on rate 1 when not on }; describe(timer)",
+        run: |call| match call.get("m")? {
+            Model::Net(net) => Ok(net.describe()?.into()),
+            other => Ok(other.to_string().into()),
+        },
+    },
+    Builtin {
+        signature: "label(name)",
+        help: "In an expression of the marking, the label or variable of this name, which need not be an identifier.",
+        example: "starting(ctmc([[-1, 1], [5, -5]]), label(\"state\") == 2)",
         run: |call| {
-            let size = match call.get("m")? {
-                Model::SemiMarkov(process) => process.kernel.rows().count(),
-                other => other.chain()?.size(),
-            };
-            Ok(Expr::number(size).into())
+            let name: String = call.get("name")?;
+            let value = call.evaluator().local(&name).cloned();
+            value.ok_or_else(|| call.blame("name", "`label` takes a name in quotes, in an expression of the marking"))
         },
     },
     Builtin {
@@ -34,12 +57,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
         help: "The same model, started in the one state in which the condition holds.",
         example: "starting(ctmc([[-1, 1], [5, -5]], reward=[1, 0]), reward == 0)",
         run: |call| {
-            let chain = call.chain("m")?;
+            let model: Model = call.get("m")?;
+            let chain = model.states()?;
             let fits = call.quantity("condition", &chain)?;
             fits.require_values()?;
             let state =
                 only_state(&chain, &fits.support()).map_err(|error| call.blame("condition", error.message()))?;
-            Ok(chain.starting_in(state + 1)?.into())
+            model.starting_in(state + 1).map(Value::Model)
         },
     },
 ];
@@ -67,6 +91,33 @@ pub(super) fn keeping_and_starting(call: &mut Call, mut chain: MarkovChain) -> R
         Some(state) => usize::from_value(state).and_then(|state| chain.starting_in(state)),
     };
     Ok(started.map_err(|error| call.blame("start", error.message()))?.into())
+}
+
+fn states(chain: &MarkovChain, digits: u32) -> Result<Value> {
+    let names = chain.markings.names();
+    if chain.size() * (names.len() + 2) > MAX_CELLS {
+        bail!("the model has {} states, which are too many for a table", chain.size());
+    }
+    let cell = |value: &Expr| match value.as_integer() {
+        Some(whole) => Cell::Whole(whole),
+        None if value.is_constant() && !value.is_measured() && value.to_f64().is_normal() => {
+            Cell::rounded(value.to_f64(), digits.min(f64::DIGITS) as usize)
+        }
+        None => Cell::text(&value.abridged()),
+    };
+    let mut columns = [&["state".to_owned()], names].concat();
+    let mut earnings = Vec::new();
+    for (name, quantity) in [("reward", chain.reward.as_ref().ok()), ("keep", chain.keep.as_ref())] {
+        columns.extend(quantity.map(|_| name.to_owned()));
+        earnings
+            .extend(quantity.map(|quantity| (quantity.values.iter().map(cell).collect::<Vec<_>>(), &quantity.kinds)));
+    }
+    let row = |state: usize| {
+        let tokens = (0..names.len()).map(|variable| chain.markings.value(state, variable));
+        let earned = earnings.iter().map(|(cells, kinds)| cells[kinds[state] as usize].clone());
+        std::iter::once(state as i64 + 1).chain(tokens).map(Cell::Whole).chain(earned).collect()
+    };
+    Ok(Table { columns, rows: (0..chain.size()).map(row).collect() }.into())
 }
 
 fn only_state(chain: &MarkovChain, fits: &[bool]) -> Result<usize> {

@@ -28,8 +28,12 @@ impl Passing {
 }
 
 impl Builtin {
-    pub(super) fn name(&self) -> &'static str {
+    pub(in crate::lang) fn name(&self) -> &'static str {
         self.signature.split('(').next().unwrap_or_default()
+    }
+
+    pub(in crate::lang) fn takes_model(&self) -> bool {
+        self.parameters().first().is_some_and(|parameter| parameter.name == "m")
     }
 
     pub(super) fn parameters(&self) -> Vec<Parameter> {

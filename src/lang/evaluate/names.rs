@@ -11,7 +11,7 @@ use crate::lang::value::Value;
 
 impl Evaluator<'_> {
     pub(super) fn look_up(&self, name: &str) -> Result<Value> {
-        if let Some((_, value)) = self.locals.iter().rfind(|(local, _)| local == name) {
+        if let Some(value) = self.local(name) {
             return Ok(value.clone());
         }
         match self.globals.get(name) {

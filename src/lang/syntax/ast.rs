@@ -1,7 +1,9 @@
 //! The syntax tree. Runs of operators are flat lists, so its depth follows the brackets, not the length.
 
+use std::iter::once;
 use std::sync::Arc;
 
+use super::block::Block;
 use crate::number::Rational;
 
 /// Bytes of the source text.
@@ -32,7 +34,7 @@ pub(crate) struct Signature {
 }
 
 /// An expression as it was written.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Ast {
     pub(crate) kind: Kind,
     pub(crate) span: Span,
@@ -40,7 +42,40 @@ pub(crate) struct Ast {
     pub(crate) enclosed: bool,
 }
 
+/// The subexpressions of a kind, by shared or by mutable reference.
+macro_rules! children {
+    ($kind:expr, $iter:ident, $block:pat => $in_block:expr, $($reference:tt)+) => {
+        match $kind {
+            Kind::Number(_) | Kind::Text(_) | Kind::Name(_) | Kind::Constant { .. } => Vec::new(),
+            Kind::List(items) | Kind::Sum(items) | Kind::And(items) | Kind::Or(items) => items.$iter().collect(),
+            Kind::Negate(operand) | Kind::Not(operand) => vec![operand],
+            Kind::Comprehension { item: a, list: b, .. } | Kind::Power { base: a, exponent: b, .. } => vec![a, b],
+            Kind::Range { start, step, end } => {
+                [start, end].into_iter().chain(step).map(|part| $($reference)+ **part).collect()
+            }
+            Kind::Call { arguments, .. } => arguments.$iter().map(|Argument { value, .. }| value).collect(),
+            Kind::Index { list, indices } => {
+                once($($reference)+ **list).chain(indices.$iter().map(|Argument { value, .. }| value)).collect()
+            }
+            Kind::Product { first, rest } => once($($reference)+ **first).chain(rest.$iter().map(|(_, x)| x)).collect(),
+            Kind::Comparison { first, rest } => {
+                once($($reference)+ **first).chain(rest.$iter().map(|(_, x)| x)).collect()
+            }
+            Kind::Model($block) => $in_block,
+        }
+    };
+}
+
 impl Ast {
+    pub(crate) fn children(&self) -> Vec<&Self> {
+        children!(&self.kind, iter, block => block.expressions(), &)
+    }
+
+    /// A model is shared, and so has none.
+    pub(crate) fn children_mut(&mut self) -> Vec<&mut Self> {
+        children!(&mut self.kind, iter_mut, _ => Vec::new(), &mut)
+    }
+
     pub(super) fn new(kind: Kind, span: Span) -> Self {
         Self { kind, span, enclosed: false }
     }
@@ -59,7 +94,7 @@ impl Ast {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Kind {
     Number(Rational),
     Text(Arc<str>),
@@ -111,9 +146,11 @@ pub(crate) enum Kind {
     Not(Box<Ast>),
     And(Vec<Ast>),
     Or(Vec<Ast>),
+    /// The body of a `model` statement.
+    Model(Arc<Block>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Argument {
     pub(crate) name: Option<Name>,
     pub(crate) value: Ast,

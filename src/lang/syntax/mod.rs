@@ -2,6 +2,7 @@
 
 mod ambiguity;
 pub(crate) mod ast;
+pub(crate) mod block;
 mod explain;
 mod literal;
 mod parse;

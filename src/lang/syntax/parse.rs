@@ -1,5 +1,7 @@
 //! Turns pest's parse tree into the syntax tree.
 
+mod model;
+
 use std::sync::Arc;
 
 use pest::Parser;
@@ -29,6 +31,9 @@ const MAX_CHAIN: usize = 32;
 pub(crate) fn parse_script(text: &str) -> impl Iterator<Item = Result<Statement>> {
     Splitter::new(text).map(|span| {
         let span = span?;
+        if model::is_model(&text[span.clone()]) {
+            return model::parse_model(text, span);
+        }
         let pair = parse(Rule::statement, text, span.clone())?;
         Builder::new(text, span.start, &pair).statement(pair)
     })

@@ -24,7 +24,18 @@ pub(crate) fn has_open_bracket(text: &str) -> bool {
 
 impl<'a> Splitter<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { text, position: 0, open_brackets: Vec::new() }
+        Self::starting_at(text, 0)
+    }
+
+    pub(super) fn starting_at(text: &'a str, position: usize) -> Self {
+        Self { text, position, open_brackets: Vec::new() }
+    }
+
+    /// Where the bracket at `open` is closed, in a statement that has been checked.
+    pub(super) fn closing_bracket(text: &'a str, open: usize) -> usize {
+        // Seen from inside, it is the first bracket that was never opened.
+        let stray = Self::starting_at(text, open + 1).find_map(|statement| statement.err()?.span());
+        stray.map_or(text.len(), |span| span.start)
     }
 
     fn next_statement(&mut self) -> Result<Option<Span>> {

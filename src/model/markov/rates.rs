@@ -82,6 +82,10 @@ impl Graph {
         (0..self.size()).map(|state| self.row(state))
     }
 
+    pub fn transitions_mut(&mut self) -> &mut [Transition] {
+        &mut self.transitions
+    }
+
     pub fn longest_row(&self) -> usize {
         self.rows().map(<[Transition]>::len).max().unwrap_or(0)
     }

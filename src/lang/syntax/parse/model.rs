@@ -1,0 +1,170 @@
+//! Reads a `model` block. Its lines are cut apart and parsed one by one, like the statements of a script.
+
+use std::sync::Arc;
+
+use pest::Parser;
+
+use super::{Builder, Grammar, Pair, Rule, children, parse, reject_repeats, required};
+use crate::error::{Error, Result};
+use crate::lang::suggest::did_you_mean;
+use crate::lang::syntax::ast::{Ast, Kind, Name, Scaling, Span, Statement};
+use crate::lang::syntax::block::{Block, Delay, Transition};
+use crate::lang::syntax::split::Splitter;
+use crate::number::Rational;
+
+const OPENERS: [&str; 4] = ["places", "let", "reward", "keep"];
+/// A place of such a name could not be told from the start of a delay.
+const DELAY_WORDS: [&str; 4] = ["rate", "after", "weight", "priority"];
+
+pub(super) fn is_model(statement: &str) -> bool {
+    statement.starts_with("model") && Grammar::parse(Rule::model_start, statement).is_ok()
+}
+
+/// A model is a value, or with parameters a function.
+pub(super) fn parse_model(text: &str, span: Span) -> Result<Statement> {
+    let head = parse(Rule::model_head, text, span.clone()).map_err(|error| {
+        let message = "a model starts with `model name {` or `model name(a, b) {`, on one line";
+        Error::new(message).at(error.span().unwrap_or(span.clone()))
+    })?;
+    let builder = Builder::new(text, span.start, &head);
+    let head_span = builder.span(&head);
+    let end = Splitter::closing_bracket(text, head_span.end - 1);
+    if end + 1 < span.end {
+        return Err(Error::new("nothing may follow the `}` of a model on its line").at(end + 1..span.end));
+    }
+    let block = block(text, head_span.end..end)?;
+    if block.places.is_empty() {
+        return Err(Error::new("a model needs places, such as `places up = 1, down`").at(head_span));
+    }
+    let value = Ast::new(Kind::Model(Arc::new(block)), head_span);
+    let title = required(&mut children(head).skip(1));
+    Ok(match title.as_rule() {
+        Rule::signature => Statement::DefineFunction { signature: builder.signature(title)?, body: Arc::new(value) },
+        _ => Statement::Define { name: builder.name(title), value },
+    })
+}
+
+fn block(text: &str, inside: Span) -> Result<Block> {
+    let (mut block, mut line, mut counted) = (Block::default(), 1, 0);
+    for span in Splitter::starting_at(&text[..inside.end], inside.start) {
+        let span = span?;
+        line += text[counted..span.start].matches('\n').count();
+        counted = span.start;
+        let pair = parse(Rule::model_line, text, span.clone()).map_err(|error| explained(error, text, &span))?;
+        Builder::new(text, span.start, &pair).model_line(pair, line, &mut block)?;
+    }
+    reject_repeats(block.places.iter().map(|(name, _)| name).chain(block.lets.iter().map(|(name, _)| name)))?;
+    reject_repeats(block.transitions.iter().flat_map(|transition| &transition.label))?;
+    match block.places.iter().find(|(name, _)| DELAY_WORDS.contains(&name.text.as_str())) {
+        Some((name, _)) => Err(Error::new(format!("a place cannot be called `{}`", name.text)).at(name.span.clone())),
+        None => Ok(block),
+    }
+}
+
+/// Adds the form that the line should have.
+fn explained(error: Error, text: &str, span: &Span) -> Error {
+    let line = &text[span.clone()];
+    let words = || line.split(|character: char| !character.is_alphanumeric() && character != '_');
+    let first = words().next().unwrap_or_default();
+    let place = error.span().unwrap_or(span.clone());
+    let (message, place) = match first {
+        _ if line.contains("->") || line.contains('→') => {
+            if words().any(|word| DELAY_WORDS.contains(&word)) {
+                let form =
+                    "`label: a -> b rate E when C set p = E`, with `after LAW memory M` or `weight E priority N`";
+                (format!("{error}; a transition is written {form} as other delays"), place)
+            } else {
+                ("a transition needs `rate E`, `after LAW` or `weight E` after its arcs".into(), span.clone())
+            }
+        }
+        "places" => (format!("{error}; places are listed as in `places a = 2, b`"), place),
+        "let" => (format!("{error}; a name is defined as in `let busy = b > 0`"), place),
+        "reward" | "keep" if &text[place.clone()] == "=" => (format!("`{first}` is followed by no `=`"), place),
+        "reward" | "keep" => return error,
+        _ => {
+            let hint = did_you_mean(first, OPENERS);
+            let forms = "a transition with `->`, or starts with `places`, `let`, `reward` or `keep`";
+            (format!("a line of a model is {forms}{hint}"), span.clone())
+        }
+    };
+    Error::new(message).at(place)
+}
+
+impl Builder<'_> {
+    fn model_line(&self, pair: Pair, line: usize, block: &mut Block) -> Result<()> {
+        let mut parts = children(pair.clone());
+        match pair.as_rule() {
+            Rule::places_line => {
+                for place in parts.skip(1) {
+                    let mut parts = children(place);
+                    let name = self.name(required(&mut parts));
+                    block.places.push((name, parts.next().map(|tokens| self.expression(tokens)).transpose()?));
+                }
+            }
+            Rule::let_line => block.lets.push(self.assignment(required(&mut parts.skip(1)))?),
+            Rule::earning_line => {
+                let word = self.name(required(&mut parts));
+                let slot = if word.text == "reward" { &mut block.reward } else { &mut block.keep };
+                if slot.replace(self.expression(required(&mut parts))?).is_some() {
+                    return Err(Error::new(format!("`{}` is given twice", word.text)).at(word.span));
+                }
+            }
+            _ => block.transitions.push(self.transition(pair, line)?),
+        }
+        Ok(())
+    }
+
+    fn transition(&self, pair: Pair, line: usize) -> Result<Transition> {
+        let part = |rule: Rule| children(pair.clone()).find(|part| part.as_rule() == rule);
+        let last = |rule: Rule| part(rule).and_then(|clause| children(clause).next_back());
+        let value = |rule: Rule| last(rule).map(|tree| self.expression(tree)).transpose();
+        let arcs = |rule: Rule| value(rule)?.map_or(Ok(Vec::new()), arcs);
+        let delay = match (value(Rule::rate_clause)?, value(Rule::after_clause)?) {
+            (Some(rate), _) => Delay::Rate(rate),
+            (_, Some(law)) => Delay::After { law, memory: last(Rule::memory_clause).map(|word| self.name(word)) },
+            _ => Delay::Immediate { weight: value(Rule::weight_clause)?, priority: value(Rule::priority_clause)? },
+        };
+        let assignments = part(Rule::set_clause).into_iter().flat_map(|clause| children(clause).skip(1));
+        let assignments = assignments.map(|pair| self.assignment(pair)).collect::<Result<Vec<_>>>()?;
+        reject_repeats(assignments.iter().map(|(place, _)| place))?;
+        Ok(Transition {
+            label: last(Rule::label).map(|label| self.name(label)),
+            written: format!("`{}` (line {line})", pair.as_str().split_whitespace().collect::<Vec<_>>().join(" ")),
+            inputs: arcs(Rule::inputs)?,
+            outputs: arcs(Rule::outputs)?,
+            delay,
+            guard: value(Rule::when_clause)?,
+            assignments,
+        })
+    }
+
+    fn assignment(&self, pair: Pair) -> Result<(Name, Ast)> {
+        let mut parts = children(pair);
+        Ok((self.name(required(&mut parts)), self.expression(required(&mut parts))?))
+    }
+}
+
+/// One side of a transition, which has been read as a sum.
+fn arcs(side: Ast) -> Result<Vec<(Name, Ast)>> {
+    match side.kind {
+        Kind::Sum(terms) => terms.into_iter().map(arc).collect(),
+        _ => Ok(vec![arc(side)?]),
+    }
+}
+
+fn arc(term: Ast) -> Result<(Name, Ast)> {
+    let span = term.span.clone();
+    let (place, count) = match term.kind {
+        Kind::Product { first, mut rest } if matches!(rest.last(), Some((Scaling::Times | Scaling::Beside, _))) => {
+            let (_, place) = required(&mut rest.pop().into_iter());
+            (place, Kind::Product { first, rest })
+        }
+        _ => (term, Kind::Number(Rational::ONE)),
+    };
+    match place.kind {
+        Kind::Name(text) | Kind::Constant { written: text, .. } => {
+            Ok((Name { text: text.trim_start_matches('\\').into(), span: place.span }, Ast::new(count, span)))
+        }
+        _ => Err(Error::new("an arc is a place, or a number of tokens times a place, as in `a + 2*b`").at(span)),
+    }
+}

@@ -1,0 +1,106 @@
+//! Expressions of the marking, compiled so that they can be evaluated in millions of states.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::calculator::Calculator;
+use crate::algebra::Expr;
+use crate::error::{Error, Result};
+use crate::model::markings::Markings;
+use crate::model::quantity::Quantity;
+use crate::number::watch;
+
+/// The position of an expression in a [`Program`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Formula(pub(super) u32);
+
+/// A function of two numbers.
+#[derive(Clone, Copy)]
+pub(crate) struct Operation {
+    /// A short cut, which may decline.
+    pub whole: fn(i64, i64) -> Option<i64>,
+    pub exact: fn(&Expr, &Expr) -> Result<Expr>,
+}
+
+pub(crate) type Function = Arc<dyn Fn(Vec<Expr>) -> Result<Expr> + Send + Sync>;
+
+#[derive(Clone)]
+pub(crate) enum Step {
+    Whole(i64),
+    Constant(Expr),
+    /// A constant that has no value, which matters only if it is needed.
+    Failed(Error),
+    /// A place, or a variable of a file.
+    Variable(usize),
+    /// The number of the state, from 1.
+    State,
+    Given(Quantity),
+    Binary(Operation, Formula, Formula),
+    /// The condition is 0 or 1. Only the chosen branch is evaluated.
+    If(Formula, Formula, Formula),
+    /// Evaluated once in a marking, however often it is used.
+    Shared(Formula),
+    /// Called once for each combination of operands. One that has no value is passed as undefined.
+    Call(Function, Vec<Formula>),
+}
+
+/// Expressions that may refer to each other, and the names of some.
+#[derive(Clone, Default)]
+pub(crate) struct Program {
+    pub(super) steps: Vec<Step>,
+    /// A later name hides an earlier one.
+    pub names: Vec<(String, Formula)>,
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Program").field("names", &self.names).finish_non_exhaustive()
+    }
+}
+
+impl Program {
+    pub fn add(&mut self, step: Step) -> Formula {
+        self.steps.push(step);
+        Formula(self.steps.len() as u32 - 1)
+    }
+
+    pub fn constant(&mut self, value: Expr) -> Formula {
+        self.add(value.as_integer().map_or(Step::Constant(value), Step::Whole))
+    }
+
+    #[inline]
+    pub(super) fn step(&self, formula: Formula) -> &Step {
+        &self.steps[formula.0 as usize]
+    }
+
+    /// The value in each of `size` states.
+    pub fn quantity(&self, formula: Formula, markings: &dyn Markings, size: usize) -> Result<Quantity> {
+        let (mut calculator, mut kinds) = (Calculator::new(self), Vec::with_capacity(size));
+        let (variables, mut marking) = (self.variables_in(formula), vec![0; markings.names().len()]);
+        for state in 0..size {
+            watch::check();
+            variables.iter().for_each(|&variable| marking[variable] = markings.value(state, variable));
+            calculator.visit_state(state, &marking);
+            let value = calculator.value(formula);
+            let value = value.map_err(|error| Error::new(format!("in {}: {error}", markings.describe(state))))?;
+            kinds.push(calculator.kind_of(value));
+        }
+        Ok(Quantity::from_kinds(calculator.values(), kinds))
+    }
+
+    fn variables_in(&self, formula: Formula) -> Vec<usize> {
+        let (mut variables, mut seen, mut pending) = (Vec::new(), vec![false; self.steps.len()], vec![formula]);
+        while let Some(formula) = pending.pop() {
+            match self.step(formula) {
+                _ if std::mem::replace(&mut seen[formula.0 as usize], true) => {}
+                Step::Variable(variable) => variables.push(*variable),
+                Step::Binary(_, left, right) => pending.extend([left, right]),
+                Step::If(condition, then, otherwise) => pending.extend([condition, then, otherwise]),
+                Step::Shared(inner) => pending.push(*inner),
+                Step::Call(_, operands) => pending.extend(operands),
+                Step::Whole(_) | Step::Constant(_) | Step::Failed(_) | Step::State | Step::Given(_) => {}
+            }
+        }
+        variables
+    }
+}

@@ -1,0 +1,91 @@
+//! Stochastic Petri nets: their rules, and the state spaces that follow from them.
+
+mod calculator;
+mod firing;
+mod formula;
+mod packed;
+mod rules;
+mod settle;
+mod space;
+
+pub(crate) use formula::{Formula, Operation, Program, Step};
+pub(crate) use rules::{Memory, Rule, Rules, Timing};
+pub(crate) use settle::MAX_STATES;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use super::MarkovChain;
+use crate::error::{Result, bail};
+use space::StateSpace;
+
+/// A net, whose states are generated when they are first needed.
+#[derive(Debug)]
+pub(crate) struct Net {
+    rules: Arc<Rules>,
+    max_states: usize,
+    space: OnceLock<Result<StateSpace>>,
+}
+
+impl fmt::Display for Net {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (places, transitions) = (self.rules.places.len(), self.rules.transitions.len());
+        let ending = |count| if count == 1 { "" } else { "s" };
+        write!(
+            formatter,
+            "a net with {places} place{} and {transitions} transition{}",
+            ending(places),
+            ending(transitions)
+        )
+    }
+}
+
+impl Net {
+    pub fn new(rules: Rules, max_states: usize) -> Self {
+        Self { rules: rules.into(), max_states, space: OnceLock::new() }
+    }
+
+    pub fn space(&self) -> Result<&StateSpace> {
+        self.space.get_or_init(|| StateSpace::generate(&self.rules, self.max_states)).as_ref().map_err(Clone::clone)
+    }
+
+    /// The same net, started in this state. States are numbered from 1.
+    pub fn starting_in(&self, state: usize) -> Result<Self> {
+        let mut space = self.space()?.clone();
+        space.chain = space.chain.starting_in(state)?;
+        Ok(Self { rules: self.rules.clone(), max_states: self.max_states, space: Ok(space).into() })
+    }
+
+    pub fn chain(&self) -> Result<MarkovChain> {
+        let space = self.space()?;
+        if let Some(expiry) = space.expiries.first() {
+            bail!(
+                "this needs a Markov chain, but the delay of transition {} is not exponential",
+                self.rules.transitions[expiry.transition].name
+            );
+        }
+        Ok(space.chain.clone())
+    }
+
+    /// The kind of process, and why.
+    pub fn describe(&self) -> Result<String> {
+        let space = self.space()?;
+        if space.expiries.is_empty() {
+            return Ok(format!("{}, as every delay is exponential", space.chain));
+        }
+        let mut states_enabling = BTreeMap::new();
+        for outcomes in space.expiries.chunk_by(|a, b| (a.source, a.transition) == (b.source, b.transition)) {
+            *states_enabling.entry(outcomes[0].transition).or_insert(0) += 1;
+        }
+        let mut text =
+            format!("a net with {} states that is no Markov chain, as it has general delays:", space.chain.size());
+        for (transition, states) in states_enabling {
+            if let Rule { name, timing: Timing::General { law, memory }, .. } = &self.rules.transitions[transition] {
+                let (lst, memory) = (law.lst().abridged(), memory.word());
+                text += &format!("\n  {name}: LST {lst}, {memory} memory, enabled in {states} of the states");
+            }
+        }
+        Ok(text)
+    }
+}

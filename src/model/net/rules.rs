@@ -1,0 +1,71 @@
+//! A net as plain data.
+
+use super::formula::{Formula, Program};
+use crate::law::Law;
+
+/// The places and transitions of a net, and what it earns.
+#[derive(Debug)]
+pub(crate) struct Rules {
+    pub places: Vec<String>,
+    pub initial: Vec<i64>,
+    /// In written order.
+    pub transitions: Vec<Rule>,
+    pub reward: Option<Formula>,
+    pub keep: Option<Formula>,
+    /// Holds all formulas, and the `let` names.
+    pub program: Program,
+}
+
+/// One transition. Its formulas all see the marking before the firing.
+#[derive(Debug)]
+pub(crate) struct Rule {
+    /// What a message calls it.
+    pub name: String,
+    /// Places, each at most once, with their numbers of tokens.
+    pub inputs: Vec<(usize, Formula)>,
+    pub outputs: Vec<(usize, Formula)>,
+    /// These override the arcs.
+    pub assignments: Vec<(usize, Formula)>,
+    /// 0 or 1.
+    pub guard: Option<Formula>,
+    pub timing: Timing,
+}
+
+#[derive(Debug)]
+pub(crate) enum Timing {
+    Exponential { rate: Formula },
+    Immediate { weight: Formula, priority: usize },
+    General { law: Law, memory: Memory },
+}
+
+/// What becomes of the time that a general transition has waited.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Memory {
+    /// It is lost when the transition is disabled.
+    Enabling,
+    /// It is kept until the transition fires.
+    Age,
+    /// It is lost at every firing.
+    Resample,
+}
+
+impl Memory {
+    pub const ALL: [Self; 3] = [Self::Enabling, Self::Age, Self::Resample];
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Enabling => "enabling",
+            Self::Age => "age",
+            Self::Resample => "resample",
+        }
+    }
+}
+
+impl Rules {
+    /// A marking as a message names it.
+    pub fn describe(&self, marking: &[i64]) -> String {
+        let places: Vec<_> =
+            self.places.iter().zip(marking).map(|(name, tokens)| format!("{name} = {tokens}")).collect();
+        format!("the marking ({})", places.join(", "))
+    }
+}

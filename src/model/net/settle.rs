@@ -1,0 +1,210 @@
+//! From any marking to the tangible markings that follow it in no time.
+//!
+//! Vanishing markings are searched depth first, and eliminated in the order in which the search leaves them. Without
+//! loops that is plain substitution. With loops it is Gaussian elimination, free of subtractions as in the method of
+//! Grassmann, Taksar and Heyman.
+
+use std::collections::BTreeMap;
+
+use super::calculator::{Arithmetic, Number};
+use super::firing::{Enabled, Player};
+use super::packed::MarkingSet;
+use super::rules::Rules;
+use crate::error::{Error, Result, bail};
+use crate::model::markov::State;
+use crate::number::watch;
+
+/// The limit on states, unless the user sets another.
+pub(crate) const MAX_STATES: usize = 20_000_000;
+/// Vanishing markings are forgotten when there are more than this many.
+const MAX_REMEMBERED: usize = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Target {
+    Vanishing(State),
+    Tangible(State),
+}
+
+/// Targets with their weights or probabilities.
+type Row = Vec<(Target, Number)>;
+
+/// Numbers the tangible markings as it meets them.
+pub(super) struct Settler<'n> {
+    pub player: Player<'n>,
+    pub tangible: MarkingSet,
+    max_states: usize,
+    vanishing: MarkingSet,
+    /// For each vanishing marking. Between calls these hold the probabilities of tangible markings.
+    rows: Vec<Row>,
+    /// The vanishing markings on the path of the search, each with the transitions still to try, the last first.
+    path: Vec<(State, Vec<Enabled>)>,
+}
+
+impl<'n> Settler<'n> {
+    pub fn new(rules: &'n Rules, max_states: usize) -> Self {
+        let set = || MarkingSet::new(rules.places.len());
+        let player = Player::new(rules);
+        Self { player, tangible: set(), max_states, vanishing: set(), rows: Vec::new(), path: Vec::new() }
+    }
+
+    /// Appends each tangible marking that may follow, with its probability times `scale`.
+    #[inline]
+    pub fn settle(&mut self, marking: &[i64], scale: Number, outcomes: &mut Vec<(State, Number)>) -> Result<()> {
+        if self.rows.len() > MAX_REMEMBERED {
+            (self.vanishing, self.rows) = (MarkingSet::new(marking.len()), Vec::new());
+        }
+        match self.classify(marking)? {
+            Target::Tangible(state) => outcomes.push((state, scale)),
+            Target::Vanishing(index) => {
+                if !self.path.is_empty() {
+                    let order = self.search(index as usize)?;
+                    self.eliminate(index as usize, &order)?;
+                }
+                for &(target, probability) in &self.rows[index as usize] {
+                    let Target::Tangible(state) = target else { unreachable!("vanishing markings are eliminated") };
+                    outcomes.push((state, self.player.calculator.combine(Arithmetic::Multiply, scale, probability)));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A new vanishing marking joins the path.
+    #[inline]
+    fn classify(&mut self, marking: &[i64]) -> Result<Target> {
+        if let Some(state) = self.tangible.find(marking) {
+            return Ok(Target::Tangible(state));
+        }
+        if !self.rows.is_empty()
+            && let Some(index) = self.vanishing.find(marking)
+        {
+            return Ok(Target::Vanishing(index));
+        }
+        self.player.calculator.visit(marking);
+        let mut enabled = self.player.immediate()?;
+        if enabled.is_empty() {
+            let state = self.tangible.add_missed();
+            return self.require_room(state as usize).map(|()| Target::Tangible(state));
+        }
+        self.vanishing.find(marking);
+        let index = self.vanishing.add_missed();
+        enabled.reverse();
+        self.rows.push(Vec::with_capacity(enabled.len()));
+        self.path.push((index, enabled));
+        Ok(Target::Vanishing(index))
+    }
+
+    /// Finds the weights of the new vanishing markings, from `first` on, and lists those as the search leaves them.
+    fn search(&mut self, first: usize) -> Result<Vec<usize>> {
+        let (mut order, mut marking, mut next) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some((index, untried)) = self.path.last_mut() {
+            watch::check();
+            let index = *index as usize;
+            let Some(Enabled { transition, intensity }) = untried.pop() else {
+                order.push(index);
+                self.path.pop();
+                continue;
+            };
+            let found = self.rows.len() - first;
+            if found > self.max_states.max(MAX_STATES) / 20 || self.is_overloaded() {
+                bail!(
+                    "immediate transitions fire without end, among them {}: {found} markings follow in no time{}",
+                    self.player.rules.transitions[transition].name,
+                    self.growth(&self.vanishing)
+                );
+            }
+            self.vanishing.list.read(index, &mut marking);
+            self.player.calculator.visit(&marking);
+            next.clear();
+            self.player.fire(transition, &mut next)?;
+            let target = self.classify(&next)?;
+            self.rows[index].push((target, intensity));
+        }
+        Ok(order)
+    }
+
+    fn eliminate(&mut self, first: usize, order: &[usize]) -> Result<()> {
+        // Markings of earlier searches come before all of this one.
+        let mut ranks = vec![0; order.len()];
+        (1..).zip(order).for_each(|(rank, index)| ranks[index - first] = rank);
+        let rank = |target: Target| match target {
+            Target::Vanishing(index) => (index as usize).checked_sub(first).map_or(0, |new| ranks[new]),
+            Target::Tangible(_) => usize::MAX,
+        };
+        for &index in order {
+            let own = Target::Vanishing(index as State);
+            let mut row = self.substituted(index, rank, rank(own));
+            row.retain(|(target, _)| *target != own);
+            if row.is_empty() {
+                return Err(self.trap(index)?);
+            }
+            let calculator = &mut self.player.calculator;
+            let total =
+                row.iter().fold(Number::Whole(0), |sum, entry| calculator.combine(Arithmetic::Add, sum, entry.1));
+            row.iter_mut().for_each(|(_, weight)| *weight = calculator.combine(Arithmetic::Divide, *weight, total));
+            self.rows[index] = row;
+            self.require_room(0)?;
+        }
+        for &index in order.iter().rev() {
+            if self.rows[index].iter().any(|(target, _)| matches!(target, Target::Vanishing(_))) {
+                self.rows[index] = self.substituted(index, rank, usize::MAX);
+                self.require_room(0)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A row in which each target of a rank below `limit` has been replaced by its own row.
+    fn substituted(&mut self, index: usize, rank: impl Fn(Target) -> usize, limit: usize) -> Row {
+        let (calculator, mut sums) = (&mut self.player.calculator, BTreeMap::new());
+        let (mut source, mut scale) = (index, Number::Whole(1));
+        loop {
+            watch::check();
+            for &(target, weight) in &self.rows[source] {
+                let share = calculator.combine(Arithmetic::Multiply, weight, scale);
+                let sum = sums.entry((rank(target), target)).or_insert(Number::Whole(0));
+                *sum = calculator.combine(Arithmetic::Add, *sum, share);
+            }
+            match sums.first_entry().filter(|entry| entry.key().0 < limit).map(|entry| entry.remove_entry()) {
+                Some(((_, Target::Vanishing(next)), weight)) => (source, scale) = (next as usize, weight),
+                _ => return sums.into_iter().map(|((_, target), weight)| (target, weight)).collect(),
+            }
+        }
+    }
+
+    fn trap(&mut self, index: usize) -> Result<Error> {
+        let (rules, mut marking) = (self.player.rules, Vec::new());
+        self.vanishing.list.read(index, &mut marking);
+        self.player.calculator.visit(&marking);
+        let enabled = self.player.immediate()?;
+        let names: Vec<&str> = enabled.iter().map(|enabled| &*rules.transitions[enabled.transition].name).collect();
+        Ok(Error::new(format!(
+            "a timeless trap: from {}, immediate transitions fire for ever, starting with {}",
+            rules.describe(&marking),
+            names.join(" or ")
+        )))
+    }
+
+    fn is_overloaded(&self) -> bool {
+        self.player.calculator.load() / 50 > self.max_states.max(MAX_STATES)
+    }
+
+    #[inline]
+    fn require_room(&self, state: usize) -> Result<()> {
+        let excess = match state {
+            _ if state >= self.max_states => format!("more than {} states", self.max_states),
+            _ if self.is_overloaded() => {
+                format!("too many different rates to hold after {} states", self.tangible.list.len())
+            }
+            _ => return Ok(()),
+        };
+        bail!("the net has {excess}{}; bound the net with a guard, or raise --max-states", self.growth(&self.tangible))
+    }
+
+    fn growth(&self, markings: &MarkingSet) -> String {
+        let words = |(place, tokens): (usize, i64)| {
+            format!(", and the place `{}` has grown to {tokens} tokens", self.player.rules.places[place])
+        };
+        markings.list.fastest_growing().map(words).unwrap_or_default()
+    }
+}
