@@ -63,13 +63,14 @@ impl MarkovChain {
 
     pub(crate) fn read(path: &Path, reward: Reward, max_states: usize) -> Result<Self> {
         let Contents { rates, numbering, variables, labels, rewards } = Contents::read(path, max_states)?;
-        let (names, file) = (Names::new(variables, labels), file_name(path));
+        let (mut names, file) = (Names::new(variables, labels), file_name(path));
         let reward = match reward {
             Reward::Own => rewards::unchosen(&rewards, numbering, &file)?,
             Reward::Chosen(name, folder) => Ok(rewards::chosen(&rewards, numbering, name, &folder.join(name))?),
             Reward::Replaced => rewards::unchosen(&[], numbering, &file)?,
         };
-        let (start, notes) = (names.start(&file), rewards::note(&rewards, &file).into_iter().collect());
+        let notes = names.make_distinct(&file).into_iter().chain(rewards::note(&rewards, &file)).collect();
+        let start = names.start(&file);
         Ok(Self { reward, start, notes, ..Self::from_rates(rates, Arc::new(names)) })
     }
 }

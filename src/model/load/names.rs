@@ -3,7 +3,7 @@
 use crate::error::{Result, bail};
 use crate::model::markings::Markings;
 use crate::model::markov::{Start, State};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// Each label, with the states in which it holds.
 #[derive(Default)]
@@ -52,21 +52,41 @@ pub(super) struct Names {
     variables: Variables,
     /// Each is sorted.
     labels: Vec<Vec<State>>,
+    init: Option<usize>,
 }
 
 impl Names {
-    pub fn new(variables: Variables, Labels { names, mut states, .. }: Labels) -> Self {
+    pub fn new(variables: Variables, Labels { names, positions, mut states }: Labels) -> Self {
         for states in &mut states {
             states.sort_unstable();
             states.dedup();
         }
-        Self { names: [variables.names.clone(), names].concat(), variables, labels: states }
+        Self {
+            names: [variables.names.clone(), names].concat(),
+            variables,
+            labels: states,
+            init: positions.get("init").copied(),
+        }
+    }
+
+    /// Renames whatever would hide `state`, `reward` or a variable, with a note for each.
+    pub fn make_distinct(&mut self, file: &str) -> Vec<String> {
+        let (mut taken, mut notes) = (HashSet::from(["state", "reward"].map(String::from)), Vec::new());
+        for name in &mut self.names {
+            let written = name.clone();
+            while !taken.insert(name.clone()) {
+                name.push('_');
+            }
+            if *name != written {
+                notes.push(format!("the name `{written}` is taken, so that of {file} is written `{name}`"));
+            }
+        }
+        notes
     }
 
     /// The state labelled `init`, or else the first.
     pub fn start(&self, file: &str) -> Result<Start> {
-        let init = self.names[self.variables.names.len()..].iter().position(|name| name == "init");
-        match init.map_or(&[][..], |label| &self.labels[label]) {
+        match self.init.map_or(&[][..], |label| &self.labels[label]) {
             [] => Ok(Start::state(0)),
             [state] => Ok(Start::state(*state as usize)),
             several => bail!(

@@ -77,6 +77,14 @@ fn prism_files_come_with_labels_variables_and_rewards() {
 }
 
 #[test]
+fn no_name_hides_another() {
+    let states = "(state,up)\n0:(4,1)\n1:(5,2)\n2:(6,3)\n";
+    let chain = load(&[("m.tra", PRISM), ("m.sta", states), ("m.lab", "0=\"up\"\n1: 0\n")], None).unwrap();
+    assert_eq!(["state_", "up", "up_"].map(|name| values(&chain, name)), [[4, 5, 6], [1, 2, 3], [0, 1, 0]]);
+    assert_eq!(chain.notes.len(), 2);
+}
+
+#[test]
 fn the_rewards_of_another_model_are_left_alone() {
     let chain = load(&[("m.tra", PRISM), ("m2.tra", PRISM), ("m2.srew", "3 1\n1 1\n")], None).unwrap();
     assert_reward(&chain, "0 0 0");
@@ -151,6 +159,7 @@ fn spreadsheets_give_the_same_generator() {
         "\"from\nto\",a,b,c\ra,\"-2,5\",\"2,5\",0\rb,\"0,004\",\"-1 234,504\",\"1 234,5\"\rc,20,0,-20\r",
         ",0,1,2\n0,-2.5,2.5,0\n1,0.004,\"-1,234.504\",\"1,234.5\"\n2,20,0,-20\n",
         "1,2,3\n-2.5,2.5,0\n0.004,-1234.504,1234.5\n20,0,-20",
+        ",a,b,c,remark\na,-2.5,2.5,0,new\nb,0.004,-1234.504,1234.5,\nc,20,0,-20,a guess",
         ",,,\n,-2.5,2.5\n,0.004,-1234.504,1234.5\n,20,0,-20",
         " -2.5  2.5 0\n0.004 -1234.504 1234.5\n20 0 -20",
     ] {
@@ -159,6 +168,9 @@ fn spreadsheets_give_the_same_generator() {
     for text in ["-1,1\n,\n", ",1\n,\n", ",up,down\nup,,1\ndown,,\n"] {
         assert_rates(&load(&[("m.csv", text)], None).unwrap(), &["0 1", "0 0"]);
     }
+    // Rates that could pass for the numbers of states.
+    assert_rates(&load(&[("m.csv", ",1,\n2,,3\n,,\n")], None).unwrap(), &["0 1 0", "2 0 3", "0 0 0"]);
+    assert_rates(&load(&[("m.csv", ",1,2\n,,4\n,6,\n")], None).unwrap(), &["0 1 2", "0 0 4", "0 6 0"]);
 }
 
 #[test]

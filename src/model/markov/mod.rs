@@ -42,7 +42,7 @@ pub struct MarkovChain {
     /// The share of a sojourn's reward that survives its end; `None` if nothing is ever lost.
     pub(crate) keep: Option<Quantity>,
     pub(crate) markings: Arc<dyn Markings>,
-    /// What was left out of the file that the chain came from.
+    /// What was left out or renamed in the file that the chain came from.
     pub(crate) notes: Arc<[String]>,
 }
 

@@ -17,7 +17,7 @@ pub(super) struct Layout {
 struct Row {
     line: usize,
     width: usize,
-    /// From its first cell that is not empty to its last.
+    /// From its first cell that is not empty to its last number. Remarks may follow.
     filled: Range<usize>,
     first: String,
     numbers: usize,
@@ -29,7 +29,8 @@ struct Row {
 impl Row {
     fn new(cells: &[String], line: usize) -> Self {
         let start = cells.iter().position(|cell| !cell.is_empty()).unwrap_or(0);
-        let end = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        let last = cells.iter().rposition(|cell| looks_numeric(cell));
+        let end = last.or(cells.iter().rposition(|cell| !cell.is_empty())).map_or(0, |last| last + 1);
         let numbers: Vec<&str> = cells.iter().map(String::as_str).filter(|cell| looks_numeric(cell)).collect();
         Self {
             line,
@@ -71,61 +72,63 @@ pub(super) fn survey(lines: &mut Lines, separator: u8, notation: &mut Notation) 
         }
     }
     let layout = locate(&rows, &header).inspect_err(|_| lines.blame(rows.first().map_or(1, |row| row.line)))?;
-    let named: Vec<&Row> = rows.iter().filter(|row| layout.lines.binary_search(&row.line).is_ok()).collect();
-    if let Some(columns) = header.len().checked_sub(named.len()).map(|corner| &header[corner..])
-        && let Some((row, column)) = named
-            .iter()
-            .zip(columns)
-            .find(|(row, column)| row.is_named() && row.first != **column && columns.contains(&row.first))
-    {
+    let names: Vec<&Row> = rows.iter().filter(|row| row.is_named() && header.contains(&row.first)).collect();
+    let columns = header.iter().filter(|column| names.iter().any(|row| row.first == **column));
+    if let Some((row, column)) = names.iter().zip(columns).find(|(row, column)| row.first != **column) {
         lines.blame(row.line);
         bail!("rows and columns must be in the same order, but {} stands for {}", quoted(&row.first), quoted(column));
     }
     Ok(layout)
 }
 
+/// `all` are the rows below any header of names.
 fn locate(all: &[Row], header: &[String]) -> Result<Layout> {
     let mut rows: Vec<&Row> = all.iter().filter(|row| !row.filled.is_empty()).collect();
-    let is_named = 2 * rows.iter().filter(|row| row.numbers > 0 && row.is_named()).count()
-        > rows.iter().filter(|row| row.numbers > 0).count();
-    let is_footnote =
-        |row: &&Row| row.numbers == 0 && !header.contains(&row.first) && (!is_named || !header.is_empty());
-    while rows.pop_if(|row| is_footnote(row) && row.filled.len() == 1).is_some() {}
-    let Some(left) = rows.iter().map(|row| row.filled.start).min() else { bail!("the file has no row of numbers") };
-    let right = rows.iter().map(|row| row.filled.end).max().unwrap_or(left);
-    let layout =
-        |rows: &[&Row], first_column| Ok(Layout { lines: rows.iter().map(|row| row.line).collect(), first_column });
-    let is_numbered = |rows: &[&Row]| counts(&rows.iter().map(|row| row.first.as_str()).collect::<Vec<_>>());
+    let with_numbers = || all.iter().filter(|row| row.numbers > 0);
+    let is_named = 2 * with_numbers().filter(|row| row.is_named()).count() > with_numbers().count();
+    let is_state = |row: &Row| is_named && (header.is_empty() || header.contains(&row.first));
+    while rows.pop_if(|row| row.numbers == 0 && row.filled.len() == 1 && !is_state(row)).is_some() {}
+    let (Some(left), Some(longest)) =
+        (rows.iter().map(|row| row.filled.start).min(), rows.iter().max_by_key(|row| row.filled.end))
+    else {
+        bail!("the file has no row of numbers")
+    };
+    let is_numbered = |rows: &[&Row]| {
+        !is_named
+            && rows.iter().all(|row| row.filled.start == left)
+            && counts(&rows.iter().map(|row| row.first.as_str()).collect::<Vec<_>>())
+    };
     let (has_diagonal, first) = (rows.iter().any(|row| row.has_negative), left + usize::from(is_named));
-    let (height, width, below) = (rows.len(), right - first, &rows[1..]);
+    let (height, width, top, below) = (rows.len(), longest.filled.end - first, rows[0], &rows[1..]);
     let with_empty: Vec<&Row> = all.iter().collect();
+    // Without a diagonal, the first or last rows and columns of a generator may be empty.
+    let is_bare_square = !is_named && !has_diagonal && all.iter().all(|row| row.width == all.len());
 
-    if rows[0].counts && header.is_empty() && height == width + 1 {
-        layout(below, first)
-    } else if rows[0].counts && rows[0].numbers == below.len() && height == width && !is_named && is_numbered(below) {
-        if !has_diagonal && !rows[0].is_named() {
-            bail!(
-                "this row and the first column may be rates or numbers of states; write the diagonal, or name the states"
-            );
+    let (rows, first_column) = if is_bare_square && (left > 0 || height != width) {
+        (&with_empty[..], 0)
+    } else if top.counts && header.is_empty() && height == width + 1 {
+        (below, first)
+    } else if top.counts && top.numbers == below.len() && height == width && is_numbered(below) {
+        if !has_diagonal && !top.is_named() {
+            bail!("this row and the first column may be rates or numbers of states; write the diagonal, or use names");
         }
-        layout(below, first + 1)
-    } else if !is_named && width == height + 1 && is_numbered(&rows) {
-        layout(&rows, first + 1)
-    } else if !is_named
-        && !has_diagonal
-        && (left > 0 || height != width)
-        && all.iter().all(|row| row.width == all.len())
-    {
-        layout(&with_empty, 0)
-    } else if height == width || (is_named && !has_diagonal && height > width) {
-        layout(&rows, first)
-    } else if !is_named && height < width && all.len() == width && all.iter().all(|row| row.width >= right) {
-        layout(&with_empty, first)
+        (below, first + 1)
+    } else if width == height + 1 && is_numbered(&rows) {
+        (&rows[..], first + 1)
+    } else if height == width || (height > width && !has_diagonal && rows.iter().all(|row| is_state(row))) {
+        (&rows[..], first)
+    } else if !is_named && all.len() == width && all.iter().all(|row| row.width >= longest.filled.end) {
+        (&with_empty[..], first)
     } else {
-        let longest = rows.iter().find(|row| row.filled.end == right).map_or(0, |row| row.line);
+        let hint = match height < width {
+            true => "write 0 in the row of a state that is never left, and put numbers with commas in quotes",
+            false => "remove any row of totals, and write 0 in the column of a state that is never entered",
+        };
         bail!(
-            "a generator is square, but the table that begins here has {height} rows, and {width} columns in line \
-             {longest}; write 0 in the row of a state that is never left, and use decimal commas only with semicolons"
+            "a generator is square, but the table that begins here has {height} rows, and {width} columns in line {}; \
+             {hint}",
+            longest.line
         )
-    }
+    };
+    Ok(Layout { lines: rows.iter().map(|row| row.line).collect(), first_column })
 }
