@@ -163,7 +163,9 @@ impl Session {
     }
 
     fn define_replacement(&self, Replacement { name, formula, text }: &Replacement, state: &mut State) -> Result<()> {
-        let value = Evaluator::new(&state.globals, &self.accuracy, self.scripts_run).evaluate(formula);
+        let mut evaluator = self.evaluator(&state.globals);
+        evaluator.source = None;
+        let value = evaluator.evaluate(formula);
         state.define(name, value.map_err(|error| Error::new(format!("in --set {name}: {error}")))?, text, Role::Value);
         Ok(())
     }

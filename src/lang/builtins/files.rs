@@ -15,7 +15,7 @@ pub(super) const BUILTINS: &[Builtin] = &[Builtin {
 }];
 
 fn load(call: &mut Call) -> Result<Value> {
-    let (folder, max_states) = (call.evaluator().folder, 20_000_000);
+    let (folder, max_states) = (call.evaluator().folder, call.evaluator().max_states);
     let (path, given) = (folder.join(call.get::<String>("path")?), call.optional::<Value>("reward")?);
     let reward = match &given {
         None => Reward::Own,

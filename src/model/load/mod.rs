@@ -15,6 +15,7 @@ mod storm;
 mod tests;
 
 use super::markov::{MarkovChain, Rates};
+use super::net::MAX_STATES;
 use crate::error::{Result, bail};
 use builder::Builder;
 use lines::Lines;
@@ -23,8 +24,6 @@ use numbers::Numbering;
 use rewards::Offer;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-const DEFAULT_MAX_STATES: usize = 20_000_000;
 
 /// All that a file and its companions say.
 struct Contents {
@@ -53,12 +52,12 @@ impl MarkovChain {
     /// An error names the file and the line. Several rewards, or several initial states, are an error only for a
     /// measure that needs one.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(path.as_ref(), Reward::Own, DEFAULT_MAX_STATES)
+        Self::read(path.as_ref(), Reward::Own, MAX_STATES)
     }
 
     /// Like [`load`](Self::load), with the name of one of the model's rewards, or the path of a file of rewards.
     pub fn load_earning(path: impl AsRef<Path>, reward: &str) -> Result<Self> {
-        Self::read(path.as_ref(), Reward::Chosen(reward, Path::new("")), DEFAULT_MAX_STATES)
+        Self::read(path.as_ref(), Reward::Chosen(reward, Path::new("")), MAX_STATES)
     }
 
     pub(crate) fn read(path: &Path, reward: Reward, max_states: usize) -> Result<Self> {
