@@ -213,7 +213,7 @@ def compare(bromwich: Bromwich, workload: Workload, peer: Peer, rounds: int) -> 
 
 
 def table(comparisons: Sequence[Comparison]) -> Iterator[str]:
-    """The lines of a Markdown table, with its columns aligned."""
+    """One line for each comparison, under a header."""
     header = ("Workload", "Peer", "bromwich, ns a point", "Peer, ns a point", "Ratio", "Target", "Largest difference")
     rows = [
         (
@@ -227,21 +227,25 @@ def table(comparisons: Sequence[Comparison]) -> Iterator[str]:
         )
         for row in comparisons
     ]
+    return aligned(header, rows)
+
+
+def aligned(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """The lines of a Markdown table, with its columns aligned."""
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     rule = tuple("-" * (width - 1) + ":" for width in widths)
     for cells in (header, rule, *rows):
         yield "| " + " | ".join(cell.rjust(width) for cell, width in zip(cells, widths, strict=True)) + " |"
 
 
-def enter_environment() -> None:
+def enter_environment(requirements: Sequence[str]) -> None:
     """Install the peers, and start this program again where it can import them."""
     if Path(sys.prefix).resolve() == ENVIRONMENT.resolve():
         return
     python = ENVIRONMENT / "bin" / "python"
     venv.create(ENVIRONMENT, with_pip=not python.with_name("pip").exists(), symlinks=True)
-    requirements = [requirement for peer in PEERS for requirement in peer.requirements]
     output_of(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *requirements)
-    os.execv(python, [str(python), __file__, *sys.argv[1:]])
+    os.execv(python, [str(python), *sys.argv])
 
 
 def main() -> int:
@@ -253,7 +257,7 @@ def main() -> int:
         parser.error("--rounds must be at least 1")
 
     try:
-        enter_environment()
+        enter_environment([requirement for peer in PEERS for requirement in peer.requirements])
         bromwich = Bromwich.build()
         comparisons = [compare(bromwich, workload, peer, rounds) for peer in PEERS for workload in WORKLOADS]
     except (BenchmarkError, OSError, subprocess.CalledProcessError) as error:
