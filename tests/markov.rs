@@ -29,7 +29,9 @@ fn assert_agree(definitions: &str, left: &str, right: &str) {
 /// Defines a generator `Q` of `n` states, rates `r`, shares `a`, and the identity `U`. It may be reducible.
 fn random_chain(random: &mut Rng) -> String {
     let size = random.usize(2..=4);
-    let mut list = |choices: &[&str]| format!("[{}]", (0..size).map(|_| choices[random.usize(..choices.len())]).collect::<Vec<_>>().join(", "));
+    let mut list = |choices: &[&str]| {
+        format!("[{}]", (0..size).map(|_| choices[random.usize(..choices.len())]).collect::<Vec<_>>().join(", "))
+    };
     let rows: Vec<String> = (0..size).map(|_| list(&["0", "0.3", "1", "2", "7/3"])).collect();
     let (rates, shares) = (list(&["0", "1", "1.5", "4"]), list(&["0", "0.6", "1"]));
     format!(
@@ -48,7 +50,11 @@ fn moments_of_reward_with_loss_agree_with_the_transform() {
                P = (inv(s*U + v*diag(r)*diag(a) - Q)*last)[1]";
         for time in ["0.7", "3e5"] {
             let by_transform = format!("[invert((-1)^k*subs(diff(P, v, k), v=0), {time}, digits=14) for k in 1:2]");
-            assert_agree(&definitions, &format!("moment(accumulated(ctmc(Q, reward=r, keep=a), {time}), 1:2)"), &by_transform);
+            assert_agree(
+                &definitions,
+                &format!("moment(accumulated(ctmc(Q, reward=r, keep=a), {time}), 1:2)"),
+                &by_transform,
+            );
         }
     }
 }
@@ -61,9 +67,17 @@ fn completion_times_agree_with_the_transform() {
             + "r = r + [j == 2 for j in 1:n]; Q = Q + [[(j == 2) - (j == k) for j in 1:n] for k in 1:n]
                m = ctmc(Q, reward=r); F = inv(s*U + v*diag(r) - Q)*diag(r); total = sum(F[1])
                at(G, w) = invert(subs(G, s=0), w, variable=v, digits=14)";
-        assert_agree(&definitions, "moment(completion(m, 2.5), 1:2)", "[-at(diff(total, s), 2.5), at(diff(total, s, 2), 2.5)]");
+        assert_agree(
+            &definitions,
+            "moment(completion(m, 2.5), 1:2)",
+            "[-at(diff(total, s), 2.5), at(diff(total, s, 2), 2.5)]",
+        );
         assert_agree(&definitions, "at_completion(m, 2.5, state == 2)", "at(F[1, 2], 2.5)");
-        assert_agree(&definitions, "at_completion(m, Erlang(2, 3), state == 2)", "subs(uncondition(F[1, 2], Erlang(2, 3)), s=0)");
+        assert_agree(
+            &definitions,
+            "at_completion(m, Erlang(2, 3), state == 2)",
+            "subs(uncondition(F[1, 2], Erlang(2, 3)), s=0)",
+        );
         let phases = "cdf(completion(m, Hypoexp([1, 3])), [0.2, 4])";
         assert_agree(&definitions, phases, "invert(uncondition(total, Hypoexp([1, 3]))/s, [0.2, 4], digits=14)");
     }
@@ -77,7 +91,9 @@ fn the_distribution_of_reward_integrates_to_its_mean() {
         let definitions = random_chain(random)
             + "B = accumulated(ctmc(Q, reward=r, keep=a), 1); x = [-0.8611363115940526, -0.3399810435848563, 0.3399810435848563, 0.8611363115940526]
                g = [0.3478548451374539, 0.6521451548625461, 0.6521451548625461, 0.3478548451374539]";
-        let found = run(&format!("{definitions}\nmean(B)\nsum([g[k]*sum(ccdf(B, (0.05:0.1:4) + 0.05*x[k], digits=12)) for k in 1:4])*0.05"));
+        let found = run(&format!(
+            "{definitions}\nmean(B)\nsum([g[k]*sum(ccdf(B, (0.05:0.1:4) + 0.05*x[k], digits=12)) for k in 1:4])*0.05"
+        ));
         assert!((found[0].value() - found[1].value()).abs() < 1e-8, "{definitions}: {found:?}");
     }
 }
@@ -87,7 +103,11 @@ fn two_states_have_the_distribution_of_the_semi_markov_route() {
     let measures = "f(X) = [variance(X), cdf(X, [1.4, 1.5]), ccdf(X, [2, 50]), pdf(X, 2), quantile(X, [0.1, 0.9])]";
     for reward in ["[2, 0]", "[2, 1]"] {
         let chain = format!("f(completion(ctmc([[-1, 1], [2, -2]], reward={reward}), 3))");
-        assert_agree(measures, &chain, &format!("f(completion(smp([[0, 1/(s + 1)], [2/(s + 2), 0]], reward={reward}), 3))"));
+        assert_agree(
+            measures,
+            &chain,
+            &format!("f(completion(smp([[0, 1/(s + 1)], [2/(s + 2), 0]], reward={reward}), 3))"),
+        );
     }
 }
 
@@ -104,14 +124,19 @@ fn stiff_chains_and_tiny_values_keep_their_digits() {
                   T = 2*l^2/((s + 2*l)*(s + u + l) - 2*l*u); down = passage(m, state == 3)";
     assert_agree(duplex, "[transient(m, state == 3, 87600), pdf(down, 1e15)]", "[invert(T/s, 87600), invert(T, 1e15)]");
     assert_agree(duplex, "mean(down, digits=30)", "(3*l + u)/(2*l^2)");
-    assert_agree(duplex, "variance(accumulated(m, 87600))", "2*invert(T/s^3, 87600, digits=20) - invert(T/s^2, 87600, digits=20)^2");
+    assert_agree(
+        duplex,
+        "variance(accumulated(m, 87600))",
+        "2*invert(T/s^3, 87600, digits=20) - invert(T/s^2, 87600, digits=20)^2",
+    );
     assert_agree(duplex, "cdf(accumulated(m, 87600), 40000)", "invert(T/s, 40000)");
     assert_agree("m = ctmc([[-1, 1], [0, 0]])", "log(transient(m, state == 1, [1000, 1e7]))", "[-1000, -1e7]");
 }
 
 #[test]
 fn a_chain_that_has_settled_stops_stepping() {
-    let definitions = "model queue {\nplaces n\n-> n rate 1 when n < 500\nn -> rate 1\nn -> rate 5 set n = 0\nreward n\n}";
+    let definitions =
+        "model queue {\nplaces n\n-> n rate 1 when n < 500\nn -> rate 1\nn -> rate 5 set n = 0\nreward n\n}";
     assert_agree(definitions, "transient(queue, n == 0, 1e12, digits=8)", "1 - (7 - sqrt(45))/2");
 }
 
