@@ -1,11 +1,11 @@
 //! The closed classes in which a chain may end up.
 
 use crate::model::markov::rounded::Rounded;
-use crate::model::markov::{Rates, Start, State, Transition, flagged};
+use crate::model::markov::{Graph, Rates, Start, State, Transition, flagged};
 use crate::number::watch;
 
-/// Gauss-Seidel sweeps, each way, in the search for the states that are visited most.
-const SWEEPS: usize = 15;
+/// The walk that finds an anchor looks at so many transitions for each one of its class.
+const WALK: usize = 16;
 
 /// Only states that the start leads to.
 #[derive(Debug)]
@@ -46,10 +46,10 @@ impl Classes {
             classes.closed[number as usize].members.push(state);
             classes.class_of[state as usize] = Some(number);
         }
-        let visits = classes.rough_visits(rates);
+        let values = Rounded::<f64>::of(&*rates.values, f64::MANTISSA_DIGITS).values;
+        let mut visits = vec![0; rates.size()];
         for class in &mut classes.closed {
-            let busiest = class.members.iter().max_by(|&&a, &&b| visits[a as usize].total_cmp(&visits[b as usize]));
-            class.anchor = *busiest.expect("a class has a member");
+            class.anchor = much_visited(&class.members, &rates.graph, &values, &mut visits);
         }
         classes
     }
@@ -68,26 +68,24 @@ impl Classes {
     pub fn of(&self, state: State) -> Option<&Class> {
         self.class_of[state as usize].map(|number| &self.closed[number as usize])
     }
+}
 
-    /// Lets visits flow along the jump chain for a while, so that they gather where it drifts.
-    fn rough_visits(&self, rates: &Rates) -> Vec<f64> {
-        let values = Rounded::<f64>::of(&*rates.values, f64::MANTISSA_DIGITS).values;
-        let rate = |step: &Transition| values[step.kind as usize];
-        let outflows: Vec<f64> = rates.graph.rows().map(|row| row.iter().map(rate).sum()).collect();
-        let mut times: Vec<f64> = self
-            .class_of
-            .iter()
-            .zip(&outflows)
-            .map(|(class, outflow)| class.map_or(0.0, |_| outflow.recip()))
-            .collect();
-        let (arrivals, states) = (rates.graph.reversed(), Vec::from_iter(self.recurrent()));
-        for _ in 0..SWEEPS {
-            watch::check();
-            for &state in states.iter().chain(states.iter().rev()) {
-                let inflow = arrivals.row(state as usize).iter().map(|step| rate(step) * times[step.target as usize]);
-                times[state as usize] = inflow.sum::<f64>() / outflows[state as usize];
-            }
-        }
-        times.iter().zip(&outflows).map(|(time, outflow)| time * outflow).collect()
+/// The member that a seeded random walk visits most, once it has had time to drift away from its start.
+fn much_visited(members: &[State], graph: &Graph, rates: &[f64], visits: &mut [usize]) -> State {
+    let length = WALK * members.iter().map(|&state| graph.row(state as usize).len()).sum::<usize>();
+    let (mut random, mut state, mut walked) = (fastrand::Rng::with_seed(1), members[0], 0);
+    let rate = |step: &Transition| rates[step.kind as usize];
+    while walked < length {
+        watch::check();
+        let row = graph.row(state as usize);
+        let mut left = random.f64() * row.iter().map(rate).sum::<f64>();
+        let chosen = row.iter().find(|step| {
+            left -= rate(step);
+            left < 0.0
+        });
+        state = chosen.unwrap_or(&row[0]).target;
+        walked += row.len();
+        visits[state as usize] += usize::from(2 * walked > length);
     }
+    members.iter().copied().max_by_key(|&member| visits[member as usize]).unwrap_or(state)
 }

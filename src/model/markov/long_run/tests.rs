@@ -64,6 +64,23 @@ fn a_grid_too_dense_for_elimination_has_its_product_form() {
     assert!(all_down.is_met() && all_down.ball(256).sub(&Ball::from_rational(&truth, 256)).contains_zero());
 }
 
+#[test]
+fn a_large_chain_with_several_time_scales_has_its_product_form() {
+    // Four independent queues with load 1/2 and room for 9, each a hundred times slower than the last.
+    let moves = |state: usize| {
+        (0..4).flat_map(move |k| {
+            let (stride, slowness) = (10_usize.pow(k), 100_u64.pow(k));
+            let arrival = (state / stride % 10 < 9).then(|| (state + stride, ratio(1, slowness)));
+            let service = (!(state / stride).is_multiple_of(10)).then(|| (state - stride, ratio(2, slowness)));
+            arrival.into_iter().chain(service).map(move |(target, rate)| (state, target, rate))
+        })
+    };
+    let queues = chain(10_000, (0..10_000).flat_map(moves));
+    let empty = Quantity::indicator((0..10_000).map(|state| state == 0));
+    let found = queues.average_of(&empty, &Accuracy::default()).unwrap();
+    assert!(found.is_met() && found.ball(256).sub(&Ball::from_rational(&ratio(512, 1023).pow(4), 256)).contains_zero());
+}
+
 /// Two transient states, a cycle that is reached with probability 3/5, an absorbing state, and one that is never reached.
 fn reducible() -> MarkovChain {
     whole_rates(6, &[(0, 1, 1), (1, 0, 1), (0, 2, 1), (1, 4, 2), (2, 3, 1), (3, 2, 3), (5, 0, 1)])

@@ -4,7 +4,9 @@
 //! error of at most e·z. The least such z is the expected number of jumps until the chain leaves.
 
 use super::System;
-use super::krylov::Krylov;
+use super::krylov;
+use super::multilevel::{JumpChain, Preconditioner};
+use super::sparse::Sparse;
 use crate::model::markov::Graph;
 use crate::model::markov::refine::{Counted, price};
 use crate::model::markov::rounded::{Rounded, largest, roundings};
@@ -14,20 +16,23 @@ use crate::number::{Budget, Exhausted, Magnitude, Real};
 const REDUCTION: f64 = 1e-10;
 /// Rounds that the bound on the jumps may take.
 const ATTEMPTS: usize = 4;
+/// A chain that needs more steps than this for that bound mixes slowly, and is worth several levels.
+const PLAIN_STEPS: u64 = 50;
 
 pub(super) struct Iteration<R> {
     system: System<R>,
     outflows: Vec<R>,
-    krylov: Krylov,
+    preconditioner: Preconditioner,
+    is_multilevel: bool,
     /// The largest entry of z.
     jumps: Magnitude,
     cost: f64,
 }
 
-/// The equations d·x - N·x = right, where N has the rates of `graph`, in the form that `krylov` solves.
+/// The equations d·x - N·x = right, where N has the rates of `graph`.
 struct Equations<'a, R> {
     graph: &'a Graph,
-    krylov: &'a Krylov,
+    preconditioner: &'a Preconditioner,
     right: &'a [R],
     /// Whether they are A's columns, which balance flows, and not its rows.
     is_transposed: bool,
@@ -43,17 +48,31 @@ struct Residual<R> {
 }
 
 impl<R: Real> Iteration<R> {
+    /// On one level. Fails soon if the chain mixes too slowly for that.
+    pub fn plain(system: &System<R>, budget: &Budget) -> Counted<Self> {
+        let plain = Self::unbounded(system, false);
+        let trial = PLAIN_STEPS * krylov::step_cost(&plain.preconditioner, system.size()) + 3 * plain.residual_price();
+        budget.with_share((budget.left() / trial.max(1)).max(2), |share| plain.bounded(share))
+    }
+
     /// Fails if the number of jumps cannot be bounded.
-    pub fn new(system: &System<R>, budget: &Budget) -> Counted<Self> {
+    pub fn multilevel(system: &System<R>, budget: &Budget) -> Counted<Self> {
+        Self::unbounded(system, true).bounded(budget)
+    }
+
+    fn unbounded(system: &System<R>, is_multilevel: bool) -> Self {
         let outflows: Vec<R> = (0..system.size()).map(|state| system.outflow(state)).collect();
-        let krylov = Krylov::new(&system.graph, |state, step| share(system.rate(step), &outflows[state]));
-        let mut iteration = Self { system: system.clone(), outflows, krylov, jumps: Magnitude::INFINITY, cost: 0.0 };
+        let preconditioner = Preconditioner::new(&jump_chain(system, &outflows), false, is_multilevel);
+        Self { system: system.clone(), outflows, preconditioner, is_multilevel, jumps: Magnitude::INFINITY, cost: 0.0 }
+    }
+
+    fn bounded(mut self, budget: &Budget) -> Counted<Self> {
         let before = budget.left();
-        iteration.jumps = iteration.bound_jumps(budget)?;
+        self.jumps = self.bound_jumps(budget)?;
         // That took about 5 digits. A product at a higher tier costs more than one of these.
-        let products = (before - budget.left()) as f64 * f64::from(system.bits) / 16.0;
-        iteration.cost = products / price(1.0, system.bits) as f64;
-        Ok(iteration)
+        let products = (before - budget.left()) as f64 * f64::from(self.system.bits) / 16.0;
+        self.cost = products / price(1.0, self.system.bits) as f64;
+        Ok(self)
     }
 
     fn bound_jumps(&self, budget: &Budget) -> Counted<Magnitude> {
@@ -81,8 +100,9 @@ impl<R: Real> Iteration<R> {
 
     pub fn occupation(&self, entering: &[R], budget: &Budget) -> Counted<Rounded<R>> {
         let graph = self.system.graph.reversed();
-        let krylov = Krylov::new(&graph, |_, step| share(self.system.rate(step), &self.outflows[step.target as usize]));
-        let equations = Equations { graph: &graph, krylov: &krylov, right: entering, is_transposed: true };
+        let preconditioner = Preconditioner::new(&jump_chain(&self.system, &self.outflows), true, self.is_multilevel);
+        let equations =
+            Equations { graph: &graph, preconditioner: &preconditioner, right: entering, is_transposed: true };
         let (values, residual) = self.refined(&equations, budget)?;
         // Each unit of flow that is unaccounted for makes at most z jumps, none slower than the slowest state's.
         let slowest = self.outflows.iter().map(R::magnitude).fold(Magnitude::INFINITY, Magnitude::min);
@@ -91,7 +111,7 @@ impl<R: Real> Iteration<R> {
     }
 
     fn rows<'a>(&'a self, right: &'a [R]) -> Equations<'a, R> {
-        Equations { graph: &self.system.graph, krylov: &self.krylov, right, is_transposed: false }
+        Equations { graph: &self.system.graph, preconditioner: &self.preconditioner, right, is_transposed: false }
     }
 
     fn zeros(&self) -> Vec<R> {
@@ -132,7 +152,7 @@ impl<R: Real> Iteration<R> {
         }
         let exponent = size.log2() as i64;
         let scaled: Vec<f64> = residual.values.iter().map(|value| value.ldexp(-exponent).to_f64()).collect();
-        let changes = equations.krylov.solve(&scaled, reduction, budget)?;
+        let changes = krylov::solve(equations.preconditioner, &scaled, reduction, budget)?;
         for ((value, change), outflow) in solution.iter_mut().zip(changes).zip(&self.outflows) {
             let change = R::from_f64(change, self.system.bits).ldexp(exponent);
             *value = value.add(&if equations.is_transposed { change.div(outflow) } else { change });
@@ -140,10 +160,14 @@ impl<R: Real> Iteration<R> {
         Ok(())
     }
 
+    fn residual_price(&self) -> u64 {
+        price((2 * self.system.graph.transition_count() + 4 * self.system.size()) as f64, self.system.bits)
+    }
+
     fn residual(&self, equations: &Equations<R>, solution: &[R], budget: &Budget) -> Counted<Residual<R>> {
         let System { graph, rates, bits, .. } = &self.system;
         let (mut noise, mut total_noise) = (Magnitude::ZERO, Magnitude::ZERO);
-        budget.spend(price((2 * graph.transition_count() + 4 * graph.size()) as f64, *bits))?;
+        budget.spend(self.residual_price())?;
         let entry = |state: usize| {
             let (row, outflow) = (equations.graph.row(state), &self.outflows[state]);
             let mut sum = equations.right[state].clone();
@@ -180,6 +204,12 @@ impl<R: Real> Residual<R> {
     }
 }
 
-fn share<R: Real>(rate: &R, outflow: &R) -> f64 {
-    (rate.magnitude() / outflow.magnitude()).to_f64()
+fn jump_chain<R: Real>(system: &System<R>, outflows: &[R]) -> JumpChain {
+    let share = |rate: &R, state: usize| (rate.magnitude() / outflows[state].magnitude()).to_f64();
+    let mut jumps = Sparse::new();
+    for (state, row) in system.graph.rows().enumerate() {
+        row.iter().for_each(|step| jumps.push(step.target, share(system.rate(step), state)));
+        jumps.end_row();
+    }
+    JumpChain { jumps, exits: system.exits.iter().enumerate().map(|(state, exit)| share(exit, state)).collect() }
 }

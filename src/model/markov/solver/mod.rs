@@ -5,7 +5,9 @@
 mod elimination;
 mod iteration;
 mod krylov;
+mod multilevel;
 mod order;
+mod smoother;
 mod sparse;
 #[cfg(test)]
 mod tests;
@@ -20,8 +22,10 @@ use order::Order;
 
 /// Elimination keeps the digits of small entries, so it is preferred while it costs no more than this, about a second,
 const QUICK: u64 = 2_000_000_000;
-/// plus this much for each transition, which is what iteration would take.
-const PER_TRANSITION: u64 = 2_000;
+/// plus what iteration would take for each transition: on one level,
+const PLAIN_PRICE: u64 = 2_000;
+/// or on several.
+const MULTILEVEL_PRICE: u64 = 20_000;
 /// The most memory that the factors may take, in bytes.
 const FACTOR_BYTES: f64 = 1e9;
 
@@ -40,14 +44,19 @@ impl<R: Real> Solver<R> {
         let work = price(order.products, bits);
         let entry_bytes = (size_of::<(State, R)>() + if bits > 128 { bits as usize / 8 + 16 } else { 0 }) as f64;
         let fits = order.entries * entry_bytes <= FACTOR_BYTES && work <= budget.left() / 2;
-        if !fits || work > QUICK + PER_TRANSITION * system.graph.transition_count() as u64 {
-            match budget.with_share(2, |share| Iteration::new(&system, share)) {
-                Ok(iteration) => return Ok(Self(Method::Iterative(iteration))),
-                Err(Exhausted) if !fits => return Err(Exhausted),
-                Err(Exhausted) => {}
-            }
+        let beats = |each: u64| fits && work <= QUICK + each * system.graph.transition_count() as u64;
+        let mut iteration = Err(Exhausted);
+        if !beats(PLAIN_PRICE) {
+            iteration = Iteration::plain(&system, budget);
         }
-        Ok(Self(Method::Direct(Elimination::new(&system, &order, budget)?)))
+        if iteration.is_err() && !beats(MULTILEVEL_PRICE) {
+            iteration = budget.with_share(2, |share| Iteration::multilevel(&system, share));
+        }
+        match iteration {
+            Err(Exhausted) if fits => Elimination::new(&system, &order, budget).map(Method::Direct),
+            iteration => iteration.map(Method::Iterative),
+        }
+        .map(Self)
     }
 
     /// The x with A·x = `right`, by position in `inside`. The right side is exact and not negative.

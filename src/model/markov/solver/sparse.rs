@@ -24,6 +24,25 @@ impl<R: Real> Sparse<R> {
         self.starts.push(self.columns.len());
     }
 
+    pub fn size(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// Of a square matrix.
+    pub fn transposed(&self) -> Self {
+        let mut starts = vec![0; self.starts.len()];
+        self.columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
+        (1..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
+        let (mut next, mut columns, mut values) = (starts.clone(), self.columns.clone(), self.values.clone());
+        for row in 0..self.size() {
+            for (column, value) in self.row(row) {
+                (columns[next[column]], values[next[column]]) = (row as State, value.clone());
+                next[column] += 1;
+            }
+        }
+        Self { starts, columns, values }
+    }
+
     pub fn entry_count(&self) -> usize {
         self.columns.len()
     }

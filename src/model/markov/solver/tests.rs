@@ -68,7 +68,7 @@ fn direct<R: Real>(system: &System<R>, budget: &Budget) -> Method<R> {
 }
 
 fn iterative<R: Real>(system: &System<R>, budget: &Budget) -> Method<R> {
-    Method::Iterative(Iteration::new(system, budget).unwrap())
+    Method::Iterative(Iteration::plain(system, budget).unwrap())
 }
 
 #[test]
@@ -83,6 +83,13 @@ fn iteration_encloses_the_exact_solution() {
     check::<f64>(53, 2, 30, iterative);
     check::<DoubleDouble>(100, 4, 45, iterative);
     check::<BigFloat>(256, 4, 45, iterative);
+}
+
+#[test]
+fn iteration_on_several_levels_encloses_the_exact_solution() {
+    check::<DoubleDouble>(100, 6, 55, |system, budget| {
+        Method::Iterative(Iteration::multilevel(system, budget).unwrap())
+    });
 }
 
 #[test]
