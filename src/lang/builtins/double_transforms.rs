@@ -71,3 +71,6 @@ fn exits(call: &mut Call, chain: &MarkovChain) -> Result<Vec<bool>> {
     holds.require_values().map_err(|error| call.blame("condition", error.message()))?;
     Ok(holds.support())
 }
+
+#[cfg(test)]
+mod tests;

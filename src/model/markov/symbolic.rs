@@ -165,3 +165,46 @@ fn require_few(wanted: &str, states: usize, most: usize) -> Result<()> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parsed(texts: &str) -> Vec<Expr> {
+        texts.split(',').map(|text| text.parse().unwrap()).collect()
+    }
+
+    fn chain(rows: &[&str], reward: &str) -> MarkovChain {
+        MarkovChain::new(rows.iter().map(|row| parsed(row)).collect()).unwrap().earning(&parsed(reward)).unwrap()
+    }
+
+    #[track_caller]
+    fn assert_is(lst: Result<Expr>, truth: &str) {
+        let (lst, point) = (lst.unwrap(), Expr::ratio(3, 7));
+        assert!((&lst - &parsed(truth)[0]).subs(&Expr::s(), &point).vanishes(), "{lst}");
+    }
+
+    #[test]
+    fn a_passage_may_take_no_time_or_never_happen() {
+        let fork =
+            chain(&["-a-b, a, b", "1, -1, 0", "0, 0, 0"], "0, 0, 0").starting_with(&parsed("3/4, 1/4, 0")).unwrap();
+        assert_is(fork.passage_lst(&[false, true, false]), "1/4 + 3/4*a/(s + a + b)");
+        assert_is(fork.passage_lst(&[true; 3]), "1");
+        assert_is(fork.passage_lst(&[false; 3]), "0");
+    }
+
+    #[test]
+    fn accumulated_reward_has_its_lst_in_closed_form() {
+        let (mortal, t) = (chain(&["-a, a", "0, 0"], "r, 0"), Expr::symbol("t"));
+        assert_is(mortal.accumulated_lst(&t), "(a + r*s*exp(-(a + r*s)*t))/(a + r*s)");
+        let forgetful = chain(&["-2, 2", "2, -2"], "1, 1").keeping(&parsed("0, 0")).unwrap();
+        assert_is(forgetful.accumulated_lst(&t), "(2 + s*exp(-(2 + s)*t))/(2 + s)");
+        // The trace of the matrix is -3 - s, and its determinant 2s.
+        let on_off = chain(&["-1, 1", "2, -2"], "1, 0").accumulated_lst(&t).map(|lst| lst.subs(&t, &Expr::from(2)));
+        assert_is(on_off, "exp(-3 - s)*(cosh(R) + (3 - s)/R*sinh(R))".replace('R', "sqrt((3 + s)^2 - 8*s)").as_str());
+
+        let cycle = ["-1, 1, 0", "0, -2, 2", "3, 0, -3"];
+        assert_is(chain(&cycle, "2, 2, 2").accumulated_lst(&t), "exp(-2*s*t)");
+        assert!(chain(&cycle, "1, 2, 4").accumulated_lst(&t).unwrap_err().message().contains("no closed form"));
+    }
+}
