@@ -4,7 +4,6 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::value::{FromValue, Value};
-use crate::algebra::Expr;
 use crate::error::{Result, bail};
 use crate::model::net::Net;
 use crate::model::{MarkovChain, SemiMarkov};
@@ -28,10 +27,7 @@ impl Model {
         match self {
             Self::Chain(_) => self.chain(),
             Self::Net(net) => Ok(net.space()?.chain.clone()),
-            Self::SemiMarkov(process) => {
-                let size = process.reward.len();
-                MarkovChain::new(vec![vec![Expr::zero(); size]; size])?.earning(&process.reward)
-            }
+            Self::SemiMarkov(process) => process.states_alone(),
         }
     }
 

@@ -13,7 +13,7 @@ use std::fmt;
 #[derive(Clone, Debug)]
 pub struct SemiMarkov {
     pub(crate) kernel: Matrix,
-    pub(crate) reward: Vec<Expr>,
+    pub(super) reward: Vec<Expr>,
     /// The probability of each state at time 0.
     pub(super) start: Vec<Expr>,
 }

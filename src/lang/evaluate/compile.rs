@@ -199,9 +199,11 @@ impl<'c, 'e> Compiler<'c, 'e> {
         let (names, operands): (Vec<String>, Vec<Formula>) = operands.into_iter().unzip();
         let Evaluator { accuracy, max_states, script, depth, .. } = *self.evaluator;
         let (globals, locals) = (self.evaluator.globals_for(&tree), self.evaluator.locals.clone());
+        let folder = self.evaluator.folder.to_owned();
         let function = move |values: Vec<Expr>| {
             let mut evaluator = Evaluator::new(&globals, &accuracy, script);
             (evaluator.max_states, evaluator.depth) = (max_states, depth + DEPTH_OF_A_MODEL);
+            evaluator.folder = &folder;
             let operands = names.iter().cloned().zip(values.into_iter().map(Value::from));
             evaluator.locals = locals.iter().cloned().chain(operands).collect();
             evaluator.evaluate_as(&tree)

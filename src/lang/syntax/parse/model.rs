@@ -70,9 +70,7 @@ fn explained(error: Error, text: &str, span: &Span) -> Error {
     let (message, place) = match first {
         _ if line.contains("->") || line.contains('→') => {
             if words().any(|word| DELAY_WORDS.contains(&word)) {
-                let form =
-                    "`label: a -> b rate E when C set p = E`, with `after LAW memory M` or `weight E priority N`";
-                (format!("{error}; a transition is written {form} as other delays"), place)
+                (format!("{error}; a transition is written as in `label: a -> b rate E when C set p = E`"), place)
             } else {
                 ("a transition needs `rate E`, `after LAW` or `weight E` after its arcs".into(), span.clone())
             }
