@@ -12,6 +12,8 @@ use std::collections::BTreeMap;
 
 /// Nodes are numbered so that this is the first step, 1/2 in t. The rule also grows outward by it.
 const STRIDE: i64 = 1 << 20;
+/// The rule starts out to t = 5/2, a few billionths of the interval from a finite end.
+const FIRST_REACH: i64 = 5 * STRIDE;
 /// Towards a finite end no node lies beyond t = 10, where the distance to it is e^-22000 or less.
 const FARTHEST: i64 = 20 * STRIDE;
 /// Two steps that differ by more than this share of the integral say nothing about the error.
@@ -20,7 +22,7 @@ const RESOLVED: f64 = 1e-3;
 const SAFETY: f64 = 4.0;
 /// What is added to the exponent with which a function is seen to grow.
 const GROWTH_MARGIN: f64 = 0.05;
-/// The density is followed into the tail until it has fallen by so many digits more than are asked for.
+/// The density is followed until it has fallen by so many digits more than are asked for.
 const LOOKAHEAD_DIGITS: f64 = 60.0;
 /// An average that seems infinite is given up at this multiple of the typical value.
 const PATIENCE: f64 = 1e6;
@@ -62,9 +64,14 @@ pub(super) struct Piece {
 
 impl Piece {
     pub fn new(from: Expr, to: Expr, integrand: &mut Integrand) -> Result<Self> {
-        let (first, last) = (-5 * STRIDE, if to.is_finite() { 5 * STRIDE } else { 2 * STRIDE });
+        let (first, last) = (-2 * STRIDE, if to.is_finite() { FIRST_REACH } else { 2 * STRIDE });
         let (nodes, values, sums, doubts) = Default::default();
         let mut piece = Self { from, to, first, last, spacing: STRIDE, nodes, values, sums, doubts, is_far_out: false };
+        // A density that vanishes faster than any power is costly to follow, and has nothing to add.
+        let spent = piece.node(0, integrand).weight.size() * spent_share(integrand);
+        while piece.first > -FIRST_REACH && piece.node(piece.first, integrand).weight.upper() >= spent {
+            piece.first -= STRIDE;
+        }
         piece.update(integrand)?;
         Ok(piece)
     }
@@ -180,16 +187,17 @@ impl Piece {
         self.values[&index][function].upper().max(self.values[&(index + inward)][function].upper())
     }
 
-    /// What lies between the outermost node and a finite end, where the function hardly changes any more.
+    /// What lies between the outermost node and a finite end, if the terms keep falling as they do there.
     fn end(&self, function: usize, index: i64, inward: i64) -> Magnitude {
         let (outer, inner) = (&self.nodes[&index].weight, &self.nodes[&(index + inward)].weight);
-        let mass = if outer.contains_zero() { outer.upper() } else { geometric_sum(inner.upper(), outer.upper()) };
-        product(mass, self.envelope(function, index, inward)) * SAFETY
+        let term = product(outer.upper(), self.envelope(function, index, inward));
+        let previous = product(inner.upper(), self.envelope(function, index + inward, inward));
+        (if outer.contains_zero() { term } else { geometric_sum(previous, term) }) * SAFETY
     }
 
     /// The logarithm of the point and the weight, for the last node and those beyond it, until the density is spent.
     fn look_ahead(&mut self, integrand: &Integrand) -> Vec<(f64, Magnitude)> {
-        let spent = Magnitude::exp10(-f64::from(integrand.digits) - LOOKAHEAD_DIGITS);
+        let spent = spent_share(integrand);
         let mut tail = Vec::new();
         for index in (self.last..).step_by(STRIDE as usize) {
             let Node { point, weight } = self.node(index, integrand);
@@ -221,6 +229,10 @@ impl Piece {
         let rest = geometric_sum(terms[terms.len() - 2], terms[terms.len() - 1]);
         (terms.into_iter().sum::<Magnitude>() + rest) * SAFETY
     }
+}
+
+fn spent_share(integrand: &Integrand) -> Magnitude {
+    Magnitude::exp10(-f64::from(integrand.digits) - LOOKAHEAD_DIGITS)
 }
 
 /// The t of a node.
