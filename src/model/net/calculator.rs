@@ -227,7 +227,7 @@ impl<'p> Calculator<'p> {
         let bits = coefficient.map_or(0, |number| number.numerator().bit_len() + number.denominator().bit_len());
         let (known, kind) = (self.values().len(), self.dictionary.kind_of(value));
         if kind as usize == known {
-            self.load += BYTES_A_VALUE + 2 * bits;
+            self.load += BYTES_A_VALUE + bits / 4;
         }
         kind
     }
