@@ -14,6 +14,8 @@ const PRODUCTS_FOR_ALL_DELAYS: u64 = 5_000;
 const PRODUCTS_TO_A_HORIZON: u64 = 400_000;
 const HORIZON_DOUBLINGS: i64 = 40;
 
+type Density = Box<dyn Fn(&Expr) -> Ball<BigFloat>>;
+
 /// All that an average over a law needs to know of it.
 pub(super) struct Profile {
     /// The finite values that have a probability of their own, each with it.
@@ -21,7 +23,7 @@ pub(super) struct Profile {
     /// Intervals in which the density is smooth, and outside which it is 0. The last may end at infinity.
     pub stretches: Vec<(Expr, Expr)>,
     /// The density at an inner point of a stretch.
-    pub density: Box<dyn Fn(&Expr) -> Ball<BigFloat>>,
+    pub density: Density,
     /// A typical value.
     pub scale: Expr,
     /// If the atoms or stretches never end: the value up to which they are listed, and the probability left out.

@@ -1,7 +1,5 @@
 //! Reward models and their completion times.
 
-use std::sync::Arc;
-
 use super::{Builtin, Call};
 use crate::algebra::Expr;
 use crate::error::Result;

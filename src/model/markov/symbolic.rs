@@ -8,7 +8,6 @@ use crate::algebra::{Expr, Matrix};
 use crate::error::{Result, bail};
 use crate::model::SemiMarkov;
 use crate::model::double_transforms::{exit_matrix, require_no_negative_reward};
-use crate::number::Scalar;
 
 /// The most states for which a linear system is solved in symbols, and for which a kernel is written out.
 const MAX_STATES_TO_SOLVE: usize = 32;
@@ -169,6 +168,7 @@ fn require_few(wanted: &str, states: usize, most: usize) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::number::Scalar;
 
     fn parsed(texts: &str) -> Vec<Expr> {
         texts.split(',').map(|text| text.parse().unwrap()).collect()
