@@ -7,10 +7,12 @@ mod packed;
 mod rules;
 mod settle;
 mod space;
+mod timed;
 
 pub(crate) use formula::{Formula, Operation, Program, Step};
 pub(crate) use rules::{Memory, Rule, Rules, Timing};
 pub(crate) use settle::MAX_STATES;
+pub(crate) use timed::{Clock, Firing, TimedNet};
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -66,6 +68,12 @@ impl Net {
             );
         }
         Ok(space.chain.clone())
+    }
+
+    /// `None` if every delay is exponential.
+    pub fn timed(&self) -> Result<Option<TimedNet>> {
+        let StateSpace { chain, expiries } = self.space()?.clone();
+        Ok((!expiries.is_empty()).then(|| TimedNet { chain, expiries, rules: self.rules.clone() }))
     }
 
     /// The kind of process, and why.

@@ -45,7 +45,7 @@ pub(crate) enum Memory {
     Enabling,
     /// It is kept until the transition fires.
     Age,
-    /// It is lost at every firing.
+    /// It is lost at every change of the marking.
     Resample,
 }
 

@@ -1,0 +1,81 @@
+//! The states of a net together with its general delays, and what each firing does to their clocks.
+//!
+//! Clocks see tangible markings only: a transition that is disabled for no time at all has not been disabled.
+
+use std::sync::Arc;
+
+use super::rules::{Memory, Rules, Timing};
+use super::space::Expiry;
+use crate::algebra::Expr;
+use crate::law::Law;
+use crate::model::MarkovChain;
+
+/// Cheap to clone.
+#[derive(Clone, Debug)]
+pub(crate) struct TimedNet {
+    /// The states with their rewards, the start, and the exponential transitions alone.
+    pub chain: MarkovChain,
+    pub(super) expiries: Arc<[Expiry]>,
+    pub(super) rules: Arc<Rules>,
+}
+
+/// A general transition, by its place in the written order.
+pub(crate) type Clock = usize;
+
+/// One way to go on from a state.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Firing<'a> {
+    /// `None` for an exponential transition.
+    pub clock: Option<Clock>,
+    /// For a general transition this may be the source itself.
+    pub target: usize,
+    /// The rate, or the probability of this target once the clock has run out.
+    pub weight: &'a Expr,
+}
+
+impl TimedNet {
+    pub fn name(&self, clock: Clock) -> &str {
+        &self.rules.transitions[clock].name
+    }
+
+    pub fn delay(&self, clock: Clock) -> (&Law, Memory) {
+        match &self.rules.transitions[clock].timing {
+            Timing::General { law, memory } => (law, *memory),
+            _ => unreachable!("only a general transition has a clock"),
+        }
+    }
+
+    /// The exponential firings, and then the general ones in written order.
+    pub fn firings(&self, state: usize) -> impl Iterator<Item = Firing<'_>> {
+        let exponential = self.chain.rates.row(state).map(|(target, weight)| Firing { clock: None, target, weight });
+        exponential.chain(self.expiries_from(state).iter().map(|expiry| Firing {
+            clock: Some(expiry.transition),
+            target: expiry.outcome.target as usize,
+            weight: &self.chain.rates.values[expiry.outcome.kind as usize],
+        }))
+    }
+
+    /// The clocks that run in a state, in written order.
+    pub fn running(&self, state: usize) -> impl Iterator<Item = Clock> + '_ {
+        self.expiries_from(state).chunk_by(|a, b| a.transition == b.transition).map(|outcomes| outcomes[0].transition)
+    }
+
+    pub fn runs(&self, clock: Clock, state: usize) -> bool {
+        self.running(state).any(|running| running == clock)
+    }
+
+    /// Whether a clock that has started keeps its reading through a firing from this state.
+    pub fn keeps(&self, clock: Clock, source: usize, firing: &Firing) -> bool {
+        firing.clock != Some(clock)
+            && match self.delay(clock).1 {
+                Memory::Age => true,
+                Memory::Enabling => self.runs(clock, firing.target),
+                Memory::Resample => firing.target == source,
+            }
+    }
+
+    fn expiries_from(&self, state: usize) -> &[Expiry] {
+        let first = |state: usize| self.expiries.partition_point(|expiry| (expiry.source as usize) < state);
+        &self.expiries[first(state)..first(state + 1)]
+    }
+}
