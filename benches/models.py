@@ -81,7 +81,7 @@ JOBS = (
     Job("three moments with loss", POOLS + "moment(accumulated(pools(1, 0.8), 20), 1:3)", Cost(60, 2048)),
     Job(
         "mean and variance of a completion time",
-        POOLS + "C = completion(pools(2, 1), 8); mean(C); variance(C, digits=7)",
+        POOLS + "C = completion(pools(2, 1), 5); mean(C); variance(C, digits=7)",
         Cost(60, 2048),
     ),
 )

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::value::{FromValue, Value};
 use crate::error::{Result, bail};
 use crate::model::net::Net;
-use crate::model::{MarkovChain, SemiMarkov};
+use crate::model::{MarkovChain, Process, Renewal, SemiMarkov};
 
 /// Cheap to clone.
 #[derive(Clone)]
@@ -38,6 +38,22 @@ impl Model {
             Self::Net(net) => Self::Net(net.starting_in(state)?.into()),
             Self::SemiMarkov(process) => Self::SemiMarkov(SemiMarkov::clone(process).starting_in(state)?.into()),
         })
+    }
+
+    pub(crate) fn process(&self) -> Result<Process> {
+        Ok(match self {
+            Self::Net(net) if let Some(timed) = net.timed()? => Process::General(Renewal::of_net(timed)),
+            Self::SemiMarkov(process) => Process::General(Renewal::of_kernel(process.clone())?),
+            _ => Process::Markov(self.chain()?),
+        })
+    }
+
+    /// `None` for a Markov chain, which has methods of its own.
+    pub(crate) fn semi_markov(&self) -> Result<Option<Arc<SemiMarkov>>> {
+        match self.process()? {
+            Process::Markov(_) => Ok(None),
+            Process::General(renewal) => renewal.semi_markov().map(Some),
+        }
     }
 
     pub(crate) fn chain(&self) -> Result<MarkovChain> {

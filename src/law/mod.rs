@@ -9,6 +9,7 @@ mod moments;
 mod phase_type;
 mod profile;
 mod quantile;
+mod stopping;
 mod uncondition;
 mod variable;
 

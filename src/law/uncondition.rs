@@ -110,7 +110,7 @@ impl Law {
 }
 
 /// The integral over w > 0 of the product of two functions, from the poles of one transform and the jets of the other.
-fn pair(fractions: &PartialFractions<Expr>, other: &Expr) -> std::result::Result<Expr, NoSeries> {
+pub(super) fn pair(fractions: &PartialFractions<Expr>, other: &Expr) -> std::result::Result<Expr, NoSeries> {
     let mut terms = Vec::new();
     for part in fractions.parts() {
         let Some(degree) = part.coefficients.iter().rposition(|coefficient| !coefficient.vanishes()) else { continue };

@@ -7,7 +7,7 @@ use crate::lang::model::Model;
 use crate::lang::syntax::ast::Kind;
 use crate::lang::table::{Cell, Table};
 use crate::lang::value::{FromValue, Value};
-use crate::model::{MarkovChain, Quantity};
+use crate::model::{MarkovChain, Process, Quantity};
 
 /// The most that `states` lists.
 const MAX_CELLS: usize = 20_000_000;
@@ -37,9 +37,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
         signature: "describe(m)",
         help: "The kind of process that a model is, and why.",
         example: "model timer { places on = 1; on -> after Det(2); -> on rate 1 when not on }; describe(timer)",
-        run: |call| match call.get("m")? {
-            Model::Net(net) => Ok(net.describe()?.into()),
-            other => Ok(other.to_string().into()),
+        run: |call| match call.get::<Model>("m")?.process()? {
+            Process::Markov(chain) => Ok(format!("{chain}, as every delay is exponential").into()),
+            Process::General(renewal) => Ok(renewal.describe()?.into()),
         },
     },
     Builtin {
@@ -135,6 +135,12 @@ fn only_state(chain: &MarkovChain, fits: &[bool]) -> Result<usize> {
 }
 
 impl Call<'_, '_> {
+    /// A required argument that is a model of any kind, and a chain that has its states.
+    pub(crate) fn process(&mut self, parameter: &str) -> Result<(Process, MarkovChain)> {
+        let model: Model = self.get(parameter)?;
+        Ok((model.process()?, model.states()?))
+    }
+
     /// A required argument that is a model, as a Markov chain.
     pub(crate) fn chain(&mut self, parameter: &str) -> Result<MarkovChain> {
         self.get::<Model>(parameter)?.chain()

@@ -6,26 +6,47 @@ use crate::error::Result;
 use crate::lang::model::Model;
 use crate::lang::value::Value;
 use crate::law::Law;
-use crate::model::MarkovChain;
+use crate::model::{MarkovChain, Process, Renewal};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin {
         signature: "kernel(m)",
         help: "The matrix Q(s) of a semi-Markov process or a Markov chain, as LSTs.",
         example: "kernel(ctmc([[-a, a], [b, -b]]))",
-        run: |call| match call.get("m")? {
-            Model::SemiMarkov(process) => process.kernel.clone().try_into(),
-            other => other.chain()?.kernel()?.try_into(),
+        run: |call| {
+            let model: Model = call.get("m")?;
+            model
+                .semi_markov()?
+                .map_or_else(|| model.chain()?.kernel(), |process| Ok(process.kernel.tidied()))?
+                .try_into()
         },
+    },
+    Builtin {
+        signature: "global_kernel(m)",
+        help: "The matrix K(s) of a regenerative process: the LST of the time to the next regeneration, by the states at \
+               both. The row of a state that is no regeneration state is 0.",
+        example: "model queue { places n; -> n rate l when n < 2; n -> after Det(a) }; global_kernel(queue)",
+        run: |call| regenerative_kernel(call, 0),
+    },
+    Builtin {
+        signature: "local_kernel(m)",
+        help: "The matrix E(s) of a regenerative process: the LST of the probability of each state before the next \
+               regeneration, by the state at the last.",
+        example: "model queue { places n; -> n rate l when n < 2; n -> after Det(a) }; local_kernel(queue)",
+        run: |call| regenerative_kernel(call, 1),
     },
     Builtin {
         signature: "completion_transform(m)",
         help: "The matrix F(s, v) of the time to complete a given work, by the states at the start and at the end: \
                Laplace-Stieltjes in time, and Laplace in work.",
         example: "completion_transform(smp([[0, a/(s + a)], [exp(-s), 0]], reward=[1, 0]))",
-        run: |call| match call.get("m")? {
-            Model::SemiMarkov(process) => tidied(process.completion_transform()?),
-            other => tidied(other.chain()?.completion_transform()?),
+        run: |call| {
+            let model: Model = call.get("m")?;
+            tidied(
+                model
+                    .semi_markov()?
+                    .map_or_else(|| model.chain()?.completion_transform(), |process| process.completion_transform())?,
+            )
         },
     },
     Builtin {
@@ -33,9 +54,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
         help: "The matrix P(s, v) of the probability that the reward at a time is at most a given work, by the states \
                at the start and at that time: Laplace-Stieltjes in time, and Laplace in work.",
         example: "reward_transform(ctmc([[-a, a], [b, -b]], reward=[1, 0], keep=[1/2, 1]))",
-        run: |call| match call.get("m")? {
-            Model::SemiMarkov(process) => tidied(process.reward_transform()?),
-            other => tidied(other.chain()?.reward_transform()?),
+        run: |call| {
+            let model: Model = call.get("m")?;
+            tidied(
+                model
+                    .semi_markov()?
+                    .map_or_else(|| model.chain()?.reward_transform(), |process| process.reward_transform())?,
+            )
         },
     },
     Builtin {
@@ -43,12 +68,14 @@ pub(super) const BUILTINS: &[Builtin] = &[
         help: "The matrix D(s, v) of the time until the condition first holds, if a given work is not done before, by \
                the states at the start and at that time: Laplace-Stieltjes in time, and Laplace in work.",
         example: "exit_transform(ctmc([[-a, a], [0, 0]], reward=[1, 0]), state == 2)",
-        run: |call| match call.get("m")? {
-            Model::SemiMarkov(process) => tidied(process.exit_transform(&exits(call, &process.states_alone()?)?)?),
-            other => {
-                let chain = other.chain()?;
-                tidied(chain.exit_transform(&exits(call, &chain)?)?)
-            }
+        run: |call| {
+            let model: Model = call.get("m")?;
+            let exits = exits(call, &model.states()?)?;
+            tidied(
+                model
+                    .semi_markov()?
+                    .map_or_else(|| model.chain()?.exit_transform(&exits), |process| process.exit_transform(&exits))?,
+            )
         },
     },
     Builtin {
@@ -61,6 +88,15 @@ pub(super) const BUILTINS: &[Builtin] = &[
         },
     },
 ];
+
+/// 0 for the global kernel, and 1 for the local one.
+fn regenerative_kernel(call: &mut Call, which: usize) -> Result<Value> {
+    let renewal = match call.process("m")?.0 {
+        Process::Markov(chain) => Renewal::of_kernel(chain.as_semi_markov()?.into())?,
+        Process::General(renewal) => renewal,
+    };
+    renewal.global_and_local_kernel()?[which].tidied().try_into()
+}
 
 fn tidied(rows: Vec<Vec<Expr>>) -> Result<Value> {
     Matrix::from_rows(rows)?.tidied().try_into()

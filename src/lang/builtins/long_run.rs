@@ -24,7 +24,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         signature: "longrun_mean(m, digits=, atol=, precision=)",
         help: "The limit of E B(t)/t, where B(t) is the reward accumulated by the time t.",
         example: "longrun_mean(ctmc([[-1, 1], [5, -5]], reward=[1, 0]))",
-        run: |call| Ok(call.chain("m")?.longrun_mean(&options(call)?)?.into()),
+        run: |call| Ok(call.process("m")?.0.longrun_mean(&options(call)?)?.into()),
     },
     Builtin {
         signature: "longrun_variance(m, digits=, atol=, precision=)",
@@ -35,14 +35,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
 ];
 
 fn steady(call: &mut Call) -> Result<Value> {
-    // The quantities of a list share one steady state.
-    let (chain, accuracy) = (call.chain("m")?.stationary()?, call.accuracy()?);
-    match call.quantities("quantity", &chain)? {
-        Some(list) => {
-            let averages = list.iter().map(|quantity| chain.average_of(quantity, &accuracy));
-            Ok(averages.collect::<Result<Estimates>>()?.into())
-        }
-        None => Ok(chain.average_of(&call.quantity("quantity", &chain)?, &accuracy)?.into()),
+    let ((process, states), options) = (call.process("m")?, options(call)?);
+    match call.quantities("quantity", &states)? {
+        Some(list) => Ok(Estimates::from_iter(process.steady(&list, &options)?).into()),
+        None => Ok(process.steady(&[call.quantity("quantity", &states)?], &options)?.remove(0).into()),
     }
 }
 

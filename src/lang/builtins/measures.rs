@@ -12,9 +12,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
         help: "The expected value of an expression of the marking, at one time or a list; a probability if it is a condition.",
         example: "transient(ctmc([[-1, 1], [2, -2]]), state == 1, [0, 0.5, 1])",
         run: |call| {
-            let chain = call.chain("m")?;
-            let (quantity, times): (_, Times) = (call.quantity("quantity", &chain)?, call.get("t")?);
-            Ok(times.shape(chain.transient_at(&quantity, &times.points, &options(call)?)?))
+            let (process, states) = call.process("m")?;
+            let (quantity, times): (_, Times) = (call.quantity("quantity", &states)?, call.get("t")?);
+            Ok(times.shape(process.transient(&quantity, &times.points, &options(call)?)?))
         },
     },
     Builtin {
@@ -28,10 +28,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
         help: "The time until the condition first holds; a random variable.",
         example: "mean(passage(ctmc([[-2, 2, 0], [10, -11, 1], [0, 0, 0]]), state == 3))",
         run: |call| {
-            let chain = call.chain("m")?;
-            let target = call.quantity("condition", &chain)?;
+            let (process, states) = call.process("m")?;
+            let target = call.quantity("condition", &states)?;
             target.require_values()?;
-            chain.passage(&target.support()).map(Value::Random)
+            process.passage(&target.support()).map(Value::Random)
         },
     },
     Builtin {
@@ -48,8 +48,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
 ];
 
 fn accumulated(call: &mut Call) -> Result<Value> {
-    let (chain, times): (_, Times) = (call.chain("m")?, call.get("t")?);
-    let mut variables = chain.accumulated_at(&times.points)?.into_iter().map(Value::Random);
+    let (process, times): (_, Times) = (call.process("m")?.0, call.get("t")?);
+    let mut variables = process.accumulated(&times.points)?.into_iter().map(Value::Random);
     match variables.next() {
         Some(only) if !times.is_list => Ok(only),
         first => Value::list(first.into_iter().chain(variables).map(Ok)),

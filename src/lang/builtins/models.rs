@@ -21,11 +21,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
         help: "The time at which the reward first reaches the work, which is a law or a number; a random variable.",
         example: "cdf(completion(smp([[0, 1/(s + 1)], [exp(-s), 0]], reward=[1, 0]), Erlang(2, 1)), 4)",
         run: |call| {
-            let model: Model = call.get("m")?;
-            each(call.get("work")?, &|work: Law| match &model {
-                Model::SemiMarkov(process) => process.completion(&work).map(Value::Random),
-                other => other.chain()?.completion(&work).map(Value::Random),
-            })
+            let process = call.get::<Model>("m")?.process()?;
+            each(call.get("work")?, &|work: Law| process.completion(&work).map(Value::Random))
         },
     },
 ];

@@ -145,4 +145,15 @@ impl<R: Real> Uniformized<R> {
         let Row { stay, time } = &self.rows[state];
         stay.mul(value(state)).add(&time.mul(&self.inflow(state, source, value)))
     }
+
+    /// The same for several values of each state at once.
+    #[inline]
+    pub fn after_step_in_lanes<const N: usize>(&self, state: usize, mut sums: [R; N], values: &[[R; N]]) -> [R; N] {
+        for step in self.graph.row(state) {
+            let (rate, lanes) = (&self.rates[step.kind as usize], &values[step.target as usize]);
+            sums = std::array::from_fn(|lane| sums[lane].add(&rate.mul(&lanes[lane])));
+        }
+        let (Row { stay, time }, own) = (&self.rows[state], &values[state]);
+        std::array::from_fn(|lane| stay.mul(&own[lane]).add(&time.mul(&sums[lane])))
+    }
 }

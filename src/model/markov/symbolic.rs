@@ -134,7 +134,7 @@ impl MarkovChain {
         require_few("an LST", states.len(), MAX_STATES_TO_SOLVE).map(|()| states)
     }
 
-    fn given_start(&self) -> Result<&[(State, Expr)]> {
+    pub(crate) fn given_start(&self) -> Result<&[(State, Expr)]> {
         match self.start.as_ref().map_err(Clone::clone)? {
             Start::Given(given) => Ok(given),
             _ => bail!("a formula needs a start whose probabilities are given, not computed"),

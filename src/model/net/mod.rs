@@ -14,7 +14,6 @@ pub(crate) use rules::{Memory, Rule, Rules, Timing};
 pub(crate) use settle::MAX_STATES;
 pub(crate) use timed::{Clock, Firing, TimedNet};
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
@@ -63,7 +62,7 @@ impl Net {
         let space = self.space()?;
         if let Some(expiry) = space.expiries.first() {
             bail!(
-                "this needs a Markov chain, but the delay of transition {} is not exponential",
+                "this needs a Markov chain, but the delay of transition {} is not exponential; use method=\"simulation\" for a measure",
                 self.rules.transitions[expiry.transition].name
             );
         }
@@ -74,26 +73,5 @@ impl Net {
     pub fn timed(&self) -> Result<Option<TimedNet>> {
         let StateSpace { chain, expiries } = self.space()?.clone();
         Ok((!expiries.is_empty()).then(|| TimedNet { chain, expiries, rules: self.rules.clone() }))
-    }
-
-    /// The kind of process, and why.
-    pub fn describe(&self) -> Result<String> {
-        let space = self.space()?;
-        if space.expiries.is_empty() {
-            return Ok(format!("{}, as every delay is exponential", space.chain));
-        }
-        let mut states_enabling = BTreeMap::new();
-        for outcomes in space.expiries.chunk_by(|a, b| (a.source, a.transition) == (b.source, b.transition)) {
-            *states_enabling.entry(outcomes[0].transition).or_insert(0) += 1;
-        }
-        let mut text =
-            format!("a net with {} states that is no Markov chain, as it has general delays:", space.chain.size());
-        for (transition, states) in states_enabling {
-            if let Rule { name, timing: Timing::General { law, memory }, .. } = &self.rules.transitions[transition] {
-                let (lst, memory) = (law.lst().abridged(), memory.word());
-                text += &format!("\n  {name}: LST {lst}, {memory} memory, enabled in {states} of the states");
-            }
-        }
-        Ok(text)
     }
 }

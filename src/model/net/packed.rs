@@ -110,6 +110,11 @@ impl MarkingSet {
     /// Adds the marking that [`find`](Self::find) has just missed.
     pub fn add_missed(&mut self) -> State {
         let index = self.table.len();
+        // A table that grows by itself reads the markings in random order, which misses the cache every time.
+        if index == self.table.capacity() {
+            self.table = HashTable::with_capacity(2 * index);
+            (0..index).for_each(|earlier| self.enter(earlier));
+        }
         self.list.words.extend(&self.sought);
         self.enter(index);
         index as State

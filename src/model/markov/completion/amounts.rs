@@ -151,7 +151,7 @@ impl OverAmounts {
 
 impl Distribution for OverAmounts {
     fn lst(&self) -> Result<Expr> {
-        self.chain.as_semi_markov()?.completion(&self.work)?.lst()
+        self.chain.completion_lst(&self.work)
     }
 
     fn require_values(&self) -> Result<()> {

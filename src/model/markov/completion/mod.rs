@@ -53,6 +53,10 @@ impl MarkovChain {
         Ok(amounts::average(work, 1, &[], &options.accuracy, &mut at)?.remove(0))
     }
 
+    fn completion_lst(&self, work: &Law) -> Result<Expr> {
+        self.as_semi_markov()?.completion(work)?.lst()
+    }
+
     /// The reward rates, if they can serve as the speed of work.
     fn speeds(&self) -> Result<Quantity> {
         let reward = self.reward.clone()?;
@@ -100,7 +104,7 @@ impl Completion {
 
 impl Distribution for Completion {
     fn lst(&self) -> Result<Expr> {
-        self.chain.as_semi_markov()?.completion(&self.work)?.lst()
+        self.chain.completion_lst(&self.work)
     }
 
     fn require_values(&self) -> Result<()> {

@@ -8,6 +8,7 @@
 mod squaring;
 mod stepper;
 mod uniformization;
+mod waits;
 
 use super::flow::Flow;
 use super::refine::{Balls, Counted, Plan, allowance, price, refine};

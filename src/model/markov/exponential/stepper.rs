@@ -3,11 +3,11 @@
 //! A vector holds the coefficients of each state side by side, in *lanes*.
 
 use super::Problem;
+use super::waits::Waits;
 use crate::algebra::Expr;
 use crate::model::markov::flow::Uniformized;
 use crate::model::markov::refine::{Counted, price};
 use crate::model::markov::rounded::{Rounded, roundings};
-use crate::model::markov::solver::Solver;
 use crate::model::markov::{State, flagged};
 use crate::number::{Budget, Magnitude, Real};
 use rayon::prelude::*;
@@ -23,7 +23,7 @@ pub(super) struct Stepper<R> {
     /// Lanes before this one hold 1 throughout.
     first_lane: usize,
     /// The states in which the clock stands for a while, and the solver for the time spent among them.
-    idle: Option<(Vec<State>, Solver<R>)>,
+    idle: Option<(Vec<State>, Waits<R>)>,
     /// The largest errors that one step has added: relative, and absolute in each lane.
     relative: Magnitude,
     absolute: Vec<Magnitude>,
@@ -51,7 +51,7 @@ impl<R: Real> Stepper<R> {
         let gains = chain.rows.iter().zip(&slopes.values).map(|(row, slope)| row.time.magnitude() * slope.magnitude());
         let mut growth = gains.fold(Magnitude::ZERO, Magnitude::max);
         let (idle, mut products) = (flagged(&idle), flow.bulk());
-        let solver = (!idle.is_empty()).then(|| Solver::new(&flow.rates, &idle, bits, budget)).transpose()?;
+        let solver = (!idle.is_empty()).then(|| Waits::new(&flow.rates, &idle, bits, budget)).transpose()?;
         if let Some(solver) = &solver {
             products += solver.cost();
             if lanes > 1 {
@@ -101,7 +101,6 @@ impl<R: Real> Stepper<R> {
     /// Fills in the idle states, which must hold 0, from the others.
     pub fn pass_idle_states(&mut self, vector: &mut [R], budget: &Budget) -> Counted<()> {
         let Some((idle, solver)) = &self.idle else { return Ok(()) };
-        let mut relative = self.chain.error * 2.0;
         for lane in self.first_lane..self.lanes {
             let inflow = |&state: &State| {
                 self.chain.inflow(state as usize, self.source(vector, state as usize, lane), |target| {
@@ -109,33 +108,24 @@ impl<R: Real> Stepper<R> {
                 })
             };
             let solution = solver.solve(&idle.iter().map(inflow).collect::<Vec<R>>(), budget)?;
-            relative += solution.relative + self.chain.error;
+            self.relative = self.relative.max(solution.relative + self.chain.error * 1.5);
             self.absolute[lane] = self.absolute[lane].max(solution.absolute);
             idle.iter()
                 .zip(solution.values)
                 .for_each(|(&state, value)| vector[state as usize * self.lanes + lane] = value);
         }
-        self.relative = self.relative.max(relative);
         Ok(())
     }
 
     /// From a vector whose idle states are filled in, to one in which they hold 0. `next` starts as an earlier vector.
     pub fn step(&self, now: &[R], next: &mut [R], budget: &Budget) -> Counted<()> {
         budget.spend(self.price)?;
-        let fill = |(chunk, next): (usize, &mut [R])| {
-            if self.lanes == 1 && self.first_lane == 0 {
-                let rows = (chunk * CHUNK..).zip(next);
-                return rows.for_each(|(state, value)| {
-                    *value = self.chain.after_step(state, self.zero(), |target| &now[target])
-                });
-            }
-            for (state, lanes) in (chunk * CHUNK..).zip(next.chunks_mut(self.lanes)) {
-                for (lane, value) in lanes.iter_mut().enumerate().skip(self.first_lane) {
-                    *value = self
-                        .chain
-                        .after_step(state, self.source(now, state, lane), |target| &now[target * self.lanes + lane]);
-                }
-            }
+        let fill = |(chunk, next): (usize, &mut [R])| match self.lanes {
+            1 => self.fill_lanes::<1>(chunk * CHUNK, now, next),
+            2 => self.fill_lanes::<2>(chunk * CHUNK, now, next),
+            3 => self.fill_lanes::<3>(chunk * CHUNK, now, next),
+            4 => self.fill_lanes::<4>(chunk * CHUNK, now, next),
+            _ => self.fill(chunk * CHUNK, now, next),
         };
         if self.size() < 2 * CHUNK {
             fill((0, next));
@@ -143,6 +133,28 @@ impl<R: Real> Stepper<R> {
             next.par_chunks_mut(CHUNK * self.lanes).enumerate().for_each(fill);
         }
         Ok(())
+    }
+
+    /// The rows of `next`, which begin at the state `first`.
+    fn fill(&self, first: usize, now: &[R], next: &mut [R]) {
+        for (state, lanes) in (first..).zip(next.chunks_mut(self.lanes)) {
+            for (lane, value) in lanes.iter_mut().enumerate().skip(self.first_lane) {
+                *value = self
+                    .chain
+                    .after_step(state, self.source(now, state, lane), |target| &now[target * self.lanes + lane]);
+            }
+        }
+    }
+
+    /// The same for a few lanes, which then share one pass over the transitions.
+    fn fill_lanes<const N: usize>(&self, first: usize, now: &[R], next: &mut [R]) {
+        for (state, lanes) in (first..).zip(next.as_chunks_mut::<N>().0) {
+            let sources = std::array::from_fn(|lane| self.source(now, state, lane));
+            *lanes = self.chain.after_step_in_lanes(state, sources, now.as_chunks().0);
+            if self.first_lane > 0 {
+                lanes[0] = R::from_f64(1.0, self.bits);
+            }
+        }
     }
 
     #[inline]
@@ -157,7 +169,7 @@ impl<R: Real> Stepper<R> {
 
     /// The relative error of a lane after so many steps.
     pub fn relative_error(&self, lane: usize, steps: f64) -> Magnitude {
-        self.relative * (steps + 1.0)
+        self.relative * (steps + 1.0 + lane as f64)
             + self.slopes.relative * lane as f64
             + self.end.relative
             + roundings(4.0, self.bits)

@@ -1,0 +1,74 @@
+//! A function of time that is cut off by an independent delay.
+
+use super::uncondition::pair;
+use super::{Distribution, Kind, Law};
+use crate::algebra::Expr;
+use crate::error::Result;
+use crate::invert::delayed_terms;
+use crate::number::{Budget, Scalar};
+use std::cmp::Ordering;
+
+/// Products in a series of delays.
+const MAX_PRODUCTS: u64 = 20_000;
+
+impl Law {
+    /// For the function f with this transform in `s`, and a delay W with this law: E[exp(-sW)·f(W-)], or else what
+    /// comes `before`, the transform of f(t)·P(W > t). `None` if there is no formula.
+    pub(crate) fn stopped(&self, transform: &Expr, before: bool) -> Result<Option<Expr>> {
+        let (s, v) = (Expr::s(), Expr::v());
+        let shifted = transform.subs(&s, &(&s + &v));
+        let double = if before { shifted / &v } else { shifted };
+        match self.kind {
+            Kind::Rational(_) => self.closed_average(&double),
+            _ => self
+                .stopped_by_poles(transform, before)
+                .map_or_else(|| self.closed_average(&double), |found| Ok(Some(found))),
+        }
+    }
+
+    /// Theorem 1 for each delayed term, with the poles from the function. They are found before the shift by s, so they
+    /// need no formulas.
+    fn stopped_by_poles(&self, transform: &Expr, before: bool) -> Option<Expr> {
+        let (s, v) = (Expr::s(), Expr::v());
+        let end = self.upper_end().filter(Expr::is_constant).map_or(f64::INFINITY, |end| end.to_f64());
+        let terms = match transform.is_rational_in(&s) {
+            true => vec![(Expr::zero(), transform.clone())],
+            false => delayed_terms(transform, end.min(1e300), &Budget::new(MAX_PRODUCTS))?,
+        };
+        let stopped = |(delay, term): &(Expr, Expr)| {
+            let (share, rest) = if delay.is_zero() {
+                (Expr::one(), self.lst())
+            } else {
+                let left = self.as_constant()? - delay;
+                if left.sign()?.is_gt() { (Expr::one(), (-left * &s).exp()) } else { (Expr::zero(), Expr::zero()) }
+            };
+            if share.is_zero() {
+                return Some(share);
+            }
+            let (fractions, rest) = (term.explicit_partial_fractions(&s)?, rest.subs(&s, &v));
+            let impulse =
+                fractions.polynomial.first().filter(|_| before).map_or_else(Expr::zero, |weight| weight * &share);
+            let smooth =
+                pair(&fractions, &if before { (share - rest) / &v } else { rest }.subs(&v, &(&v + &s))).ok()?;
+            Some((smooth + impulse) * (-delay * &s).exp())
+        };
+        terms.iter().map(stopped).collect::<Option<Vec<_>>>().map(Expr::sum).filter(Expr::is_finite)
+    }
+
+    /// Whether some value may have a probability of its own.
+    pub(crate) fn may_have_atoms(&self) -> bool {
+        !matches!(self.kind, Kind::Rational(_))
+    }
+
+    /// How far the function with this transform in `v` jumps at the value of this law, if that is a known constant.
+    pub(crate) fn jump_at_value(&self, transform: &Expr) -> Option<Expr> {
+        let (s, v) = (Expr::s(), Expr::v());
+        let value = self.as_constant().filter(|value| value.is_constant())?;
+        let exchanged = |formula: &Expr| formula.subs_all(&[(s.clone(), v.clone()), (v.clone(), s.clone())]);
+        let terms = delayed_terms(&exchanged(transform), value.to_f64(), &Budget::new(MAX_PRODUCTS))?;
+        let jumping = terms.iter().filter(|(delay, _)| (value - delay).vanishes());
+        let heights =
+            jumping.map(|(_, term)| (term * &s).limit(&s, &Expr::infinity(Ordering::Greater)).filter(Expr::is_finite));
+        heights.collect::<Option<Vec<_>>>().map(|heights| exchanged(&Expr::sum(heights)))
+    }
+}

@@ -1,0 +1,63 @@
+//! The measures that every kind of model has.
+
+use super::regenerative::Renewal;
+use super::{MarkovChain, Quantity};
+use crate::algebra::Points;
+use crate::error::Result;
+use crate::invert::Options;
+use crate::law::{Law, RandomVariable};
+use crate::number::{Estimate, Estimates};
+
+pub(crate) enum Process {
+    Markov(MarkovChain),
+    General(Renewal),
+}
+
+impl Process {
+    pub fn transient(&self, quantity: &Quantity, times: &Points, options: &Options) -> Result<Estimates> {
+        match self {
+            Self::Markov(chain) => chain.transient_at(quantity, times, options),
+            Self::General(renewal) => renewal.transient_at(quantity, times, options),
+        }
+    }
+
+    pub fn steady(&self, quantities: &[Quantity], options: &Options) -> Result<Vec<Estimate>> {
+        let (quantities, accuracy) = (quantities.iter(), &options.accuracy);
+        match self {
+            Self::Markov(chain) => {
+                // The quantities share one steady state.
+                let settled = chain.clone().stationary()?;
+                quantities.map(|quantity| settled.average_of(quantity, accuracy)).collect()
+            }
+            Self::General(renewal) => quantities.map(|quantity| renewal.average_of(quantity, accuracy)).collect(),
+        }
+    }
+
+    pub fn longrun_mean(&self, options: &Options) -> Result<Estimate> {
+        match self {
+            Self::Markov(chain) => chain.longrun_mean(options),
+            Self::General(renewal) => renewal.longrun_mean(options),
+        }
+    }
+
+    pub fn accumulated(&self, times: &Points) -> Result<Vec<RandomVariable>> {
+        match self {
+            Self::Markov(chain) => chain.accumulated_at(times),
+            Self::General(renewal) => renewal.accumulated_at(times),
+        }
+    }
+
+    pub fn passage(&self, target: &[bool]) -> Result<RandomVariable> {
+        match self {
+            Self::Markov(chain) => chain.passage(target),
+            Self::General(renewal) => Ok(renewal.passage(target)),
+        }
+    }
+
+    pub fn completion(&self, work: &Law) -> Result<RandomVariable> {
+        match self {
+            Self::Markov(chain) => chain.completion(work),
+            Self::General(renewal) => renewal.semi_markov()?.completion(work),
+        }
+    }
+}

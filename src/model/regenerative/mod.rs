@@ -1,0 +1,230 @@
+//! Processes with general delays that start afresh again and again: semi-Markov and Markov regenerative ones.
+//!
+//! With the global kernel K and the local kernel E, the state probabilities have the LST (I - K)⁻¹·E.
+
+mod cycles;
+mod kernels;
+mod sojourn;
+mod variables;
+
+use super::markings::Columns;
+use super::markov::{Graph, Rates, Start, State, Transition};
+use super::net::TimedNet;
+use super::quantity::{Dictionary, Quantity};
+use super::{MarkovChain, SemiMarkov};
+use crate::algebra::{Expr, Matrix, Points};
+use crate::error::{Error, Result, bail};
+use crate::invert::{Options, invert};
+use crate::number::{Accuracy, Estimate, Estimates, Scalar};
+use cycles::Cycles;
+use kernels::{Periods, Request, require_small};
+use sojourn::Sojourn;
+use std::sync::Arc;
+
+/// The kernels of an embedded chain have this many digits more than its steady state.
+const SPARE_DIGITS: u32 = 6;
+
+/// Cheap to clone.
+#[derive(Clone, Debug)]
+pub(crate) struct Renewal {
+    /// The states, with their rewards and the start.
+    states: MarkovChain,
+    source: Source,
+}
+
+#[derive(Clone, Debug)]
+enum Source {
+    Net(TimedNet),
+    Kernel(Arc<SemiMarkov>),
+}
+
+/// Where analysis gives up on a net, there is still a way.
+fn offering_simulation(error: Error) -> Error {
+    match error.message().contains("simulation") || error.message().contains("has no value") {
+        true => error,
+        false => Error::new(format!("{error}; use method=\"simulation\"")),
+    }
+}
+
+impl Renewal {
+    pub fn of_net(net: TimedNet) -> Self {
+        Self { states: net.chain.clone(), source: Source::Net(net) }
+    }
+
+    pub fn of_kernel(process: Arc<SemiMarkov>) -> Result<Self> {
+        Ok(Self { states: process.states_alone()?.starting_with(&process.start)?, source: Source::Kernel(process) })
+    }
+
+    pub fn describe(&self) -> Result<String> {
+        match &self.source {
+            Source::Kernel(process) => Ok(process.to_string()),
+            Source::Net(net) => Ok(match Cycles::find(net, self.first_states()?, &self.no_stops()) {
+                Ok(cycles) => cycles.describe(),
+                Err(overlap) => format!("a net with {} states, in which {overlap}", self.states.size()),
+            }),
+        }
+    }
+
+    /// The same process as a semi-Markov one, if it is.
+    pub fn semi_markov(&self) -> Result<Arc<SemiMarkov>> {
+        let net = match &self.source {
+            Source::Kernel(process) => return Ok(process.clone()),
+            Source::Net(net) => net,
+        };
+        let (size, stops) = (self.states.size(), self.no_stops());
+        if let Some(&clock) = Cycles::find(net, (0..size).collect(), &stops)?.regions.keys().next() {
+            bail!(
+                "this needs a semi-Markov process, but the clock of {} outlasts other firings; use method=\"simulation\" for a measure, or global_kernel",
+                net.name(clock)
+            );
+        }
+        self.require_no_loss()?;
+        require_small(size).map_err(offering_simulation)?;
+        let mut kernel = vec![vec![Expr::zero(); size]; size];
+        for (state, row) in kernel.iter_mut().enumerate() {
+            for (firing, lst) in sojourn::in_state(net, state, None).map_err(offering_simulation)?.moves {
+                row[firing.target] = &row[firing.target] + lst;
+            }
+        }
+        let mut start = vec![Expr::zero(); size];
+        self.start()?.iter().for_each(|(state, probability)| start[*state as usize] = probability.clone());
+        Ok(SemiMarkov { kernel: Matrix::from_rows(kernel)?, reward: self.reward()?, start }.into())
+    }
+
+    /// K(s) and E(s), as LSTs. The rows of states that are no regeneration states are 0.
+    pub fn global_and_local_kernel(&self) -> Result<[Matrix; 2]> {
+        let size = self.states.size();
+        require_small(size)?;
+        let request = Request { quantities: &Matrix::identity(size), reward: None, at_zero: None };
+        let periods = self.periods(&request, &self.no_stops())?;
+        let global =
+            |i, j| periods.get(&i).and_then(|period| period.ends.get(&j)).map_or_else(Expr::zero, |end| end[0].clone());
+        let local = |i, j: usize| periods.get(&i).map_or_else(Expr::zero, |period| &period.during[j][0] * Expr::s());
+        Ok([Matrix::from_fn(size, size, global), Matrix::from_fn(size, size, local)])
+    }
+
+    pub fn transient_at(&self, quantity: &Quantity, times: &Points, options: &Options) -> Result<Estimates> {
+        self.check(quantity)?;
+        let transform = self.transforms(quantity, None, &self.no_stops())?.remove(0);
+        invert(&transform, times, options)
+    }
+
+    /// From the embedded chain and the mean sojourns. A Markov chain that has the same two has the same averages.
+    pub fn average_of(&self, quantity: &Quantity, accuracy: &Accuracy) -> Result<Estimate> {
+        self.check(quantity)?;
+        require_small(quantity.len()).map_err(|error| self.blamed(error))?;
+        let quantities =
+            Matrix::from_fn(
+                quantity.len(),
+                2,
+                |state, column| if column == 0 { Expr::one() } else { quantity.get(state).clone() },
+            );
+        let options = Options { accuracy: Accuracy::digits(accuracy.digits + SPARE_DIGITS), ..Options::default() };
+        let periods = self
+            .periods(&Request { quantities: &quantities, reward: None, at_zero: Some(&options) }, &self.no_stops())?;
+        let place = |state: usize| periods.range(..state).count() as State;
+        let (mut graph, mut dictionary, mut averages) = (Graph::default(), Dictionary::default(), Vec::new());
+        for period in periods.values() {
+            let length = &period.during[0][0];
+            let possible = period.ends.iter().filter(|(_, probability)| !probability[0].vanishes());
+            graph.push_row(possible.map(|(&state, probability)| Transition {
+                target: place(state),
+                kind: dictionary.kind_of(&probability[0] / length),
+            }));
+            averages.push(
+                Some(&period.during[1][0] / length).filter(|average| !average.vanishes()).unwrap_or_else(Expr::zero),
+            );
+        }
+        let rates = Rates { graph: graph.into(), values: dictionary.values().into() };
+        let start = Ok(Start::Given(
+            self.start()?.iter().map(|(state, probability)| (place(*state as usize), probability.clone())).collect(),
+        ));
+        MarkovChain { start, ..MarkovChain::from_rates(rates, Arc::new(Columns::default())) }
+            .average_of(&averages.into_iter().collect(), accuracy)
+    }
+
+    pub fn longrun_mean(&self, options: &Options) -> Result<Estimate> {
+        self.require_no_loss()?;
+        self.average_of(&self.states.reward.clone()?, &options.accuracy)
+    }
+
+    /// The transforms of E[quantity·B^j/j!], where B is the reward so far, for j up to the order; or only for j = 0.
+    fn transforms(&self, quantity: &Quantity, order: Option<usize>, stops: &[bool]) -> Result<Vec<Expr>> {
+        require_small(quantity.len()).map_err(|error| self.blamed(error))?;
+        let quantities = Matrix::from_fn(quantity.len(), 1, |state, _| quantity.get(state).clone());
+        let rates = order.map(|_| self.reward()).transpose()?;
+        let periods = self
+            .periods(&Request { quantities: &quantities, reward: rates.as_deref().zip(order), at_zero: None }, stops)?;
+        let (states, size): (Vec<usize>, _) = (periods.keys().copied().collect(), periods.len());
+        let kernel = |power: usize| {
+            Matrix::from_fn(size, size, |i, j| {
+                periods[&states[i]].ends.get(&states[j]).map_or_else(Expr::zero, |end| end[power].clone())
+            })
+        };
+        let (plain, start) = (kernel(0), self.start()?);
+        let system = Matrix::from_fn(size, size, |i, j| Expr::from(i64::from(i == j)) - &plain[(i, j)]);
+        let mut solutions: Vec<Matrix> = Vec::new();
+        for power in 0..=order.unwrap_or(0) {
+            let lower =
+                solutions.iter().zip((1..=power).rev()).map(|(solution, power)| kernel(power).product(solution));
+            let lower = lower.collect::<Result<Vec<_>>>()?;
+            let source = |i: usize, _| {
+                Expr::sum(lower.iter().map(|part| part[(i, 0)].clone())) + &periods[&states[i]].during[0][power]
+            };
+            solutions.push(system.solve(&Matrix::from_fn(size, 1, source))?);
+        }
+        let from_the_start = |solution: &Matrix| {
+            Expr::sum(start.iter().map(|(state, probability)| {
+                probability * &solution[(states.partition_point(|&own| own < *state as usize), 0)]
+            }))
+        };
+        Ok(solutions.iter().map(from_the_start).collect())
+    }
+
+    fn periods(&self, request: &Request, stops: &[bool]) -> Result<Periods> {
+        let process = match &self.source {
+            Source::Net(net) => {
+                return Cycles::find(net, self.first_states()?, stops)?.kernels(request).map_err(offering_simulation);
+            }
+            Source::Kernel(process) => process,
+        };
+        let period = |(state, row): (usize, &[Expr])| {
+            let moves = row.iter().cloned().enumerate().filter(|(_, lst)| !lst.is_zero() && !stops[state]);
+            Ok((state, request.of_sojourn(state, &Sojourn::of_moves(moves.collect()), |target| *target)?))
+        };
+        process.kernel.rows().enumerate().map(period).collect()
+    }
+
+    fn blamed(&self, error: Error) -> Error {
+        if matches!(self.source, Source::Net(_)) { offering_simulation(error) } else { error }
+    }
+
+    fn check(&self, quantity: &Quantity) -> Result<()> {
+        self.states.check_real("the quantity", quantity)?;
+        quantity.require_values()
+    }
+
+    fn require_no_loss(&self) -> Result<()> {
+        if self.states.keep.is_some() {
+            bail!("keep below 1 is analysed only where every delay is exponential; use method=\"simulation\"");
+        }
+        Ok(())
+    }
+
+    fn reward(&self) -> Result<Vec<Expr>> {
+        let reward = self.states.reward.clone()?;
+        Ok((0..reward.len()).map(|state| reward.get(state).clone()).collect())
+    }
+
+    fn start(&self) -> Result<&[(State, Expr)]> {
+        self.states.given_start()
+    }
+
+    fn first_states(&self) -> Result<Vec<usize>> {
+        Ok(self.start()?.iter().map(|(state, _)| *state as usize).collect())
+    }
+
+    fn no_stops(&self) -> Vec<bool> {
+        vec![false; self.states.size()]
+    }
+}
