@@ -1,12 +1,46 @@
 //! The named laws.
 
-use super::check::{require_not_negative, require_positive, require_probabilities};
+use super::check::{is_negative, require_not_negative, require_positive, require_probabilities};
 use super::{Kind, Law, Phases};
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
-use crate::number::Scalar;
+use crate::number::{Scalar, Special};
+use std::sync::Arc;
 
 const MAX_ERLANG_PHASES: usize = 10_000;
+
+/// How a law was named, and with which parameters.
+#[derive(Clone, Debug)]
+pub(crate) enum Family {
+    PhaseType(Arc<Phases>),
+    /// The value may be 0.
+    Constant(Expr),
+    Uniform {
+        low: Expr,
+        high: Expr,
+    },
+    Gamma {
+        shape: Expr,
+        rate: Expr,
+    },
+    /// P(X > x) = exp(-(x/scale)^shape).
+    Weibull {
+        shape: Expr,
+        scale: Expr,
+    },
+    /// log X is normal, with this mean and standard deviation.
+    LogNormal {
+        mu: Expr,
+        sigma: Expr,
+    },
+    /// P(X > x) = (scale/x)^shape, from x = scale on.
+    Pareto {
+        shape: Expr,
+        scale: Expr,
+    },
+    /// Only the LST is known.
+    Transform,
+}
 
 impl Law {
     /// The exponential law with mean 1/`rate`.
@@ -47,14 +81,56 @@ impl Law {
     pub fn constant(value: impl Into<Expr>) -> Result<Self> {
         let value = value.into();
         require_not_negative("a constant delay or amount of work", &value)?;
+        let family = Family::Constant(value.clone());
         if value.vanishes() {
-            return Ok(Self { lst: Expr::one(), atom: Expr::one(), kind: Kind::Rational(None) });
+            return Ok(Self { lst: Expr::one(), atom: Expr::one(), kind: Kind::Rational(None), family });
         }
-        Ok(Self { lst: (-&value * Expr::s()).exp(), atom: Expr::zero(), kind: Kind::Constant(value) })
+        Ok(Self { lst: (-&value * Expr::s()).exp(), atom: Expr::zero(), kind: Kind::Constant(value), family })
     }
 
-    fn rational(lst: Expr, phases: Phases) -> Self {
-        Self { lst, atom: Expr::zero(), kind: Kind::Rational(Some(phases.into())) }
+    /// Spread evenly between two values.
+    pub fn uniform(low: impl Into<Expr>, high: impl Into<Expr>) -> Result<Self> {
+        let (low, high, s) = (low.into(), high.into(), Expr::s());
+        require_not_negative("the lower end of a uniform law", &low)?;
+        require_not_negative("the upper end of a uniform law", &high)?;
+        let width = &high - &low;
+        if is_negative(&width) {
+            bail!("a uniform law needs its lower end first, but {} is above {}", low.abridged(), high.abridged());
+        }
+        if width.vanishes() {
+            return Self::constant(low);
+        }
+        let lst = ((-&low * &s).exp() - (-&high * &s).exp()) / (width * s);
+        Ok(Self::continuous(lst, Family::Uniform { low, high }))
+    }
+
+    /// The gamma law with mean `shape`/`rate`. A whole shape gives an Erlang law.
+    pub fn gamma(shape: impl Into<Expr>, rate: impl Into<Expr>) -> Result<Self> {
+        let (shape, rate) = (shape.into(), rate.into());
+        require_positive("the shape", &shape)?;
+        require_positive("the rate", &rate)?;
+        if let Some(phases) = shape.as_integer().filter(|phases| *phases <= MAX_ERLANG_PHASES as i64) {
+            return Self::erlang(phases as usize, rate);
+        }
+        Ok(Self::continuous((Expr::one() + Expr::s() / &rate).power(&-&shape), Family::Gamma { shape, rate }))
+    }
+
+    /// The law that exceeds x with probability (`scale`/x)^`shape`, from x = `scale` on.
+    pub fn pareto(shape: impl Into<Expr>, scale: impl Into<Expr>) -> Result<Self> {
+        let (shape, scale) = (shape.into(), scale.into());
+        require_positive("the shape", &shape)?;
+        require_positive("the scale", &scale)?;
+        let lst = &shape * (&scale * Expr::s()).special_of_order(Special::ExpInt, &(&shape + Expr::one()));
+        Ok(Self::continuous(lst, Family::Pareto { shape, scale }))
+    }
+
+    fn continuous(lst: Expr, family: Family) -> Self {
+        Self { lst, atom: Expr::zero(), kind: Kind::General, family }
+    }
+
+    pub(super) fn rational(lst: Expr, phases: Phases) -> Self {
+        let phases = Arc::new(phases);
+        Self { lst, atom: Expr::zero(), kind: Kind::Rational(Some(phases.clone())), family: Family::PhaseType(phases) }
     }
 }
 

@@ -1,7 +1,7 @@
 //! A law that is given by its transform.
 
 use super::check::is_negative;
-use super::{Kind, Law};
+use super::{Family, Kind, Law};
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
 use crate::number::{Ball, BigFloat, Scalar, ratio};
@@ -35,7 +35,7 @@ impl Law {
             bail!("this is no LST of a distribution: it is negative for large s");
         }
         let kind = if lst.is_rational_in(&s) { Kind::Rational(None) } else { Kind::General };
-        Ok(Self { lst, atom, kind })
+        Ok(Self { lst, atom, kind, family: Family::Transform })
     }
 }
 

@@ -10,12 +10,17 @@ mod phase_type;
 mod profile;
 mod quantile;
 mod stopping;
+mod race;
+mod stretches;
+mod terms;
 mod uncondition;
 mod variable;
 
 pub(crate) use check::{is_negative, require_not_negative, require_probabilities, require_real};
+pub(crate) use families::Family;
 pub(crate) use moments::{Moments, moments_from_expansion};
 pub(crate) use phase_type::Phases;
+pub(crate) use race::race;
 pub use variable::RandomVariable;
 pub(crate) use variable::{Curve, Distribution, Prepared};
 
@@ -33,6 +38,7 @@ pub struct Law {
     /// The probability of the value 0; undefined if it could not be found.
     atom: Expr,
     kind: Kind,
+    family: Family,
 }
 
 /// What is known of a law beyond its transform.
@@ -50,6 +56,10 @@ impl Law {
     /// The Laplace-Stieltjes transform E exp(-sX), in `s`.
     pub fn lst(&self) -> Expr {
         self.lst.clone()
+    }
+
+    pub(crate) fn family(&self) -> &Family {
+        &self.family
     }
 
     pub(crate) fn atom_at_zero(&self) -> &Expr {

@@ -1,7 +1,7 @@
 //! The time to absorption of a Markov chain, in Neuts's representation (α, T).
 
+use super::Law;
 use super::check::{is_negative, missing_probability, require_not_negative, require_real};
-use super::{Kind, Law};
 use crate::algebra::{Expr, Matrix, Polynomial};
 use crate::error::{Result, bail};
 use crate::number::{Scalar, ratio};
@@ -71,7 +71,7 @@ impl Law {
             bail!("a phase-type law with cycles can have at most {MAX_CYCLIC_PHASES} phases, not {size}");
         };
         let phases = Phases::of_matrices(alpha, &generator, &exits);
-        Ok(Self { lst: lst + &atom, atom, kind: Kind::Rational(Some(phases.into())) })
+        Ok(Self { atom: atom.clone(), ..Self::rational(lst + atom, phases) })
     }
 }
 

@@ -51,6 +51,24 @@ pub(super) const LAWS: &[Builtin] = &[
         run: |call| Law::constant(call.get::<Expr>("d")?).map(Value::from),
     },
     Builtin {
+        signature: "Uniform(a, b)",
+        help: "Spread evenly from a to b.",
+        example: "variance(Uniform(1, 4))",
+        run: |call| Law::uniform(call.get::<Expr>("a")?, call.get::<Expr>("b")?).map(Value::from),
+    },
+    Builtin {
+        signature: "Gamma(shape, rate)",
+        help: "The gamma law with mean shape/rate. A whole shape gives an Erlang law.",
+        example: "cdf(Gamma(0.5, 2), 1)",
+        run: |call| Law::gamma(call.get::<Expr>("shape")?, call.get::<Expr>("rate")?).map(Value::from),
+    },
+    Builtin {
+        signature: "Pareto(shape, scale)",
+        help: "Above x with probability (scale/x)^shape, from x = scale on. Moments from the order shape up are inf.",
+        example: "moment(Pareto(2.5, 1), 1:3)",
+        run: |call| Law::pareto(call.get::<Expr>("shape")?, call.get::<Expr>("scale")?).map(Value::from),
+    },
+    Builtin {
         signature: "FromLST(expr)",
         help: "The law with this Laplace-Stieltjes transform in s. It may have atoms. \
                What it lacks to 1 at s = 0 is the probability of the value inf.",

@@ -1,0 +1,72 @@
+//! Which of several independent delays ends first, and when; and what is left of a delay after some time.
+
+use super::Law;
+use super::stretches::{InTime, Stretch, order};
+use super::terms::{Term, Terms};
+use crate::algebra::Expr;
+use crate::error::Result;
+use crate::number::Scalar;
+
+/// For each law, E[exp(-s·W); W is the first to end], against the others and an exponential delay of this rate, which
+/// may be 0. A tie goes to the earlier in the list. The formulas may have removable singularities, as at s = 0.
+pub(crate) fn race(laws: &[&Law], rate: &Expr) -> Result<Vec<Expr>> {
+    let s = Expr::s();
+    let rates: Vec<Option<Expr>> = laws.iter().map(|law| law.exponential_rate()).collect();
+    if rates.iter().filter(|rate| rate.is_none()).count() <= 1 {
+        // These need nothing but the LST.
+        let shifted = &s + rate + Expr::sum(rates.iter().flatten().cloned());
+        let general = laws.iter().zip(&rates).find(|(_, rate)| rate.is_none());
+        let wins = general.map_or_else(Expr::zero, |(law, _)| law.lst.subs(&s, &shifted));
+        let waiting = (Expr::one() - &wins) / shifted;
+        return Ok(rates.into_iter().map(|rate| rate.map_or_else(|| wins.clone(), |rate| rate * &waiting)).collect());
+    }
+    let laws: Vec<InTime> = laws.iter().map(|law| law.in_time()).collect::<Result<_>>()?;
+    (0..laws.len()).map(|winner| Ok(by_atom(&laws, winner, rate)? + by_density(&laws, winner, rate)?)).collect()
+}
+
+fn by_atom(laws: &[InTime], winner: usize, rate: &Expr) -> Result<Expr> {
+    let Some((value, probability)) = &laws[winner].atom else { return Ok(Expr::zero()) };
+    let loses = |(k, law): (usize, &InTime)| {
+        Ok(law.survival_at(value)? + if k > winner { law.atom_at(value)? } else { Expr::zero() })
+    };
+    let factors: Vec<Result<Expr>> = laws.iter().enumerate().filter(|(k, _)| *k != winner).map(loses).collect();
+    if factors.iter().flatten().any(Expr::is_zero) {
+        return Ok(Expr::zero());
+    }
+    let others = Expr::product(factors.into_iter().collect::<Result<Vec<_>>>()?);
+    Ok(probability * others * (-value * rate).exp() * (-value * Expr::s()).exp())
+}
+
+fn by_density(laws: &[InTime], winner: usize, rate: &Expr) -> Result<Expr> {
+    let zero = Expr::zero();
+    let exponential = vec![Stretch::from_on(&zero, Term::new(Expr::one(), 0, rate.clone()))];
+    let others = laws.iter().enumerate().filter(|(k, _)| *k != winner).map(|(_, law)| &law.survival);
+    let mut product = Vec::from_iter(laws[winner].density.clone());
+    for survival in others.chain([&exponential]) {
+        let pairs = product.iter().flat_map(|left| survival.iter().map(|right| left.times(right)));
+        product = pairs.filter_map(Result::transpose).collect::<Result<_>>()?;
+    }
+    Ok(Expr::sum(product.iter().map(|stretch| stretch.transform(&zero)).collect::<Result<Vec<_>>>()?))
+}
+
+impl Law {
+    /// P(W > d) and E[exp(-s·(W - d)); W > d], for a d that is not negative. `None` if they have no formulas.
+    pub(crate) fn beyond(&self, d: &Expr) -> Option<(Expr, Expr)> {
+        if d.is_zero() {
+            return Some((Expr::one() - &self.atom, &self.lst - &self.atom)).filter(|_| self.atom.is_finite());
+        }
+        let law = self.in_time().ok()?;
+        let mut terms = Vec::new();
+        if let Some((value, probability)) = &law.atom
+            && order(value, d).ok()?.is_gt()
+        {
+            terms.push(probability * ((d - value) * Expr::s()).exp());
+        }
+        if let Some(density) = &law.density
+            && let Some(later) = density.times(&Stretch::from_on(d, Terms::constant(Expr::one()))).ok()?
+        {
+            terms.push(later.transform(d).ok()?);
+        }
+        Some((law.survival_at(d).ok()?, Expr::sum(terms)))
+    }
+}

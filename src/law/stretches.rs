@@ -1,0 +1,143 @@
+//! The named laws as formulas in time.
+
+use super::terms::{Term, Terms, time};
+use super::{Family, Kind, Law};
+use crate::algebra::Expr;
+use crate::error::{Result, bail};
+use crate::number::{Scalar, Special};
+use std::cmp::Ordering;
+
+/// A formula that holds from one time up to, but not at, a later one, which may be infinite.
+#[derive(Clone, Debug)]
+pub(super) struct Stretch {
+    pub from: Expr,
+    pub to: Expr,
+    pub formula: Terms,
+}
+
+/// A law in time. Outside their stretches the functions are 0.
+pub(super) struct InTime {
+    /// The value that has a probability of its own, and that probability.
+    pub atom: Option<(Expr, Expr)>,
+    pub density: Option<Stretch>,
+    /// P(X > x).
+    pub survival: Vec<Stretch>,
+}
+
+impl Stretch {
+    pub fn new(from: &Expr, to: &Expr, formula: impl Into<Terms>) -> Self {
+        Self { from: from.clone(), to: to.clone(), formula: formula.into() }
+    }
+
+    pub fn from_on(from: &Expr, formula: impl Into<Terms>) -> Self {
+        Self::new(from, &Expr::infinity(Ordering::Greater), formula)
+    }
+
+    /// The product, where both hold.
+    pub fn times(&self, other: &Self) -> Result<Option<Self>> {
+        let precedes = |first: &Self, second: &Self| order(&first.to, &second.from).is_ok_and(Ordering::is_le);
+        if precedes(self, other) || precedes(other, self) {
+            return Ok(None);
+        }
+        let from = if order(&self.from, &other.from)?.is_ge() { &self.from } else { &other.from };
+        let to = if order(&self.to, &other.to)?.is_le() { &self.to } else { &other.to };
+        // The ends of one stretch are in order even if they are symbols.
+        if ![self, other].iter().any(|own| own.from == *from && own.to == *to) && order(from, to)?.is_ge() {
+            return Ok(None);
+        }
+        Ok(Some(Self::new(from, to, self.formula.times(&other.formula)?)))
+    }
+
+    /// The Laplace transform, with time counted from `origin`.
+    pub fn transform(&self, origin: &Expr) -> Result<Expr> {
+        self.formula.transform(&self.from, &self.to, origin)
+    }
+}
+
+impl InTime {
+    /// P(X > `x`).
+    pub fn survival_at(&self, x: &Expr) -> Result<Expr> {
+        for stretch in &self.survival {
+            if order(x, &stretch.to)?.is_lt() {
+                return Ok(stretch.formula.at(x));
+            }
+        }
+        Ok(Expr::zero())
+    }
+
+    /// P(X = `x`).
+    pub fn atom_at(&self, x: &Expr) -> Result<Expr> {
+        Ok(match &self.atom {
+            Some((value, probability)) if order(value, x)?.is_eq() => probability.clone(),
+            _ => Expr::zero(),
+        })
+    }
+
+    fn continuous(density: Stretch, survival: impl Into<Terms>) -> Self {
+        let before = Stretch::new(&Expr::zero(), &density.from, Terms::constant(Expr::one()));
+        let during = Stretch::new(&density.from, &density.to, survival);
+        let survival = [before, during].into_iter().filter(|stretch| !stretch.to.is_zero()).collect();
+        Self { atom: None, density: Some(density), survival }
+    }
+}
+
+/// Compares times, which may be infinite.
+pub(super) fn order(first: &Expr, second: &Expr) -> Result<Ordering> {
+    if !first.is_finite() || !second.is_finite() {
+        return Ok(second.is_finite().cmp(&first.is_finite()));
+    }
+    match first - second {
+        difference if let Some(sign) = difference.sign() => Ok(sign),
+        difference if difference.vanishes() => Ok(Ordering::Equal),
+        _ => bail!("cannot tell whether {} or {} comes first; give them values", first.abridged(), second.abridged()),
+    }
+}
+
+impl Law {
+    pub(super) fn in_time(&self) -> Result<InTime> {
+        let (x, zero, one) = (time(), Expr::zero(), Expr::one());
+        let only = |coefficient: Expr, rest: Expr| Term::new(coefficient, 0, 0).times_rest(rest);
+        Ok(match &self.family {
+            _ if matches!(self.kind, Kind::Rational(_)) => InTime {
+                atom: (!self.atom.is_zero()).then(|| (zero.clone(), self.atom.clone())),
+                density: Some(Stretch::from_on(&zero, Terms::of_rational(&self.lst)?)),
+                survival: vec![Stretch::from_on(&zero, Terms::of_rational(&((one - &self.lst) / Expr::s()))?)],
+            },
+            Family::Constant(value) => InTime {
+                atom: Some((value.clone(), one.clone())),
+                density: None,
+                survival: vec![Stretch::new(&zero, value, Terms::constant(one))],
+            },
+            Family::Uniform { low, high } => {
+                let height = (high - low).recip();
+                let survival = Terms::from_iter([Term::new(high * &height, 0, 0), Term::new(-&height, 1, 0)]);
+                InTime::continuous(Stretch::new(low, high, Terms::constant(height)), survival)
+            }
+            Family::Gamma { shape, rate } => {
+                let norm = shape.special(Special::Gamma).recip();
+                let density = Term::new(rate.power(shape) * &norm, shape - one, rate.clone());
+                let survival = only(norm, (rate * x).special_of_order(Special::GammaInc, shape));
+                InTime::continuous(Stretch::from_on(&zero, density), survival)
+            }
+            Family::Weibull { shape, scale } => {
+                let survival = (-(x / scale).power(shape)).exp();
+                let density = Term::new(shape * scale.power(&-shape), shape - &one, 0).times_rest(survival.clone());
+                InTime::continuous(Stretch::from_on(&zero, density), only(one, survival))
+            }
+            Family::LogNormal { mu, sigma } => {
+                let (spread, distance) = (sigma * Expr::from(2).sqrt(), x.ln() - mu);
+                let bell = (-distance.powi(2) / spread.powi(2)).exp();
+                let density = Term::new((&spread * Expr::pi().sqrt()).recip(), -1, 0).times_rest(bell);
+                let survival = only(Expr::ratio(1, 2), (distance / spread).special(Special::Erfc));
+                InTime::continuous(Stretch::from_on(&zero, density), survival)
+            }
+            Family::Pareto { shape, scale } => {
+                let density = Term::new(shape * scale.power(shape), -shape - one, 0);
+                InTime::continuous(Stretch::from_on(scale, density), Term::new(scale.power(shape), -shape, 0))
+            }
+            Family::PhaseType(_) | Family::Transform => {
+                bail!("a law that is given by an LST that is not rational can only race against exponential delays")
+            }
+        })
+    }
+}
