@@ -1,9 +1,5 @@
 //! Stochastic reward models, and the random variables that they define.
 
-mod completion;
-mod double_transforms;
-mod equations;
-mod kernel;
 mod load;
 mod markings;
 mod markov;

@@ -7,7 +7,7 @@ use super::{MarkovChain, Start, State, flagged};
 use crate::algebra::{Expr, Matrix};
 use crate::error::{Result, bail};
 use crate::model::SemiMarkov;
-use crate::model::double_transforms::{exit_matrix, require_no_negative_reward};
+use crate::model::semi_markov::{exit_matrix, require_no_negative_reward};
 
 /// The most states for which a linear system is solved in symbols, and for which a kernel is written out.
 const MAX_STATES_TO_SOLVE: usize = 32;

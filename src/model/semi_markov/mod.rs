@@ -1,12 +1,18 @@
 //! Semi-Markov processes that earn reward at a rate set by their state.
 
-use super::completion::Completion;
-use super::double_transforms::require_no_negative_reward;
-use super::{MarkovChain, kernel};
+mod completion;
+mod double_transforms;
+mod equations;
+mod kernel;
+
+pub(super) use double_transforms::{exit_matrix, require_no_negative_reward};
+
+use super::MarkovChain;
 use crate::algebra::{Expr, Matrix};
 use crate::error::{Result, bail};
 use crate::law::{Law, RandomVariable, require_probabilities, require_real};
 use crate::number::Scalar;
+use completion::Completion;
 use std::fmt;
 
 /// A semi-Markov reward process. States are numbered from 1, and its entries may be symbolic.

@@ -32,7 +32,7 @@ impl SemiMarkov {
 }
 
 /// D, from the matrix I - Q(s + v·r) or any whose rows are multiples of its rows.
-pub(super) fn exit_matrix(system: &Matrix, exits: &[bool]) -> Result<Vec<Vec<Expr>>> {
+pub(in crate::model) fn exit_matrix(system: &Matrix, exits: &[bool]) -> Result<Vec<Vec<Expr>>> {
     let size = system.row_count();
     if exits.len() != size {
         bail!("the exits need one flag for each of the {size} states, not {}", exits.len());
@@ -44,7 +44,7 @@ pub(super) fn exit_matrix(system: &Matrix, exits: &[bool]) -> Result<Vec<Vec<Exp
     Ok(solution.map(|entry| entry / Expr::v()).into_rows())
 }
 
-pub(super) fn require_no_negative_reward(reward: &[Expr], wanted: &str) -> Result<()> {
+pub(in crate::model) fn require_no_negative_reward(reward: &[Expr], wanted: &str) -> Result<()> {
     if let Some(i) = reward.iter().position(is_negative) {
         bail!("the reward rate of state {} is negative, and {wanted} needs rates of at least 0", i + 1);
     }
