@@ -1,30 +1,10 @@
 //! Measures of Markov reward models, against closed forms, the transform domain, and published values.
 
-use bromwich::{Estimate, Output, Session};
+mod common;
+
+use bromwich::Session;
+use common::{assert_agree, run};
 use fastrand::Rng;
-
-fn numbers(output: &Output) -> Vec<Estimate> {
-    output.number().cloned().into_iter().chain(output.items().flat_map(|item| numbers(&item))).collect()
-}
-
-fn run(script: &str) -> Vec<Estimate> {
-    let outputs = Session::new().run(script).unwrap_or_else(|error| panic!("{script}: {error}"));
-    let found: Vec<Estimate> = outputs.iter().flat_map(numbers).collect();
-    assert!(!found.is_empty() && found.iter().all(Estimate::is_met), "{script}: {found:?}");
-    found
-}
-
-/// Both sides are met, and lie within their errors of each other.
-#[track_caller]
-fn assert_agree(definitions: &str, left: &str, right: &str) {
-    let found = run(&format!("{definitions}\n{left}\n{right}"));
-    let (mine, theirs) = found.split_at(found.len() / 2);
-    assert_eq!(mine.len(), theirs.len());
-    for (a, b) in mine.iter().zip(theirs) {
-        let agree = a.value() == b.value() || (a.value() - b.value()).abs() <= a.error() + b.error();
-        assert!(agree, "{definitions}\n{left} is {} ± {}, but {right} is {}", a.value(), a.error(), b.value());
-    }
-}
 
 /// Defines a generator `Q` of `n` states, rates `r`, shares `a`, and the identity `U`. It may be reducible.
 fn random_chain(random: &mut Rng) -> String {

@@ -1,7 +1,7 @@
 //! A function of time that is cut off by an independent delay.
 
 use super::uncondition::pair;
-use super::{Distribution, Kind, Law};
+use super::{Distribution, Family, Kind, Law};
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::invert::delayed_terms;
@@ -36,12 +36,7 @@ impl Law {
             false => delayed_terms(transform, end.min(1e300), &Budget::new(MAX_PRODUCTS))?,
         };
         let stopped = |(delay, term): &(Expr, Expr)| {
-            let (share, rest) = if delay.is_zero() {
-                (Expr::one(), self.lst())
-            } else {
-                let left = self.as_constant()? - delay;
-                if left.sign()?.is_gt() { (Expr::one(), (-left * &s).exp()) } else { (Expr::zero(), Expr::zero()) }
-            };
+            let (share, rest) = if delay.is_zero() { (Expr::one(), self.lst()) } else { self.beyond(delay)? };
             if share.is_zero() {
                 return Some(share);
             }
@@ -57,7 +52,7 @@ impl Law {
 
     /// Whether some value may have a probability of its own.
     pub(crate) fn may_have_atoms(&self) -> bool {
-        !matches!(self.kind, Kind::Rational(_))
+        matches!(self.family(), Family::Constant(_) | Family::Transform)
     }
 
     /// How far the function with this transform in `v` jumps at the value of this law, if that is a known constant.

@@ -2,7 +2,7 @@
 
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
-use crate::law::Law;
+use crate::law::{Law, race};
 use crate::model::net::{Clock, Firing, TimedNet};
 use crate::number::Scalar;
 
@@ -25,10 +25,7 @@ pub(super) fn in_state(net: &TimedNet, state: usize, left_out: Option<Clock>) ->
     let clocks: Vec<Clock> = net.running(state).filter(|&clock| Some(clock) != left_out).collect();
     let laws = clocks.iter().map(|&clock| proper_law(net, clock)).collect::<Result<Vec<_>>>()?;
     let rate = Expr::sum(net.chain.rates.row(state).map(|(_, rate)| rate.clone()));
-    if laws.len() > 1 {
-        bail!("a race of general delays has no kernel in closed form");
-    }
-    let wins: Vec<Expr> = laws.iter().map(|law| law.lst().subs(&Expr::s(), &(Expr::s() + &rate))).collect();
+    let wins = if laws.is_empty() { Vec::new() } else { race(&laws, &rate)? };
     let stay = ((Expr::one() - Expr::sum(wins.clone())) / (Expr::s() + rate)).tidied();
     let lst = |firing: &Firing| match firing.clock {
         None => Some(&stay),
