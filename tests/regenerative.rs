@@ -68,7 +68,8 @@ fn a_semi_markov_subordinated_process_gives_the_published_values() {
 /// The high-priority job never waits, so it alternates on its own whatever the other does.
 #[test]
 fn a_part_of_a_net_behaves_as_it_would_alone() {
-    let alone = "alone = smp([[0, 1/(s + 1)], [lst(Uniform(0.5, 1.5)), 0]]); whole = preemptive(1, Det(1), Uniform(0.5, 1.5))";
+    let alone =
+        "alone = smp([[0, 1/(s + 1)], [lst(Uniform(0.5, 1.5)), 0]]); whole = preemptive(1, Det(1), Uniform(0.5, 1.5))";
     let left = "[transient(whole, p4, [1, 2.5]), steady(whole, p4)]";
     assert_agree(&format!("{PREEMPTIVE}{alone}"), left, "[transient(alone, state == 2, [1, 2.5]), 0.5]");
 }
@@ -102,7 +103,8 @@ fn ties_go_to_the_transition_that_is_written_first() {
 
 #[test]
 fn a_race_of_general_delays_has_its_winners() {
-    let watchdog = "model m { places busy = 1, done, killed; busy -> done after Erlang(2, 1); busy -> killed after Det(3) }";
+    let watchdog =
+        "model m { places busy = 1, done, killed; busy -> done after Erlang(2, 1); busy -> killed after Det(3) }";
     let measures = "[steady(m, killed), cdf(passage(m, done), [1, 10]), mean(passage(m, not busy))]";
     assert_agree(watchdog, measures, "[4*exp(-3), 1 - 2/e, 1 - 4*exp(-3), 2 - 5*exp(-3)]");
 }
