@@ -37,6 +37,6 @@ pub(super) fn inverse(transform: &Expr, work: &Expr, options: &Options) -> Resul
 }
 
 /// With `s` and `v` in each other's place, since the inverter works in `s`.
-fn exchanged(transform: &Expr) -> Expr {
+pub(super) fn exchanged(transform: &Expr) -> Expr {
     transform.subs_all(&[(Expr::s(), Expr::v()), (Expr::v(), Expr::s())])
 }

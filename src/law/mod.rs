@@ -6,6 +6,7 @@ mod expect;
 mod families;
 mod from_lst;
 mod moments;
+mod numerical_average;
 mod phase_type;
 mod profile;
 mod quantile;

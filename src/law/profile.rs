@@ -77,7 +77,7 @@ impl Law {
     }
 
     /// A typical positive value, and whether most lie close to it. For a constant c, -log LST(s) is c·s.
-    fn bulk(&self) -> (Expr, bool) {
+    pub(super) fn bulk(&self) -> (Expr, bool) {
         let positive_part = (&self.lst - &self.atom) / (self.mass() - &self.atom);
         let fall = |octave: i32| {
             // Not a round number, at which a formula is likelier to have a removable singularity.

@@ -63,10 +63,8 @@ impl Law {
             (Kind::General, closed) => {
                 self.require_atom()?;
                 let average = closed.or_else(|| self.through_poles_of(transform));
-                match average.or_else(|| self.divergent_average(transform, options)) {
-                    Some(average) => Ok(average),
-                    None => bail!("{NEEDS_POLES}"),
-                }
+                let average = average.or_else(|| self.divergent_average(transform, options));
+                average.map_or_else(|| self.numerical_average(transform, options), Ok)
             }
         }
     }

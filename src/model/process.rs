@@ -40,6 +40,23 @@ impl Process {
         }
     }
 
+    pub fn longrun_variance(&self, options: &Options) -> Result<Estimate> {
+        match self {
+            Self::Markov(chain) => chain.longrun_variance(options),
+            Self::General(renewal) => renewal.semi_markov()?.longrun_variance(options),
+        }
+    }
+
+    pub fn at_completion(&self, work: &Law, quantity: &Quantity, options: &Options) -> Result<Estimate> {
+        match self {
+            Self::Markov(chain) => chain.quantity_at_completion(work, quantity, options),
+            Self::General(renewal) => {
+                let values: Vec<_> = (0..quantity.len()).map(|state| quantity.get(state).clone()).collect();
+                renewal.semi_markov()?.at_completion(work, &values, options)
+            }
+        }
+    }
+
     pub fn accumulated(&self, times: &Points) -> Result<Vec<RandomVariable>> {
         match self {
             Self::Markov(chain) => chain.accumulated_at(times),

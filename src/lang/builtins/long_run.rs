@@ -3,7 +3,9 @@
 use super::{Builtin, Call};
 use crate::error::Result;
 use crate::invert::Options;
+use crate::lang::model::Model;
 use crate::lang::value::Value;
+use crate::model::SemiMarkov;
 use crate::number::Estimates;
 
 pub(super) const BUILTINS: &[Builtin] = &[
@@ -18,7 +20,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
         signature: "stationary(m)",
         help: "The same model, started in the steady state that its own start leads to.",
         example: "stationary(ctmc([[-1, 1], [5, -5]], reward=[1, 0]))",
-        run: |call| Ok(call.chain("m")?.stationary()?.into()),
+        run: |call| {
+            let model: Model = call.get("m")?;
+            Ok(match model.semi_markov()? {
+                Some(process) => SemiMarkov::clone(&process).stationary()?.into(),
+                None => model.chain()?.stationary()?.into(),
+            })
+        },
     },
     Builtin {
         signature: "longrun_mean(m, digits=, atol=, precision=)",
@@ -30,7 +38,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         signature: "longrun_variance(m, digits=, atol=, precision=)",
         help: "The limit of Var B(t)/t. It is inf if the model can end up in closed classes with different means.",
         example: "longrun_variance(ctmc([[-1, 1], [5, -5]], reward=[1, 0]))",
-        run: |call| Ok(call.chain("m")?.longrun_variance(&options(call)?)?.into()),
+        run: |call| Ok(call.process("m")?.0.longrun_variance(&options(call)?)?.into()),
     },
 ];
 

@@ -40,9 +40,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
                Paths on which it never is count as 0.",
         example: "at_completion(ctmc([[-1, 1], [2, -2]], reward=[2, 1]), 3, state == 1)",
         run: |call| {
-            let chain = call.chain("m")?;
-            let (quantity, options) = (call.quantity("quantity", &chain)?, options(call)?);
-            each(call.get("work")?, &|work: Law| Ok(chain.quantity_at_completion(&work, &quantity, &options)?.into()))
+            let (process, states) = call.process("m")?;
+            let (quantity, options) = (call.quantity("quantity", &states)?, options(call)?);
+            each(call.get("work")?, &|work: Law| Ok(process.at_completion(&work, &quantity, &options)?.into()))
         },
     },
 ];

@@ -50,7 +50,7 @@ impl MarkovChain {
         require_few("a formula", self.size(), MAX_STATES_TO_SOLVE)?;
         let (reward, start) = (self.reward.clone()?, self.start_among(&self.all_states())?);
         let reward = (0..self.size()).map(|state| reward.get(state).clone()).collect();
-        Ok(SemiMarkov { kernel: self.kernel()?, reward, start })
+        Ok(SemiMarkov::from_parts(self.kernel()?, reward, start))
     }
 
     /// E[exp(-sT); T < ∞] for the first time T at which the chain is in a target state.

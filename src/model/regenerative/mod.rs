@@ -88,7 +88,7 @@ impl Renewal {
         }
         let mut start = vec![Expr::zero(); size];
         self.start()?.iter().for_each(|(state, probability)| start[*state as usize] = probability.clone());
-        Ok(SemiMarkov { kernel: Matrix::from_rows(kernel)?, reward: self.reward()?, start }.into())
+        Ok(SemiMarkov::from_parts(Matrix::from_rows(kernel)?, self.reward()?, start).marked_as(&self.states).into())
     }
 
     /// K(s) and E(s), as LSTs. The rows of states that are no regeneration states are 0.
@@ -112,6 +112,9 @@ impl Renewal {
     /// From the embedded chain and the mean sojourns. A Markov chain that has the same two has the same averages.
     pub fn average_of(&self, quantity: &Quantity, accuracy: &Accuracy) -> Result<Estimate> {
         self.check(quantity)?;
+        if let Some(unfolded) = self.with_first_sojourns()? {
+            return unfolded.average_of(&quantity.repeated(2), accuracy);
+        }
         require_small(quantity.len()).map_err(|error| self.blamed(error))?;
         let quantities =
             Matrix::from_fn(
@@ -150,6 +153,9 @@ impl Renewal {
 
     /// The transforms of E[quantity·B^j/j!], where B is the reward so far, for j up to the order; or only for j = 0.
     fn transforms(&self, quantity: &Quantity, order: Option<usize>, stops: &[bool]) -> Result<Vec<Expr>> {
+        if let Some(unfolded) = self.with_first_sojourns()? {
+            return unfolded.transforms(&quantity.repeated(2), order, &stops.repeat(2));
+        }
         require_small(quantity.len()).map_err(|error| self.blamed(error))?;
         let quantities = Matrix::from_fn(quantity.len(), 1, |state, _| quantity.get(state).clone());
         let rates = order.map(|_| self.reward()).transpose()?;
@@ -193,6 +199,12 @@ impl Renewal {
             Ok((state, request.of_sojourn(state, &Sojourn::of_moves(moves.collect()), |target| *target)?))
         };
         process.kernel.rows().enumerate().map(period).collect()
+    }
+
+    /// See [`SemiMarkov::with_first_sojourns`].
+    fn with_first_sojourns(&self) -> Result<Option<Self>> {
+        let Source::Kernel(process) = &self.source else { return Ok(None) };
+        process.with_first_sojourns()?.map(|unfolded| Self::of_kernel(unfolded.into())).transpose()
     }
 
     fn blamed(&self, error: Error) -> Error {

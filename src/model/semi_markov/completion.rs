@@ -56,6 +56,23 @@ impl Completion {
     }
 }
 
+/// The expected value of a quantity at the instant of completion. F(0, v) has it for each amount of work.
+pub(super) fn expected_at_end(
+    model: &SemiMarkov,
+    work: &Law,
+    quantity: &[Expr],
+    options: &Options,
+) -> Result<Estimate> {
+    let ends = Matrix::from_fn(model.size(), 1, |state, _| quantity[state].clone());
+    let transform = equations::solve(model, &ends)?.column_times(0, &model.start);
+    let Some(transform) = transform.limit(&Expr::s(), &Expr::zero()) else {
+        bail!("the transform of the completion time has no known limit at s = 0; use method=\"simulation\"");
+    };
+    let finer = options.digits(options.accuracy.digits + 2);
+    let later = if transform.vanishes() { Expr::zero() } else { work.average(&transform, &finer)? };
+    (later + work.atom_at_zero() * ends.column_times(0, &model.start)).estimate(&options.accuracy)
+}
+
 /// How the distribution is reached.
 enum Route<'a> {
     /// By inverting this LST.

@@ -4,14 +4,16 @@ mod completion;
 mod double_transforms;
 mod equations;
 mod kernel;
+mod long_run;
 
 pub(super) use double_transforms::{exit_matrix, require_no_negative_reward};
 
 use super::MarkovChain;
 use crate::algebra::{Expr, Matrix};
 use crate::error::{Result, bail};
-use crate::law::{Law, RandomVariable, require_probabilities, require_real};
-use crate::number::Scalar;
+use crate::invert::Options;
+use crate::law::{Distribution, Law, RandomVariable, require_probabilities, require_real};
+use crate::number::{Estimate, Scalar};
 use completion::Completion;
 use std::fmt;
 
@@ -22,6 +24,10 @@ pub struct SemiMarkov {
     pub(super) reward: Vec<Expr>,
     /// The probability of each state at time 0.
     pub(super) start: Vec<Expr>,
+    /// Whether the first sojourn is the rest of one that is in progress.
+    is_stationary: bool,
+    /// The states of the net that the process came from, which give a quantity its places.
+    markings: Option<MarkovChain>,
 }
 
 impl fmt::Display for SemiMarkov {
@@ -38,7 +44,7 @@ impl SemiMarkov {
     pub fn new(kernel: Vec<Vec<Expr>>, reward: &[Expr]) -> Result<Self> {
         let kernel = Matrix::from_rows(kernel)?;
         kernel::check(&kernel)?;
-        let model = Self { kernel, reward: reward.to_vec(), start: Vec::new() };
+        let model = Self::from_parts(kernel, reward.to_vec(), Vec::new());
         model.require_one_a_state("reward", reward)?;
         for (i, rate) in (1..).zip(reward) {
             require_real(&format!("the reward rate of state {i}"), rate)?;
@@ -46,25 +52,55 @@ impl SemiMarkov {
         model.starting_in(1)
     }
 
+    pub(super) fn from_parts(kernel: Matrix, reward: Vec<Expr>, start: Vec<Expr>) -> Self {
+        Self { kernel, reward, start, is_stationary: false, markings: None }
+    }
+
+    pub(super) fn marked_as(self, states: &MarkovChain) -> Self {
+        Self { markings: Some(states.clone()), ..self }
+    }
+
     /// The same process, started in this state.
     pub fn starting_in(self, state: usize) -> Result<Self> {
         if !(1..=self.size()).contains(&state) {
             bail!("cannot start in state {state}: the states are numbered from 1 to {}", self.size());
         }
-        Ok(Self { start: (1..=self.size()).map(|i| Expr::from(i64::from(i == state))).collect(), ..self })
+        Ok(Self {
+            start: (1..=self.size()).map(|i| Expr::from(i64::from(i == state))).collect(),
+            is_stationary: false,
+            ..self
+        })
     }
 
     /// The same process, started in each state with its probability.
     pub fn starting_with(self, probabilities: &[Expr]) -> Result<Self> {
         self.require_one_a_state("start", probabilities)?;
         require_probabilities("start", probabilities)?;
-        Ok(Self { start: probabilities.to_vec(), ..self })
+        Ok(Self { start: probabilities.to_vec(), is_stationary: false, ..self })
     }
 
     /// The time at which the reward first reaches an independent amount of work with this law.
     pub fn completion(&self, work: &Law) -> Result<RandomVariable> {
         require_no_negative_reward(&self.reward, "a completion time")?;
-        Ok(RandomVariable::new(Completion::new(&self.reachable_part(), work)?))
+        Ok(RandomVariable::new(Completion::new(&self.reachable_part()?, work)?))
+    }
+
+    /// The expected value, at the instant of completion, of a quantity that is given for each state. Paths on which the
+    /// work is never done count as 0.
+    pub fn at_completion(&self, work: &Law, quantity: &[Expr], options: &Options) -> Result<Estimate> {
+        options.check()?;
+        require_no_negative_reward(&self.reward, "a completion time")?;
+        self.require_one_a_state("the quantity", quantity)?;
+        for value in quantity {
+            value.require_values(&[])?;
+            require_real("the quantity", value)?;
+        }
+        work.require_values()?;
+        let process = self.with_first_sojourns()?.unwrap_or_else(|| self.clone());
+        let (kept, process) = (process.occurring(), process.reachable_part()?);
+        process.require_values()?;
+        let quantity: Vec<Expr> = kept.iter().map(|state| quantity[state % self.size()].clone()).collect();
+        completion::expected_at_end(&process, work, &quantity, options)
     }
 
     pub(crate) fn size(&self) -> usize {
@@ -73,17 +109,30 @@ impl SemiMarkov {
 
     /// The states and their rewards without any transition, which is all that a condition on them sees.
     pub(crate) fn states_alone(&self) -> Result<MarkovChain> {
-        MarkovChain::new(vec![vec![Expr::zero(); self.size()]; self.size()])?.earning(&self.reward)
+        let plain = || MarkovChain::new(vec![vec![Expr::zero(); self.size()]; self.size()]);
+        self.markings.clone().map_or_else(plain, Ok)?.earning(&self.reward)
     }
 
-    /// Without the states that never occur.
-    fn reachable_part(&self) -> Self {
+    fn require_values(&self) -> Result<()> {
+        self.kernel.rows().flatten().try_for_each(|entry| entry.require_values(&["s"]))?;
+        self.reward.iter().chain(&self.start).try_for_each(|value| value.require_values(&[]))
+    }
+
+    fn occurring(&self) -> Vec<usize> {
         let reaches = self.kernel.reachability();
         let occurs = |j: &usize| self.start.iter().zip(&reaches).any(|(start, from)| from[*j] && !start.is_zero());
-        let kept: Vec<usize> = (0..self.size()).filter(occurs).collect();
+        (0..self.size()).filter(occurs).collect()
+    }
+
+    /// Without the states that never occur, and with states of their own for first sojourns that differ from the rest.
+    fn reachable_part(&self) -> Result<Self> {
+        if let Some(process) = self.with_first_sojourns()? {
+            return process.reachable_part();
+        }
+        let kept = self.occurring();
         let pick = |entries: &[Expr]| kept.iter().map(|&i| entries[i].clone()).collect();
         let kernel = Matrix::from_fn(kept.len(), kept.len(), |i, j| self.kernel[(kept[i], kept[j])].clone());
-        Self { kernel, reward: pick(&self.reward), start: pick(&self.start) }
+        Ok(Self::from_parts(kernel, pick(&self.reward), pick(&self.start)))
     }
 
     fn require_one_a_state(&self, name: &str, entries: &[Expr]) -> Result<()> {
