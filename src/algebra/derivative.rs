@@ -26,6 +26,9 @@ pub(super) fn partial(expr: &Expr, position: usize) -> Expr {
         Node::Power([base, exponent]) if position == 0 => exponent * base.power(&(exponent - Expr::one())),
         Node::Power([base, _]) => expr * base.ln(),
         Node::Call(_, arguments) if position + 1 < arguments.len() => Expr::undefined(),
+        Node::Call(function @ Function::Integral(_), arguments) => {
+            -Expr::apply(*function, [&[&arguments[0] + Expr::one()], &arguments[1..]].concat())
+        }
         Node::Call(function, arguments) => slope(*function, &arguments[0], &arguments[position]),
         Node::Unknown { name, derivatives, arguments } => {
             let mut derivatives = derivatives.clone();
@@ -60,7 +63,7 @@ fn slope(function: Function, order: &Expr, x: &Expr) -> Expr {
         Acosh => (x - &one).pow(&inverse_root) * (x + one).pow(&inverse_root),
         Atanh => (one - x * x).recip(),
         Abs if x.is_real() => x / x.through(Abs),
-        Abs => Expr::undefined(),
+        Abs | Integral(_) => Expr::undefined(),
         Step => Expr::zero(),
         Special(function) => special_slope(function, order, x),
     }

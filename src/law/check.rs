@@ -19,7 +19,7 @@ pub(crate) fn require_real(name: &str, value: &Expr) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn require_positive(name: &str, value: &Expr) -> Result<()> {
+pub(crate) fn require_positive(name: &str, value: &Expr) -> Result<()> {
     require_real(name, value)?;
     if is_negative(value) || value.vanishes() {
         bail!("{name} must be positive, not {}", value.abridged());

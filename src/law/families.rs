@@ -1,10 +1,10 @@
 //! The named laws.
 
-use super::check::{is_negative, require_not_negative, require_positive, require_probabilities};
+use super::check::{is_negative, require_not_negative, require_positive, require_probabilities, require_real};
 use super::{Kind, Law, Phases};
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
-use crate::number::{Scalar, Special};
+use crate::number::{Integrand, Scalar, Special, Tail};
 use std::sync::Arc;
 
 const MAX_ERLANG_PHASES: usize = 10_000;
@@ -124,6 +124,28 @@ impl Law {
         Ok(Self::continuous(lst, Family::Pareto { shape, scale }))
     }
 
+    /// The law that exceeds x with probability exp(-(x/`scale`)^`shape`).
+    pub fn weibull(shape: impl Into<Expr>, scale: impl Into<Expr>) -> Result<Self> {
+        let (shape, scale) = (shape.into(), scale.into());
+        require_positive("the shape", &shape)?;
+        require_positive("the scale", &scale)?;
+        if shape.is_one() {
+            return Self::exponential(scale.recip());
+        }
+        let integral = scaled_integral(&shape - Expr::one(), (Tail::Weibull, shape.clone(), Expr::one()), &scale);
+        Ok(Self::continuous(&shape * integral, Family::Weibull { shape, scale }))
+    }
+
+    /// The law whose logarithm is normal, with mean `mu` and standard deviation `sigma`.
+    pub fn log_normal(mu: impl Into<Expr>, sigma: impl Into<Expr>) -> Result<Self> {
+        let (mu, sigma) = (mu.into(), sigma.into());
+        require_real("mu", &mu)?;
+        require_positive("sigma", &sigma)?;
+        let integral = scaled_integral(Expr::from(-1), (Tail::Bell, Expr::zero(), sigma.clone()), &mu.exp());
+        let lst = integral / (&sigma * (Expr::from(2) * Expr::pi()).sqrt());
+        Ok(Self::continuous(lst, Family::LogNormal { mu, sigma }))
+    }
+
     fn continuous(lst: Expr, family: Family) -> Self {
         Self { lst, atom: Expr::zero(), kind: Kind::General, family }
     }
@@ -132,6 +154,11 @@ impl Law {
         let phases = Arc::new(phases);
         Self { lst, atom: Expr::zero(), kind: Kind::Rational(Some(phases.clone())), family: Family::PhaseType(phases) }
     }
+}
+
+/// The transform of x^`power`·tail(x), at `scale`·s.
+fn scaled_integral(power: Expr, tail: (Tail, Expr, Expr), scale: &Expr) -> Expr {
+    Expr::integral(Integrand { order: Expr::zero(), start: Expr::zero(), power, tails: vec![tail] }, scale * Expr::s())
 }
 
 /// The transform of one exponential delay.

@@ -1,6 +1,8 @@
 //! Probability laws, Theorem 1, and the measures of random variables.
 
+mod approximation;
 mod check;
+mod closed_curves;
 mod constant_work;
 mod expect;
 mod families;
@@ -17,7 +19,7 @@ mod terms;
 mod uncondition;
 mod variable;
 
-pub(crate) use check::{is_negative, require_not_negative, require_probabilities, require_real};
+pub(crate) use check::{is_negative, require_not_negative, require_positive, require_probabilities, require_real};
 pub(crate) use families::Family;
 pub(crate) use moments::{Moments, moments_from_expansion};
 pub(crate) use phase_type::Phases;
@@ -25,10 +27,10 @@ pub(crate) use race::race;
 pub use variable::RandomVariable;
 pub(crate) use variable::{Curve, Distribution, Prepared};
 
-use crate::algebra::Expr;
+use crate::algebra::{Expr, Points};
 use crate::error::Result;
-use crate::invert::Options;
-use crate::number::Scalar;
+use crate::invert::{Options, checked_times};
+use crate::number::{Estimates, Scalar};
 use std::cmp::Ordering;
 use std::sync::Arc;
 
@@ -113,12 +115,23 @@ impl Distribution for Law {
             .map(Moments::from)
     }
 
+    fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {
+        match self.closed_curve(curve, options) {
+            Some(closed) => checked_times(times).and_then(|_| closed.over(times)),
+            None => curve.of_lst(&self.lst, times, options),
+        }
+    }
+
+    fn prepare(&self, curve: &Curve, horizon: f64, options: &Options) -> Result<Prepared<'_>> {
+        self.closed_curve(curve, options).map_or_else(|| Prepared::from_lst(&self.lst, curve, horizon, options), Ok)
+    }
+
     fn upper_end(&self) -> Option<Expr> {
-        Some(match &self.kind {
-            Kind::Constant(value) => value.clone(),
-            Kind::Rational(_) if self.atom.is_one() => Expr::zero(),
-            Kind::Rational(_) => Expr::infinity(Ordering::Greater),
-            Kind::General => return None,
+        Some(match (&self.kind, &self.family) {
+            (_, Family::Constant(end) | Family::Uniform { high: end, .. }) => end.clone(),
+            (Kind::General, Family::Transform) => return None,
+            _ if self.atom.is_one() => Expr::zero(),
+            _ => Expr::infinity(Ordering::Greater),
         })
     }
 

@@ -33,6 +33,9 @@ pub(super) struct Profile {
 impl Law {
     /// The profile, with a density of this accuracy.
     pub(super) fn profile(&self, accuracy: &Accuracy) -> Result<Profile> {
+        if let Some(profile) = self.closed_profile(*accuracy) {
+            return Ok(profile);
+        }
         self.require_atom()?;
         let (scale, is_narrow) = self.bulk();
         let (terms, horizon) = match delayed_terms(&self.lst, LARGEST_VALUE, &Budget::new(PRODUCTS_FOR_ALL_DELAYS)) {

@@ -46,7 +46,7 @@ fn by_density(laws: &[InTime], winner: usize, rate: &Expr) -> Result<Expr> {
         let pairs = product.iter().flat_map(|left| survival.iter().map(|right| left.times(right)));
         product = pairs.filter_map(Result::transpose).collect::<Result<_>>()?;
     }
-    Ok(Expr::sum(product.iter().map(|stretch| stretch.transform(&zero)).collect::<Result<Vec<_>>>()?))
+    Ok(Expr::sum(product.iter().map(|stretch| stretch.transform(&zero))))
 }
 
 impl Law {
@@ -65,7 +65,7 @@ impl Law {
         if let Some(density) = &law.density
             && let Some(later) = density.times(&Stretch::from_on(d, Terms::constant(Expr::one()))).ok()?
         {
-            terms.push(later.transform(d).ok()?);
+            terms.push(later.transform(d));
         }
         Some((law.survival_at(d).ok()?, Expr::sum(terms)))
     }

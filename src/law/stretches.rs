@@ -1,10 +1,10 @@
 //! The named laws as formulas in time.
 
-use super::terms::{Term, Terms, time};
+use super::terms::{Term, Terms};
 use super::{Family, Kind, Law};
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
-use crate::number::{Scalar, Special};
+use crate::number::{Scalar, Special, Tail};
 use std::cmp::Ordering;
 
 /// A formula that holds from one time up to, but not at, a later one, which may be infinite.
@@ -49,7 +49,7 @@ impl Stretch {
     }
 
     /// The Laplace transform, with time counted from `origin`.
-    pub fn transform(&self, origin: &Expr) -> Result<Expr> {
+    pub fn transform(&self, origin: &Expr) -> Expr {
         self.formula.transform(&self.from, &self.to, origin)
     }
 }
@@ -95,8 +95,7 @@ pub(super) fn order(first: &Expr, second: &Expr) -> Result<Ordering> {
 
 impl Law {
     pub(super) fn in_time(&self) -> Result<InTime> {
-        let (x, zero, one) = (time(), Expr::zero(), Expr::one());
-        let only = |coefficient: Expr, rest: Expr| Term::new(coefficient, 0, 0).times_rest(rest);
+        let (zero, one) = (Expr::zero(), Expr::one());
         Ok(match &self.family {
             _ if matches!(self.kind, Kind::Rational(_)) => InTime {
                 atom: (!self.atom.is_zero()).then(|| (zero.clone(), self.atom.clone())),
@@ -116,19 +115,19 @@ impl Law {
             Family::Gamma { shape, rate } => {
                 let norm = shape.special(Special::Gamma).recip();
                 let density = Term::new(rate.power(shape) * &norm, shape - one, rate.clone());
-                let survival = only(norm, (rate * x).special_of_order(Special::GammaInc, shape));
+                let survival = Term::new(norm, 0, 0).with_tail(Tail::GammaInc, shape, rate);
                 InTime::continuous(Stretch::from_on(&zero, density), survival)
             }
             Family::Weibull { shape, scale } => {
-                let survival = (-(x / scale).power(shape)).exp();
-                let density = Term::new(shape * scale.power(&-shape), shape - &one, 0).times_rest(survival.clone());
-                InTime::continuous(Stretch::from_on(&zero, density), only(one, survival))
+                let density =
+                    Term::new(shape * scale.power(&-shape), shape - &one, 0).with_tail(Tail::Weibull, shape, scale);
+                let survival = Term::new(one, 0, 0).with_tail(Tail::Weibull, shape, scale);
+                InTime::continuous(Stretch::from_on(&zero, density), survival)
             }
             Family::LogNormal { mu, sigma } => {
-                let (spread, distance) = (sigma * Expr::from(2).sqrt(), x.ln() - mu);
-                let bell = (-distance.powi(2) / spread.powi(2)).exp();
-                let density = Term::new((&spread * Expr::pi().sqrt()).recip(), -1, 0).times_rest(bell);
-                let survival = only(Expr::ratio(1, 2), (distance / spread).special(Special::Erfc));
+                let height = (sigma * (Expr::from(2) * Expr::pi()).sqrt()).recip();
+                let density = Term::new(height, -1, 0).with_tail(Tail::Bell, mu, sigma);
+                let survival = Term::new(Expr::ratio(1, 2), 0, 0).with_tail(Tail::Erfc, mu, sigma);
                 InTime::continuous(Stretch::from_on(&zero, density), survival)
             }
             Family::Pareto { shape, scale } => {

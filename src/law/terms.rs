@@ -1,73 +1,72 @@
 //! The formulas in time of which densities and survival functions are made, and their Laplace integrals.
 
-use crate::algebra::{Expr, ExprMap, Node};
+use crate::algebra::{Expr, ExprMap};
 use crate::error::{Result, bail};
-use crate::number::{Function, Scalar, Special};
+use crate::number::{Integrand, Scalar, Special, Tail};
 
 /// Products of terms in one multiplication.
 const MAX_PRODUCTS: usize = 100_000;
 
-/// Time, in these formulas. No script can spell it.
-pub(super) fn time() -> Expr {
-    Expr::symbol("#time")
-}
-
-/// coefficient · x^power · exp(-decay·x) · rest(x), where the rest is 1 or falls faster than any power.
+/// coefficient · x^power · exp(-decay·x) · Π tail(x).
 #[derive(Clone, Debug)]
 pub(super) struct Term {
-    pub coefficient: Expr,
-    pub power: Expr,
-    pub decay: Expr,
-    pub rest: Expr,
+    coefficient: Expr,
+    power: Expr,
+    decay: Expr,
+    tails: Vec<(Tail, Expr, Expr)>,
 }
 
 impl Term {
     pub fn new(coefficient: Expr, power: impl Into<Expr>, decay: impl Into<Expr>) -> Self {
-        Self { coefficient, power: power.into(), decay: decay.into(), rest: Expr::one() }
+        Self { coefficient, power: power.into(), decay: decay.into(), tails: Vec::new() }
     }
 
-    pub fn times_rest(self, factor: Expr) -> Self {
-        Self { rest: self.rest * factor, ..self }
+    pub fn with_tail(mut self, tail: Tail, a: &Expr, b: &Expr) -> Self {
+        self.tails.push((tail, a.clone(), b.clone()));
+        self
     }
 
     fn times(&self, other: &Self) -> Self {
-        Self::new(&self.coefficient * &other.coefficient, &self.power + &other.power, &self.decay + &other.decay)
-            .times_rest(&self.rest * &other.rest)
+        Self {
+            coefficient: &self.coefficient * &other.coefficient,
+            power: &self.power + &other.power,
+            decay: &self.decay + &other.decay,
+            tails: [&self.tails[..], &other.tails].concat(),
+        }
     }
 
     fn at(&self, x: &Expr) -> Expr {
-        let power = if self.power.is_zero() { Expr::one() } else { x.power(&self.power) };
-        &self.coefficient * power * (-&self.decay * x).exp() * self.rest.subs(&time(), x)
-    }
-
-    /// The derivative of the rest, if that is one incomplete gamma function.
-    fn slope_of_rest(&self) -> Option<Self> {
-        let Node::Call(Function::Special(Special::GammaInc), arguments) = self.rest.node() else { return None };
-        let (shape, rate) = (&arguments[0], &arguments[1] / time());
-        Some(Self::new(-rate.power(shape), shape - Expr::one(), rate))
+        let tails = self.tails.iter().map(|(tail, a, b)| match tail {
+            Tail::Weibull => (-(x / b).power(a)).exp(),
+            Tail::GammaInc => (b * x).special_of_order(Special::GammaInc, a),
+            Tail::Erfc if x.is_zero() => Expr::from(2),
+            Tail::Bell | Tail::Erfc => tail.at(a, b, x),
+        });
+        &self.coefficient * x.power(&self.power) * (-&self.decay * x).exp() * Expr::product(tails)
     }
 
     /// The transform in `s` of the term, with `start` as the origin of time.
-    fn transform_from(&self, start: &Expr) -> Result<Expr> {
+    fn transform_from(&self, start: &Expr) -> Expr {
         let (z, next) = (Expr::s() + &self.decay, &self.power + Expr::one());
-        let whole_power = self.power.as_integer().filter(|power| *power >= 0);
-        let integral = match whole_power {
-            Some(power) if let Some(slope) = self.slope_of_rest() => {
-                let by_parts = |(k, weight): (i64, Expr)| -> Result<Expr> {
-                    let plain = Self::new(Expr::one(), k, self.decay.clone());
-                    Ok(weight
-                        * (plain.clone().times_rest(self.rest.clone()).at(start)
-                            + plain.times(&slope).transform_from(start)?))
+        let integral = match (self.power.as_integer().filter(|power| *power >= 0), &self.tails[..]) {
+            (_, []) if start.is_zero() => next.special(Special::Gamma) * z.power(&-next),
+            (Some(power), []) => Expr::sum(antiderivative(power, &z).map(|(k, weight)| weight * start.powi(k))),
+            (None, []) => start.power(&next) * (start * z).special_of_order(Special::ExpIntScaled, &-&self.power),
+            (Some(power), [(Tail::GammaInc, shape, rate)]) => {
+                let slope = Self::new(-rate.power(shape), shape - Expr::one(), rate.clone());
+                let by_parts = |(k, weight): (i64, Expr)| {
+                    let plain = Self::new(weight, k, 0);
+                    plain.times(&slope).transform_from(start).subs(&Expr::s(), &z)
+                        + plain.with_tail(Tail::GammaInc, shape, rate).at(start)
                 };
-                let terms: Vec<Expr> = antiderivative(power, &z).map(by_parts).collect::<Result<_>>()?;
-                return Ok(&self.coefficient * Expr::sum(terms));
+                Expr::sum(antiderivative(power, &z).map(by_parts))
             }
-            _ if !self.rest.is_one() => bail!("a race between these laws has no closed form"),
-            _ if start.is_zero() => next.special(Special::Gamma) * z.power(&-next),
-            Some(power) => Expr::sum(antiderivative(power, &z).map(|(k, weight)| weight * start.powi(k))),
-            None => start.power(&next) * (start * z).special_of_order(Special::ExpIntScaled, &-&self.power),
+            (_, tails) => {
+                let (order, start, power) = (Expr::zero(), start.clone(), self.power.clone());
+                Expr::integral(Integrand { order, start, power, tails: tails.to_vec() }, z)
+            }
         };
-        Ok(&self.coefficient * (-&self.decay * start).exp() * integral)
+        &self.coefficient * (-&self.decay * start).exp() * integral
     }
 }
 
@@ -86,7 +85,7 @@ impl FromIterator<Term> for Terms {
     fn from_iter<I: IntoIterator<Item = Term>>(terms: I) -> Self {
         let (mut unlike, mut places) = (Vec::<Term>::new(), ExprMap::default());
         for term in terms {
-            let shape = Term { coefficient: Expr::one(), ..term.clone() }.at(&time());
+            let shape = Term { coefficient: Expr::one(), ..term.clone() }.at(&Expr::symbol("#time"));
             let place = *places.entry(shape).or_insert(unlike.len());
             match unlike.get_mut(place) {
                 Some(like) => like.coefficient = &like.coefficient + term.coefficient,
@@ -133,14 +132,10 @@ impl Terms {
     }
 
     /// The integral of exp(-s·(x - `origin`)) times the sum, between two times of which the second may be infinite.
-    pub fn transform(&self, from: &Expr, to: &Expr, origin: &Expr) -> Result<Expr> {
-        let tail = |start: &Expr| -> Result<Expr> {
-            if !start.is_finite() {
-                return Ok(Expr::zero());
-            }
-            let terms: Vec<Expr> = self.0.iter().map(|term| term.transform_from(start)).collect::<Result<_>>()?;
-            Ok(((origin - start) * Expr::s()).exp() * Expr::sum(terms))
+    pub fn transform(&self, from: &Expr, to: &Expr, origin: &Expr) -> Expr {
+        let onwards = |start: &Expr| {
+            ((origin - start) * Expr::s()).exp() * Expr::sum(self.0.iter().map(|term| term.transform_from(start)))
         };
-        Ok(tail(from)? - tail(to)?)
+        if to.is_finite() { onwards(from) - onwards(to) } else { onwards(from) }
     }
 }

@@ -1,6 +1,6 @@
 //! The mathematical functions that an expression may call.
 
-use super::{Scalar, Special, ratio};
+use super::{Integral, Scalar, Special, ratio};
 
 /// Multi-valued functions take their principal values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,6 +25,8 @@ pub(crate) enum Function {
     Step,
     /// The argument comes last, after the order if there is one.
     Special(Special),
+    /// The argument comes last, after the parameters of the integrand.
+    Integral(Integral),
 }
 
 impl Function {
@@ -49,6 +51,7 @@ impl Function {
             Self::Abs => "abs",
             Self::Step => "step",
             Self::Special(special) => special.name(),
+            Self::Integral(_) => "laplace_integral",
         }
     }
 
@@ -58,6 +61,7 @@ impl Function {
             Self::Abs | Self::Step => 5,
             Self::Exp | Self::Log => 20,
             Self::Special(_) => 1500,
+            Self::Integral(_) => 4000,
             _ => 50,
         }
     }

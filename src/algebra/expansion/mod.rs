@@ -5,6 +5,7 @@
 //! logarithms, and factors such as exp(-sqrt(s)). An irrational power of h is a rational one very near to it, and what
 //! is left of it varies so slowly that it joins the logarithm in the coefficient.
 
+mod integral;
 mod special;
 #[cfg(test)]
 mod tests;
@@ -190,6 +191,7 @@ impl Expansion {
                 })
             }
             Node::Call(Function::Special(function), _) => special::expand(*function, expr, operands, cutoff),
+            Node::Call(Function::Integral(_), _) => integral::expand(expr, operands, cutoff),
             _ => Self::of_function(expr, operands, cutoff),
         }
     }

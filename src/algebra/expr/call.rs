@@ -1,6 +1,6 @@
 //! Canonical function calls: the values that are known exactly are filled in.
 
-use super::{Expr, Node, special};
+use super::{Expr, Node, integral, special};
 use crate::number::{Function, Rational, Scalar, ratio, small_integer};
 use Function::*;
 use std::cmp::Ordering;
@@ -9,6 +9,7 @@ impl Expr {
     pub(crate) fn apply(function: Function, arguments: Vec<Self>) -> Self {
         let known = match (function, arguments.as_slice()) {
             (Special(function), _) => special::exact_value(function, &arguments),
+            (Integral(function), _) => integral::exact_value(function, &arguments),
             (_, [x]) => exact_value(function, x).or_else(|| odd_or_even(function, x)),
             _ => None,
         };

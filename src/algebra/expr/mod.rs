@@ -1,6 +1,7 @@
 //! Expressions: immutable, shared, and always in a canonical form.
 
 mod call;
+mod integral;
 mod power;
 mod product;
 mod special;
@@ -147,6 +148,7 @@ impl Node {
             Self::Call(Sin | Cos | Tan | Atan, _) => least.min(Domain::Real),
             Self::Call(Sinh | Tanh | Coth | Asinh, _) => least,
             Self::Call(Special(function), arguments) => special::domain(*function, arguments),
+            Self::Call(Integral(_), arguments) => integral::domain(arguments),
             _ => Domain::Complex,
         }
     }

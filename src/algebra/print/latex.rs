@@ -86,7 +86,7 @@ impl Notation for Latex {
             Function::Special(Special::Gamma | Special::GammaInc) => r"\Gamma".into(),
             Log | Sin | Cos | Tan | Sinh | Cosh | Tanh | Coth => format!(r"\{name}"),
             Asin | Acos | Atan => format!(r"\arc{}", &name[1..]),
-            _ => format!(r"\operatorname{{{name}}}"),
+            _ => format!(r"\operatorname{{{}}}", name.replace('_', r"\_")),
         };
         command + &self.brackets(&arguments)
     }

@@ -6,7 +6,7 @@ use dashu_base::Abs;
 
 use super::{Binding, Notation, Piece, Rounded};
 use crate::algebra::{Expr, Name, Node};
-use crate::number::{Rational, ratio};
+use crate::number::{Function, Integrand, Rational, Scalar, ratio};
 
 /// More than this would drown the formula that the number stands in.
 const MEASURED_DIGITS: u32 = 40;
@@ -51,6 +51,9 @@ impl<'a> Layout<'a> {
             Node::Measured(ball) => notation.measured(&Rounded::to_right_digits(ball, MEASURED_DIGITS)),
             Node::Symbol(name) => notation.symbol(name),
             Node::Call(..) if expr.exponent_of_e().is_some_and(Expr::is_one) => "e".into(),
+            Node::Call(function @ Function::Integral(_), _) if let Some((integrand, z)) = expr.as_integral() => {
+                notation.call(*function, &inner.integral(&integrand, &z))
+            }
             Node::Call(function, arguments) => notation.call(*function, &inner.each(arguments)),
             Node::Unknown { name, derivatives, arguments } => {
                 notation.unknown(name, derivatives, &inner.each(arguments))
@@ -69,6 +72,20 @@ impl<'a> Layout<'a> {
             .chain(omitted)
             .map(|piece| piece.text)
             .collect()
+    }
+
+    /// The arguments of a Laplace integral. Those that are 0 or empty are left out.
+    fn integral(self, integrand: &Integrand<Expr>, z: &Expr) -> Vec<String> {
+        let text = |expr: &Expr| self.write(expr).text;
+        let numbers = [("order", &integrand.order), ("start", &integrand.start), ("power", &integrand.power)];
+        let numbers =
+            numbers.into_iter().filter(|(_, value)| !value.is_zero()).map(|(name, value)| (name, text(value)));
+        let tails = integrand.tails.chunk_by(|left, right| left.0 == right.0).map(|alike| {
+            let pairs: Vec<String> = alike.iter().map(|(_, a, b)| format!("[{}, {}]", text(a), text(b))).collect();
+            (alike[0].0.name(), format!("[{}]", pairs.join(", ")))
+        });
+        let named = numbers.chain(tails).map(|(name, value)| format!("{}={value}", self.notation.symbol(name)));
+        [text(z)].into_iter().chain(named).collect()
     }
 
     fn sum(self, terms: &[Expr]) -> Piece {

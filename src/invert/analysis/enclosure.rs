@@ -72,7 +72,7 @@ impl Interval {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Enclosure {
     pub re: Interval,
-    im: Interval,
+    pub im: Interval,
     pub log_size: Interval,
     /// Up to whole turns.
     angle: Interval,
@@ -223,6 +223,7 @@ impl Scalar for Enclosure {
                 Self::rectangle(z.log_size, angle).provided(z.analytic && clear)
             }
             Function::Special(special) => super::special::enclose(special, arguments),
+            Function::Integral(integral) => super::integral::enclose(integral, arguments),
             _ => Self::SINGULAR,
         }
     }

@@ -3,6 +3,7 @@
 mod at_infinity;
 mod delays;
 mod enclosure;
+mod integral;
 mod normal_form;
 mod search;
 mod singularities;

@@ -53,6 +53,7 @@ pub(super) fn critical_operand(part: &Expr) -> Option<&Expr> {
     match part.node() {
         Node::Power([base, exponent]) if exponent.as_integer().is_none_or(|power| power < 0) => Some(base),
         Node::Call(Function::Log, arguments) => arguments.first(),
+        Node::Call(Function::Integral(_), arguments) => arguments.last(),
         _ => as_special(part).filter(|(special, order, _)| !is_entire(*special, *order)).map(|(.., argument)| argument),
     }
 }
@@ -88,7 +89,7 @@ pub(in crate::invert) fn real_and_imaginary_parts(transform: &Expr) -> Result<(E
     let conjugates: Vec<(Expr, Expr)> =
         constants.filter_map(|constant| Some((constant.clone(), conjugate(constant)?))).collect();
     let mirrored = transform.subs_all(&conjugates);
-    let is_real = |sample: &Expr| !sample.is_finite() || sample.ball(512).may_be_real();
+    let is_real = |sample: &Expr| !sample.is_finite() || sample.is_real() || sample.ball(512).may_be_real();
     if mirrored == *transform {
         // Real constants give a real function, unless a root or logarithm is of something negative far to the right.
         if is_real(&transform.subs(&s, &Expr::number(1u64 << 50))) || samples.iter().all(is_real) {

@@ -1,6 +1,7 @@
 //! Where a transform is singular, as far as it matters at a given time.
 
 use super::enclosure::Enclosure;
+use super::integral::Sloped;
 use super::normal_form::critical_operand;
 use super::search::Search;
 use super::special::{as_special, phase, reach_allowed};
@@ -23,6 +24,7 @@ pub(in crate::invert) struct Singularities {
     suspects: Option<Tape>,
     /// The derivatives of exponents that have poles, near which the transform oscillates.
     phases: Option<Tape>,
+    integrals: Vec<Sloped>,
     /// The square of the constant that is furthest from 1, or of its reciprocal.
     scale: f64,
     /// `None` if the formula holds something whose growth is not known.
@@ -81,6 +83,7 @@ impl Singularities {
             has_moved_cuts,
             suspects: compile(suspects),
             phases: compile(phases),
+            integrals: parts.iter().filter_map(|part| Sloped::of(part, &s)).collect(),
             scale: scale * scale,
             reach: parts.iter().try_fold(reach, |reach, part| Some(reach.max(reach_allowed(part, &s)?))),
         }
@@ -88,7 +91,7 @@ impl Singularities {
 
     /// Whether one survey serves all times.
     pub fn is_timeless(&self) -> bool {
-        self.suspects.is_none() && self.phases.is_none() && self.reach.is_some()
+        self.suspects.is_none() && self.phases.is_none() && self.integrals.is_empty() && self.reach.is_some()
     }
 
     /// What matters for times from 1/`unit` to twice that, down to where exp(s·t) has lost `depth` e-folds.
@@ -125,6 +128,15 @@ impl Singularities {
             survey.obstacles.extend(skyline.filter(credible).ok_or(Unlocated { abscissa: Some(survey.abscissa) })?);
         }
         survey.ripple = self.phases.as_ref().map_or(0.0, |phases| self.ripple(phases, survey.abscissa + unit, unit));
+        for integral in &self.integrals {
+            survey.ripple = survey.ripple.max(integral.ripple(unit.recip(), depth));
+        }
+        if !self.integrals.is_empty() {
+            // Far to the left an integral has no value by which to judge an obstacle, so the line passes all that may matter.
+            let abscissa = survey.abscissa;
+            survey.obstacles.retain(|obstacle| obstacle.re > abscissa - 2.0 * depth * unit);
+            survey.obstacles.iter_mut().for_each(|obstacle| obstacle.re = abscissa);
+        }
         Ok(survey)
     }
 

@@ -1,6 +1,7 @@
 //! What special functions mean for a contour.
 
 use super::enclosure::{Enclosure, Interval};
+use super::integral::Sloped;
 use crate::algebra::{Expr, Node};
 use crate::invert::transform::Reach;
 use crate::number::{Ball, BigFloat, Function, Magnitude, Rational, Real, Scalar, Special, ratio};
@@ -54,6 +55,9 @@ fn through_modified_bessel(order: &Expr, z: &Expr, s: &Expr) -> Option<Expr> {
 
 /// How far the part lets a contour go; `None` if nothing is known of its growth.
 pub(super) fn reach_allowed(part: &Expr, s: &Expr) -> Option<Reach> {
+    if part.as_integral().is_some() {
+        return Sloped::of(part, s).map(|_| Reach::Line);
+    }
     let Some((special, order, argument)) = as_special(part) else { return Some(Reach::LeftPlane) };
     if order.is_some_and(|order| order.depends_on(s)) {
         return None;

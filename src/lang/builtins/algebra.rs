@@ -62,11 +62,12 @@ fn diff(call: &mut Call) -> Result<Value> {
 fn derivative(mut formula: Expr, variable: &Expr, order: usize) -> Result<Expr> {
     for part in formula.parts_with(variable) {
         if let Node::Call(function, arguments) = part.node()
-            && let [index, _] = arguments.as_slice()
-            && index.depends_on(variable)
+            && let [parameters @ .., _] = arguments.as_slice()
+            && parameters.iter().any(|parameter| parameter.depends_on(variable))
             && order > 0
         {
-            bail!("{} has no derivative in its order, which depends on {}", function.name(), variable.abridged());
+            let place = if parameters.len() == 1 { "order" } else { "integrand" };
+            bail!("{} has no derivative in its {place}, which depends on {}", function.name(), variable.abridged());
         }
     }
     let mut size = 0;

@@ -63,6 +63,18 @@ pub(super) const LAWS: &[Builtin] = &[
         run: |call| Law::gamma(call.get::<Expr>("shape")?, call.get::<Expr>("rate")?).map(Value::from),
     },
     Builtin {
+        signature: "Weibull(shape, scale)",
+        help: "Above x with probability exp(-(x/scale)^shape).",
+        example: "mean(Weibull(2, 3))",
+        run: |call| Law::weibull(call.get::<Expr>("shape")?, call.get::<Expr>("scale")?).map(Value::from),
+    },
+    Builtin {
+        signature: "LogNormal(mu, sigma)",
+        help: "The law whose logarithm is normal, with mean mu and standard deviation sigma.",
+        example: "quantile(LogNormal(0, 1), 0.99)",
+        run: |call| Law::log_normal(call.get::<Expr>("mu")?, call.get::<Expr>("sigma")?).map(Value::from),
+    },
+    Builtin {
         signature: "Pareto(shape, scale)",
         help: "Above x with probability (scale/x)^shape, from x = scale on. Moments from the order shape up are inf.",
         example: "moment(Pareto(2.5, 1), 1:3)",
@@ -74,6 +86,13 @@ pub(super) const LAWS: &[Builtin] = &[
                What it lacks to 1 at s = 0 is the probability of the value inf.",
         example: "cdf(FromLST(exp(-sqrt(s))), 1)",
         run: |call| Law::from_lst(call.get::<Expr>("expr")?).map(Value::from),
+    },
+    Builtin {
+        signature: "as_ph(X, order)",
+        help: "A phase-type law of at most this many phases with the mean of X, and its variance too if they can \
+               have it. A constant gives the Erlang law of this order.",
+        example: "lst(as_ph(Det(3), 8))",
+        run: |call| call.get::<RandomVariable>("X")?.as_phase_type(call.get("order")?).map(Value::from),
     },
 ];
 

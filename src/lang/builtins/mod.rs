@@ -13,6 +13,7 @@ mod elementary;
 mod files;
 mod forms;
 mod general;
+mod integral;
 mod laws;
 mod lists;
 mod long_run;
@@ -60,6 +61,7 @@ const TOPICS: &[(&str, &[Builtin])] = &[
     ("Forms, series and limits", forms::BUILTINS),
     ("Elementary functions", elementary::BUILTINS),
     ("Special functions", special::BUILTINS),
+    ("Laplace integrals", integral::BUILTINS),
     ("Lists", lists::BUILTINS),
     ("Matrices", matrices::BUILTINS),
     ("General", general::BUILTINS),

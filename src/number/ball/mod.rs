@@ -272,6 +272,7 @@ impl<R: Real> Scalar for Ball<R> {
             Function::Abs => z.absolute(),
             Function::Step => z.step(),
             Function::Special(special) => special.of_balls(arguments),
+            Function::Integral(integral) => integral.of_balls(arguments),
             _ => z.circular_or_hyperbolic(function),
         }
     }

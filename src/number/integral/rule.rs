@@ -1,0 +1,181 @@
+//! The trapezoidal rule in log u, along a ray that is turned so that exp(-z·u) falls rather than oscillates.
+//!
+//! If the integrand stays tame when the ray is turned by ±d more, a step h errs by about exp(-2πd/h) (Trefethen and
+//! Weideman, 2014). The step is chosen by that, and checked against the rule with twice the step. Towards u = 0 the
+//! nodes thin out double-exponentially: log u = knee + t - exp(-t). Rays, knees and steps come from short lists, so
+//! that the many z of an inversion share their nodes.
+
+use super::outline::boundary;
+use super::{Integral, Integrand, Outline};
+use crate::number::{Ball, BigFloat, Lazy, Magnitude, Memo, Rational, Real, Scalar, watch};
+use std::any::{Any, TypeId};
+use std::f64::consts::{FRAC_PI_2, LN_2, TAU};
+use std::sync::Arc;
+
+/// The rays divide the sector of the integrand into this many parts.
+const RAYS: u32 = 8;
+/// The share of the free angle that is counted on, and the most.
+const STRIP: (f64, f64) = (0.85, 0.7);
+/// The knee lies this far at least, in log u, before all that happens.
+const KNEE_DISTANCE: f64 = 3.0;
+/// Bits beyond the precision, for the step and for the ends.
+const SPARE_BITS: f64 = 20.0;
+const NODES_IN_A_BLOCK: i64 = 64;
+const MAX_NODES: i64 = 60_000;
+const MAX_HALVINGS: u32 = 5;
+
+/// The nodes at t = k·step, on the ray u = |u|·exp(-i·angle).
+#[derive(Clone, Copy)]
+struct Grid {
+    angle: f64,
+    knee: f64,
+    step: f64,
+}
+
+/// u, and the integrand there times du.
+type Nodes<R> = Vec<(Ball<R>, Ball<R>)>;
+
+/// The tier, the precision, the parameters with their radii, the grid, and the block.
+type Key = (TypeId, u32, Integrand<(Option<Rational>, u64)>, [u64; 3], i64);
+
+static BLOCKS: Lazy<Memo<Key, Arc<dyn Any + Send + Sync>>> = Lazy::new(Memo::default);
+
+/// The sums over the even and the odd nodes, the sum of the sizes, and a bound on what lies beyond the ends.
+struct Sums<R> {
+    halves: [Ball<R>; 2],
+    mass: Magnitude,
+    beyond: Magnitude,
+}
+
+impl Integral {
+    /// The value, continued from the right half-plane as far as the ray can be turned; unknown beyond.
+    pub(in crate::number) fn of_balls<R: Real>(self, arguments: &[&Ball<R>]) -> Ball<R> {
+        let (integrand, z) = self.read(arguments.iter().map(|&argument| argument.clone()));
+        let parameters = &arguments[..arguments.len() - 1];
+        let is_usable = parameters.iter().all(|parameter| parameter.is_finite() && parameter.may_be_real())
+            && (z.is_zero() || !z.contains_zero());
+        let value = || match z.im().is_negative() {
+            true => integrand.integrate(&z.conj()).map(|value| value.conj()),
+            false => integrand.integrate(&z),
+        };
+        is_usable.then(value).flatten().unwrap_or_else(|| Ball::unknown(z.bits()))
+    }
+}
+
+impl<R: Real> Integrand<Ball<R>> {
+    fn outline(&self) -> Outline {
+        self.map(|parameter| parameter.re().to_f64())
+    }
+
+    /// For a z that is not below the real axis.
+    fn integrate(&self, z: &Ball<R>) -> Option<Ball<R>> {
+        let outline = Some(self.outline()).filter(Outline::is_valid)?;
+        let doubt = if z.is_zero() { 0.0 } else { 2.0 * (z.radius() / z.size()).to_f64() };
+        let (sector, phase) = (outline.sector(), z.to_complex().arg().abs() + doubt);
+        let freedom = |angle: f64| (sector - angle).min(angle + FRAC_PI_2 - phase);
+        let rays = (0..RAYS).map(|ray| sector * f64::from(ray) / f64::from(RAYS));
+        let angle = if z.im().is_zero() { 0.0 } else { rays.max_by(|a, b| freedom(*a).total_cmp(&freedom(*b)))? };
+        let mut grid = Grid::new(&outline, angle, freedom(angle), z)?;
+        let mut halvings = 0;
+        loop {
+            let Sums { halves: [even, odd], mass, beyond } = self.sums(&outline, grid, z)?;
+            // Halving the step squares the relative error.
+            let coarse_error = (&even - &odd).lower();
+            let error = if coarse_error.is_zero() { coarse_error } else { coarse_error / mass * coarse_error * 100.0 };
+            if error <= mass * z.unit() {
+                return Some((even + odd).widened(mass * z.unit() * 2.0 + beyond));
+            }
+            halvings = Some(halvings + 1).filter(|halvings| *halvings <= MAX_HALVINGS)?;
+            grid.step /= 2.0;
+        }
+    }
+
+    fn sums(&self, outline: &Outline, grid: Grid, z: &Ball<R>) -> Option<Sums<R>> {
+        let bits = z.bits();
+        let damping = z.size().to_f64() * (z.to_complex().arg().abs() - grid.angle).cos();
+        let (from, to) = outline.span(grid.angle, damping, (f64::from(bits) + SPARE_BITS) * LN_2)?;
+        let (first, last) = (grid.index(from) - 1, grid.index(to) + 1);
+        if last - first > MAX_NODES {
+            return None;
+        }
+        let identity = self.map(|ball| (ball.re().to_big().to_rational(), ball.radius().log2().to_bits()));
+        let (mut halves, mut sizes, minus_z) = ([Ball::zero(bits), Ball::zero(bits)], Vec::new(), -z);
+        for block in first.div_euclid(NODES_IN_A_BLOCK)..=last.div_euclid(NODES_IN_A_BLOCK) {
+            watch::check();
+            let indices = block * NODES_IN_A_BLOCK..(block + 1) * NODES_IN_A_BLOCK;
+            let place = [grid.angle, grid.knee, grid.step].map(f64::to_bits);
+            let nodes = BLOCKS.get((TypeId::of::<R>(), bits, identity.clone(), place, block), || {
+                Arc::new(indices.clone().map(|k| self.node(grid, k, bits)).collect::<Nodes<R>>())
+            });
+            // Short sums gather less rounding than one long one.
+            let mut parts = [Ball::zero(bits), Ball::zero(bits)];
+            for (k, (u, weight)) in indices.zip(nodes.downcast_ref::<Nodes<R>>()?) {
+                if (first..=last).contains(&k) {
+                    let (term, part) = (weight * (u * &minus_z).exp(), &mut parts[(k & 1) as usize]);
+                    sizes.push(term.upper());
+                    *part = &*part + term;
+                }
+            }
+            halves = [&halves[0] + &parts[0], &halves[1] + &parts[1]];
+        }
+        let mass: Magnitude = sizes.iter().copied().sum();
+        let beyond = (*sizes.first()? + *sizes.last()?) * sizes.len() as f64;
+        mass.is_finite().then_some(Sums { halves, mass, beyond })
+    }
+
+    fn node(&self, grid: Grid, k: i64, bits: u32) -> (Ball<R>, Ball<R>) {
+        let number = |value: f64| Ball::<R>::from_f64(value, bits);
+        let t = number(k as f64 * grid.step);
+        let thinning = (-&t).exp();
+        let log_u = number(grid.knee) + t - &thinning - number(grid.angle).times_i();
+        let u = log_u.exp();
+        let log_x = if self.start.is_zero() { log_u.clone() } else { (&self.start + &u).ln() };
+        let powers = ((&self.order + number(1.0)) * log_u + &self.power * &log_x).exp();
+        let tails = self.tails.iter().map(|(tail, a, b)| tail.at_logarithm(a, b, &log_x));
+        (u, tails.fold(powers * (thinning + number(1.0)) * number(grid.step), |product, tail| product * tail))
+    }
+}
+
+impl Grid {
+    /// `freedom` is the angle by which the ray could be turned either way.
+    fn new<R: Real>(outline: &Outline, angle: f64, freedom: f64, z: &Ball<R>) -> Option<Self> {
+        let strip = (STRIP.0 * freedom).min(STRIP.1);
+        let step = TAU * strip / ((f64::from(z.bits()) + SPARE_BITS) * LN_2);
+        // Two binary digits keep every multiple exact.
+        let unit = (step.log2().floor() - 1.0).exp2();
+        let knee = ((outline.first_feature().min(-z.size().ln()) / KNEE_DISTANCE).floor() - 1.0) * KNEE_DISTANCE;
+        (step > 1e-9 && knee.is_finite()).then(|| Self { angle, knee, step: (step / unit).floor() * unit })
+    }
+
+    /// The node at about this log |u|.
+    fn index(&self, y: f64) -> i64 {
+        let beyond_knee = y - self.knee;
+        let t = boundary(-50.0, beyond_knee.max(0.0) + 1.0, |t| t - (-t).exp() < beyond_knee);
+        (t / self.step).round() as i64
+    }
+}
+
+impl Outline {
+    /// A bound on the integral for every z with Re z ≥ `re` and Im z ≥ `im`; `None` if it may be singular there.
+    pub fn bound(&self, re: f64, im: f64) -> Option<Magnitude> {
+        let sector = Some(self.sector()).filter(|_| self.is_valid())?;
+        let along = |angle: f64| {
+            let damping = if angle == 0.0 { re } else { re * angle.cos() + im * angle.sin() };
+            let z =
+                num_complex::Complex64::from_polar(Some(damping).filter(|damping| *damping > 0.0)?.min(1e150), angle);
+            // Large powers leave the range of f64.
+            self.mass::<f64>(angle, z).or_else(|| self.mass::<BigFloat>(angle, z))
+        };
+        [0.0, 0.125, 0.5, 0.75].into_iter().filter_map(|share| along(share * sector)).reduce(Magnitude::min)
+    }
+
+    /// The integral of the absolute value along a ray.
+    fn mass<R: Real>(&self, angle: f64, z: num_complex::Complex64) -> Option<Magnitude> {
+        let z = Ball::<R>::from_complex(z, f64::MANTISSA_DIGITS);
+        let grid = Grid::new(self, angle, self.sector() - angle / 2.0, &z)?;
+        let integrand = self.map(|&parameter| Ball::<R>::from_f64(parameter, z.bits()));
+        let Sums { halves: [even, odd], mass, beyond } = integrand.sums(self, grid, &z)?;
+        let is_resolved = angle > 0.0 || (even - odd).lower() < mass * 1e-6;
+        is_resolved.then(|| mass * if angle > 0.0 { 1.0 + 1e-6 } else { 1.0 + 1e-12 } + beyond)
+    }
+}
