@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::value::{FromValue, Value};
 use crate::error::{Result, bail};
+use crate::law::RandomVariable;
 use crate::model::net::Net;
-use crate::model::{MarkovChain, Process, Renewal, SemiMarkov};
+use crate::model::{Experiment, MarkovChain, Process, Renewal, SemiMarkov, System};
 
 /// Cheap to clone.
 #[derive(Clone)]
@@ -46,6 +47,29 @@ impl Model {
             Self::SemiMarkov(process) => Process::General(Renewal::of_kernel(process.clone())?),
             _ => Process::Markov(self.chain()?),
         })
+    }
+
+    pub(crate) fn system(&self) -> Result<System> {
+        Ok(match self {
+            Self::Net(net) if let Some(timed) = net.timed()? => System::Net(timed),
+            Self::SemiMarkov(_) => {
+                bail!("a simulation needs a net or a Markov chain, but this model has only the LSTs of its kernel")
+            }
+            _ => System::Chain(self.chain()?),
+        })
+    }
+
+    /// A random variable of the analysis, together with the experiment that simulates it.
+    pub(crate) fn variable(
+        &self,
+        analysed: Result<RandomVariable>,
+        experiment: impl FnOnce(System) -> Experiment,
+    ) -> Result<Value> {
+        match self.system() {
+            Ok(system) => experiment(system).attached_to(analysed),
+            Err(_) => analysed,
+        }
+        .map(Value::Random)
     }
 
     /// `None` for a Markov chain, which has methods of its own.

@@ -3,9 +3,10 @@
 use super::moments::{Moments, formulas_of_moments};
 use super::{Law, quantile};
 use crate::algebra::{Expr, Points};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::invert::{Inverse, Options, invert};
 use crate::number::{Estimate, Estimates, Scalar, watch::Task};
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
@@ -16,7 +17,10 @@ const MAX_MOMENT: usize = 200;
 ///
 /// Its measures are numerical, so every symbol in it needs a value. An f64 argument is taken as exact.
 #[derive(Clone, Debug)]
-pub struct RandomVariable(Arc<dyn Distribution>);
+pub struct RandomVariable(Arc<dyn Distribution>, Option<Arc<Origin>>);
+
+/// What a variable was made from, in terms that only its maker knows.
+type Origin = dyn Any + Send + Sync;
 
 /// One kind of random variable. Curves come from the LST, unless the kind has a better way.
 pub(crate) trait Distribution: fmt::Debug + Send + Sync {
@@ -54,6 +58,20 @@ pub(crate) trait Distribution: fmt::Debug + Send + Sync {
 
     fn as_law(&self) -> Option<&Law> {
         None
+    }
+}
+
+impl Distribution for Error {
+    fn lst(&self) -> Result<Expr> {
+        Err(self.clone())
+    }
+
+    fn require_values(&self) -> Result<()> {
+        Err(self.clone())
+    }
+
+    fn moments(&self, _: usize, _: &Options) -> Result<Moments> {
+        Err(self.clone())
     }
 }
 
@@ -128,7 +146,20 @@ impl fmt::Display for RandomVariable {
 
 impl RandomVariable {
     pub(crate) fn new(distribution: impl Distribution + 'static) -> Self {
-        Self(Arc::new(distribution))
+        Self(Arc::new(distribution), None)
+    }
+
+    /// A variable of which every measure is this error.
+    pub(crate) fn refused(refusal: Error) -> Self {
+        Self::new(refusal)
+    }
+
+    pub(crate) fn with_origin(self, origin: impl Any + Send + Sync) -> Self {
+        Self(self.0, Some(Arc::new(origin)))
+    }
+
+    pub(crate) fn origin<T: Any>(&self) -> Option<&T> {
+        self.1.as_deref()?.downcast_ref()
     }
 
     pub(crate) fn as_law(&self) -> Option<&Law> {

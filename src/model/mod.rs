@@ -8,6 +8,7 @@ mod process;
 mod quantity;
 mod regenerative;
 mod semi_markov;
+mod simulation;
 
 pub(crate) use load::Reward;
 pub use markov::MarkovChain;
@@ -17,3 +18,4 @@ pub(crate) use process::Process;
 pub(crate) use quantity::Quantity;
 pub(crate) use regenerative::Renewal;
 pub use semi_markov::SemiMarkov;
+pub(crate) use simulation::{Experiment, Simulation, System};

@@ -136,14 +136,10 @@ fn only_state(chain: &MarkovChain, fits: &[bool]) -> Result<usize> {
 
 impl Call<'_, '_> {
     /// A required argument that is a model of any kind, and a chain that has its states.
-    pub(crate) fn process(&mut self, parameter: &str) -> Result<(Process, MarkovChain)> {
+    pub(crate) fn model(&mut self, parameter: &str) -> Result<(Model, MarkovChain)> {
         let model: Model = self.get(parameter)?;
-        Ok((model.process()?, model.states()?))
-    }
-
-    /// A required argument that is a model, as a Markov chain.
-    pub(crate) fn chain(&mut self, parameter: &str) -> Result<MarkovChain> {
-        self.get::<Model>(parameter)?.chain()
+        let states = model.states()?;
+        Ok((model, states))
     }
 
     /// A required argument that is an expression of the marking, in each state.

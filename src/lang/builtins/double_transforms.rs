@@ -91,7 +91,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
 
 /// 0 for the global kernel, and 1 for the local one.
 fn regenerative_kernel(call: &mut Call, which: usize) -> Result<Value> {
-    let renewal = match call.process("m")?.0 {
+    let renewal = match call.model("m")?.0.process()? {
         Process::Markov(chain) => Renewal::of_kernel(chain.as_semi_markov()?.into())?,
         Process::General(renewal) => renewal,
     };

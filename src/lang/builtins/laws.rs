@@ -1,12 +1,13 @@
 //! Laws, and the measures of any random variable.
 
-use super::transforms::options;
+use super::route::Route;
 use super::{Builtin, Call};
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::invert::Options;
 use crate::lang::value::{FromValue, Times, Value, each};
 use crate::law::{Curve, Law, RandomVariable};
+use crate::model::Simulation;
 use crate::number::Estimate;
 
 pub(super) const LAWS: &[Builtin] = &[
@@ -104,54 +105,60 @@ pub(super) const MEASURES: &[Builtin] = &[
         run: |call| call.get::<RandomVariable>("X")?.lst().map(Value::from),
     },
     Builtin {
-        signature: "cdf(X, x, method=, terms=, digits=, atol=, precision=)",
+        signature: "cdf(X, x, method=, runs=, seed=, terms=, digits=, atol=, precision=)",
         help: "P(X <= x), at one x or a list.",
         example: "cdf(Erlang(2, 1), 0:3)",
         run: |call| curve(call, &Curve::cdf()),
     },
     Builtin {
-        signature: "ccdf(X, x, method=, terms=, digits=, atol=, precision=)",
+        signature: "ccdf(X, x, method=, runs=, seed=, terms=, digits=, atol=, precision=)",
         help: "P(X > x), with all its digits however small it is.",
         example: "ccdf(Erlang(2, 1), 1000)",
         run: |call| curve(call, &Curve::Ccdf),
     },
     Builtin {
-        signature: "pdf(X, x, method=, terms=, digits=, atol=, precision=)",
+        signature: "pdf(X, x, method=, runs=, seed=, terms=, digits=, atol=, precision=)",
         help: "The density. Atoms are left out, and named in the notes.",
         example: "pdf(Erlang(2, 1), [0, 1])",
         run: |call| curve(call, &Curve::Pdf),
     },
     Builtin {
-        signature: "quantile(X, p, method=, digits=, atol=, precision=)",
+        signature: "quantile(X, p, method=, runs=, seed=, digits=, atol=, precision=)",
         help: "The least x at which the cdf reaches p; inf if it never does.",
         example: "quantile(Erlang(2, 1), [0.5, 0.999])",
         run: |call| {
-            let (levels, options): (Value, _) = (call.get("p")?, options(call)?);
-            of_each(call, &|variable| {
-                levels.map_to_values(&|level| variable.exact_quantile(&level, &options).map(Value::from))
+            let (levels, route): (Value, _) = (call.get("p")?, call.route()?);
+            of_each(call, &|variable| match &route {
+                Route::Analysis(options) => {
+                    levels.map_to_values(&|level| variable.exact_quantile(&level, options).map(Value::from))
+                }
+                Route::Simulation(simulation) => {
+                    let quantile = simulation.quantiles(&variable)?;
+                    levels.map_to_values(&|level| quantile(&level).map(Value::from))
+                }
             })
         },
     },
     Builtin {
-        signature: "mean(X, method=, digits=, atol=, precision=)",
+        signature: "mean(X, method=, runs=, seed=, digits=, atol=, precision=)",
         help: "E X.",
         example: "mean(Hypoexp([1, 2]))",
-        run: |call| summary(call, RandomVariable::mean),
+        run: |call| summary(call, RandomVariable::mean, Simulation::mean),
     },
     Builtin {
-        signature: "variance(X, method=, digits=, atol=, precision=)",
+        signature: "variance(X, method=, runs=, seed=, digits=, atol=, precision=)",
         help: "E (X - E X)^2.",
         example: "variance(Hypoexp([1, 2]))",
-        run: |call| summary(call, RandomVariable::variance),
+        run: |call| summary(call, RandomVariable::variance, Simulation::variance),
     },
     Builtin {
-        signature: "stddev(X, method=, digits=, atol=, precision=)",
+        signature: "stddev(X, method=, runs=, seed=, digits=, atol=, precision=)",
         help: "The square root of the variance.",
         example: "stddev(Hypoexp([1, 2]))",
-        run: |call| summary(call, RandomVariable::stddev),
+        run: |call| summary(call, RandomVariable::stddev, Simulation::stddev),
     },
     Builtin {
-        signature: "moment(X, n, method=, digits=, atol=, precision=)",
+        signature: "moment(X, n, method=, runs=, seed=, digits=, atol=, precision=)",
         help: "E X^n, for one order or a list; inf if X may never happen, or its tail is too heavy.",
         example: "moment(Exponential(2), 1:3)",
         run: moment,
@@ -168,22 +175,37 @@ fn of_each(call: &mut Call, measure: &dyn Fn(RandomVariable) -> Result<Value>) -
 }
 
 fn curve(call: &mut Call, curve: &Curve) -> Result<Value> {
-    let (times, options): (Times, _) = (call.get("x")?, options(call)?);
-    of_each(call, &|variable| Ok(times.shape(variable.curve(curve, &times.points, &options)?)))
+    let (times, route): (Times, _) = (call.get("x")?, call.route()?);
+    of_each(call, &|variable| {
+        Ok(times.shape(match &route {
+            Route::Analysis(options) => variable.curve(curve, &times.points, options)?,
+            Route::Simulation(simulation) => simulation.curve(&variable, curve, &times.points)?,
+        }))
+    })
 }
 
-fn summary(call: &mut Call, measure: fn(&RandomVariable, &Options) -> Result<Estimate>) -> Result<Value> {
-    let options = options(call)?;
-    of_each(call, &|variable| measure(&variable, &options).map(Value::from))
+fn summary(
+    call: &mut Call,
+    analysed: fn(&RandomVariable, &Options) -> Result<Estimate>,
+    simulated: fn(&Simulation, &RandomVariable) -> Result<Estimate>,
+) -> Result<Value> {
+    let route = call.route()?;
+    of_each(call, &|variable| match &route {
+        Route::Analysis(options) => analysed(&variable, options).map(Value::from),
+        Route::Simulation(simulation) => simulated(simulation, &variable).map(Value::from),
+    })
 }
 
 fn moment(call: &mut Call) -> Result<Value> {
-    let (orders, options): (Value, _) = (call.get("n")?, options(call)?);
+    let (orders, route): (Value, _) = (call.get("n")?, call.route()?);
     let is_list = orders.as_list().is_some();
     let orders = if is_list { Vec::from_value(orders) } else { usize::from_value(orders).map(|order| vec![order]) };
     let orders = orders.map_err(|error| call.blame("n", format!("the order of a moment: {error}")))?;
     of_each(call, &|variable| {
-        let mut moments = variable.moments(&orders, &options)?;
+        let mut moments = match &route {
+            Route::Analysis(options) => variable.moments(&orders, options)?,
+            Route::Simulation(simulation) => simulation.moments(&variable, &orders)?,
+        };
         if is_list {
             Value::list(moments.into_iter().map(|moment| Ok(moment.into())))
         } else {

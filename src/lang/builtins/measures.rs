@@ -1,20 +1,25 @@
 //! What a model does in time.
 
-use super::transforms::options;
+use super::route::Route;
 use super::{Builtin, Call};
 use crate::error::Result;
+use crate::lang::model::Model;
 use crate::lang::value::{Times, Value, each};
 use crate::law::Law;
+use crate::model::Experiment;
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin {
-        signature: "transient(m, quantity, t, digits=, atol=, precision=)",
+        signature: "transient(m, quantity, t, method=, runs=, seed=, digits=, atol=, precision=)",
         help: "The expected value of an expression of the marking, at one time or a list; a probability if it is a condition.",
         example: "transient(ctmc([[-1, 1], [2, -2]]), state == 1, [0, 0.5, 1])",
         run: |call| {
-            let (process, states) = call.process("m")?;
+            let (model, states) = call.model("m")?;
             let (quantity, times): (_, Times) = (call.quantity("quantity", &states)?, call.get("t")?);
-            Ok(times.shape(process.transient(&quantity, &times.points, &options(call)?)?))
+            Ok(times.shape(match call.state_route()? {
+                Route::Analysis(options) => model.process()?.transient(&quantity, &times.points, &options)?,
+                Route::Simulation(simulation) => simulation.transient(&model.system()?, &quantity, &times.points)?,
+            }))
         },
     },
     Builtin {
@@ -28,30 +33,40 @@ pub(super) const BUILTINS: &[Builtin] = &[
         help: "The time until the condition first holds; a random variable.",
         example: "mean(passage(ctmc([[-2, 2, 0], [10, -11, 1], [0, 0, 0]]), state == 3))",
         run: |call| {
-            let (process, states) = call.process("m")?;
+            let (model, states) = call.model("m")?;
             let target = call.quantity("condition", &states)?;
             target.require_values()?;
-            process.passage(&target.support()).map(Value::Random)
+            let target = target.support();
+            model.variable(model.process()?.passage(&target), |system| Experiment::Passage(system, target.into()))
         },
     },
     Builtin {
-        signature: "at_completion(m, work, quantity, digits=, atol=, precision=)",
+        signature: "at_completion(m, work, quantity, method=, runs=, seed=, digits=, atol=, precision=)",
         help: "The expected value of an expression of the marking at the instant when the work is done. \
                Paths on which it never is count as 0.",
         example: "at_completion(ctmc([[-1, 1], [2, -2]], reward=[2, 1]), 3, state == 1)",
         run: |call| {
-            let (process, states) = call.process("m")?;
-            let (quantity, options) = (call.quantity("quantity", &states)?, options(call)?);
-            each(call.get("work")?, &|work: Law| Ok(process.at_completion(&work, &quantity, &options)?.into()))
+            let (model, states) = call.model("m")?;
+            let (quantity, route) = (call.quantity("quantity", &states)?, call.state_route()?);
+            each(call.get("work")?, &|work: Law| match &route {
+                Route::Analysis(options) => Ok(model.process()?.at_completion(&work, &quantity, options)?.into()),
+                Route::Simulation(simulation) => {
+                    Ok(simulation.at_completion(&model.system()?, &work, &quantity)?.into())
+                }
+            })
         },
     },
 ];
 
 fn accumulated(call: &mut Call) -> Result<Value> {
-    let (process, times): (_, Times) = (call.process("m")?.0, call.get("t")?);
-    let mut variables = process.accumulated(&times.points)?.into_iter().map(Value::Random);
+    let (model, times): (Model, Times) = (call.get("m")?, call.get("t")?);
+    let analysed = model.process()?.accumulated(&times.points);
+    let mut variables = times.points.iter().enumerate().map(|(index, time)| {
+        let own = analysed.as_ref().map(|variables| variables[index].clone()).map_err(Clone::clone);
+        model.variable(own, |system| Experiment::Accumulated(system, time))
+    });
     match variables.next() {
-        Some(only) if !times.is_list => Ok(only),
-        first => Value::list(first.into_iter().chain(variables).map(Ok)),
+        Some(only) if !times.is_list => only,
+        first => Value::list(first.into_iter().chain(variables)),
     }
 }

@@ -22,6 +22,7 @@ mod matrices;
 mod measures;
 mod models;
 mod plots;
+mod route;
 mod signature;
 mod special;
 mod transforms;

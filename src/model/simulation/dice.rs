@@ -1,0 +1,124 @@
+//! Randomness and work, dealt out to fixed blocks of runs, so that no result depends on the threads.
+
+use super::Simulation;
+use crate::number::watch::{self, Task};
+use rayon::prelude::*;
+use std::f64::consts::TAU;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+pub(super) const BLOCK: usize = 256;
+/// Blocks whose results are held at once.
+const WAVE: usize = 64;
+
+/// The firings of all runs together, unless that leaves a run too few.
+pub(super) const STEPS: u64 = 1_000_000_000;
+const STEPS_OF_A_RUN: (u64, u64) = (1_000, 500_000);
+/// A block starts with the steps of so many runs in hand, and a run leaves to the next what it does not use.
+const RESERVE: u64 = 32;
+
+/// The run has used up its steps.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct CutOff;
+
+pub(super) type Played<T> = Result<T, CutOff>;
+
+pub(super) struct Dice {
+    random: fastrand::Rng,
+    steps_left: u64,
+}
+
+impl Dice {
+    pub fn new(seed: u64, steps: u64) -> Self {
+        Self { random: fastrand::Rng::with_seed(seed), steps_left: steps }
+    }
+
+    #[inline]
+    pub fn step(&mut self) -> Played<()> {
+        watch::check();
+        self.steps_left = self.steps_left.checked_sub(1).ok_or(CutOff)?;
+        Ok(())
+    }
+
+    pub fn steps_left(&self) -> u64 {
+        self.steps_left
+    }
+
+    /// Never 0 or 1.
+    #[inline]
+    pub fn uniform(&mut self) -> f64 {
+        ((self.random.u64(..) >> 12) as f64 + 0.5) * f64::EPSILON
+    }
+
+    #[inline]
+    pub fn exponential(&mut self) -> f64 {
+        -self.uniform().ln()
+    }
+
+    /// By the method of Box and Muller.
+    pub fn normal(&mut self) -> f64 {
+        (2.0 * self.exponential()).sqrt() * (TAU * self.uniform()).cos()
+    }
+
+    /// With rate 1, by the method of Marsaglia and Tsang.
+    pub fn gamma(&mut self, shape: f64) -> f64 {
+        if shape < 1.0 {
+            return self.gamma(shape + 1.0) * self.uniform().powf(shape.recip());
+        }
+        let centre = shape - 1.0 / 3.0;
+        loop {
+            let normal = self.normal();
+            let cube = (1.0 + normal / (9.0 * centre).sqrt()).powi(3);
+            if cube > 0.0 && -self.exponential() < normal * normal / 2.0 + centre * (1.0 - cube + cube.ln()) {
+                return centre * cube;
+            }
+        }
+    }
+}
+
+impl Simulation {
+    /// Each run adds to the record of its block, and `gather` gets the records in order. Gives the number of runs,
+    /// which is less than was asked for if most of them are cut off.
+    pub(super) fn repeat<Record: Send>(
+        &self,
+        empty: impl Fn() -> Record + Sync,
+        run: impl Fn(&mut Record, &mut Dice) -> Played<()> + Sync,
+        mut gather: impl FnMut(Record),
+    ) -> usize {
+        let allowance = (STEPS / self.runs as u64).clamp(STEPS_OF_A_RUN.0, STEPS_OF_A_RUN.1);
+        let task = Task::new("runs", self.runs);
+        let play = |block: usize| {
+            let seed = xxh3_64_with_seed(&(block as u64).to_le_bytes(), self.seed);
+            let (mut dice, mut record, mut cut) = (Dice::new(seed, RESERVE * allowance), empty(), 0);
+            let runs = BLOCK.min(self.runs - block * BLOCK);
+            for _ in 0..runs {
+                dice.steps_left += allowance;
+                cut += usize::from(run(&mut record, &mut dice).is_err());
+            }
+            task.advance(runs);
+            (record, runs, cut)
+        };
+        let (blocks, mut wave) = (self.runs.div_ceil(BLOCK), 0..1);
+        let (mut all_runs, mut all_cut) = (0, 0);
+        while !wave.is_empty() && 2 * all_cut <= all_runs {
+            for (record, runs, cut) in wave.clone().into_par_iter().map(play).collect::<Vec<_>>() {
+                gather(record);
+                (all_runs, all_cut) = (all_runs + runs, all_cut + cut);
+            }
+            wave = wave.end..blocks.min(wave.end + WAVE);
+        }
+        all_runs
+    }
+
+    /// What each run gave, in order.
+    pub(super) fn collect<T: Send>(&self, run: impl Fn(&mut Dice) -> Played<T> + Sync) -> Vec<Played<T>> {
+        let mut all = Vec::new();
+        let add = |block: &mut Vec<Played<T>>, dice: &mut Dice| {
+            let played = run(dice);
+            let ended = played.as_ref().map(|_| ()).map_err(|cut| *cut);
+            block.push(played);
+            ended
+        };
+        self.repeat(Vec::new, add, |block| all.extend(block));
+        all
+    }
+}

@@ -1,0 +1,232 @@
+//! What a run does to find one value of a random variable.
+
+use super::dice::{CutOff, Dice, Played};
+use super::fine::{self, Fine, NEVER, ZERO, fine, is_by};
+use super::machine::Machine;
+use super::path::{Earner, Path, Rewards};
+use super::sampler::Sampler;
+use super::tally::Span;
+use super::{Simulation, System};
+use crate::algebra::Expr;
+use crate::error::{Error, Result, bail};
+use crate::law::{Law, RandomVariable, is_negative};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Experiment {
+    Draw(Law),
+    Accumulated(System, Expr),
+    Passage(System, Arc<[bool]>),
+    Completion(System, Law),
+}
+
+/// The values of all runs.
+pub(super) struct Sample {
+    /// Infinite for a run that is sure never to end.
+    pub values: Vec<Fine>,
+    /// For each run that was stopped, what its value is at least.
+    pub stopped: Vec<Fine>,
+    pub prospects: Prospects,
+}
+
+/// What is known of a variable before any run.
+#[derive(Clone, Copy)]
+pub(super) struct Prospects {
+    pub span: Span,
+    /// Moments of this order and above may be infinite.
+    pub tail_index: f64,
+    pub infinity: Infinity,
+}
+
+/// Whether the value infinity has a positive probability.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Infinity {
+    NoSign,
+    Perhaps,
+    Surely,
+}
+
+impl Prospects {
+    fn of_time(tail_index: f64, infinity: Infinity) -> Self {
+        Self { span: Span { low: 0.0, high: f64::INFINITY }, tail_index, infinity }
+    }
+}
+
+impl Experiment {
+    /// The variable of the analysis, which then can be simulated too. If the analysis refuses a net, only its measures
+    /// are errors.
+    pub fn attached_to(self, analysed: Result<RandomVariable>) -> Result<RandomVariable> {
+        let variable = match (&self, analysed) {
+            (_, Ok(variable)) => variable,
+            (Self::Completion(system @ System::Net(_), _), Err(refusal)) => {
+                require_completion(system)?;
+                RandomVariable::refused(refusal)
+            }
+            (Self::Accumulated(System::Net(_), time), Err(refusal)) if !is_negative(time) => {
+                RandomVariable::refused(refusal)
+            }
+            (Self::Passage(System::Net(_), _), Err(refusal)) => RandomVariable::refused(refusal),
+            (_, Err(error)) => return Err(error),
+        };
+        Ok(variable.with_origin(self))
+    }
+
+    pub fn of(variable: &RandomVariable) -> Result<Self> {
+        let attached = variable.origin::<Self>().cloned();
+        attached.or_else(|| variable.as_law().cloned().map(Self::Draw)).ok_or_else(|| {
+            Error::new("a simulation needs a law, or a random variable of a net or a Markov chain; this one has only a transform")
+        })
+    }
+
+    /// A run may stop once its value is sure to be above the horizon.
+    pub(super) fn sample(&self, simulation: &Simulation, horizon: Fine) -> Result<Sample> {
+        Ok(match self {
+            Self::Draw(law) => {
+                let sampler = Sampler::new(law)?;
+                let prospects = Prospects::of_time(sampler.tail_index(), Infinity::NoSign);
+                Sample::of(simulation, prospects, |dice, _| sampler.draw(dice).map(Some))
+            }
+            Self::Accumulated(system, time) => {
+                let (machine, rewards, time) = (Machine::new(system)?, Rewards::of(system.chain())?, fine::time(time)?);
+                let span = Span::of([rewards.span().low * time.0, rewards.span().high * time.0]);
+                let prospects = Prospects { span, tail_index: f64::INFINITY, infinity: Infinity::NoSign };
+                Sample::of(simulation, prospects, |dice, _| {
+                    Earner::new(Path::start(&machine, dice)?, &rewards).reward_by(time, dice).map(Some)
+                })
+            }
+            Self::Passage(system, target) => {
+                let machine = Machine::new(system)?;
+                let (hopeful, prospects) = prospects(&machine, target, |state| target[state]);
+                Sample::of(simulation, prospects, |dice, at_least| {
+                    let mut path = Path::start(&machine, dice)?;
+                    while !target[path.state] {
+                        if !hopeful[path.state] {
+                            return Ok(Some(NEVER));
+                        }
+                        *at_least = path.due();
+                        if !is_by(*at_least, horizon) {
+                            return Ok(None);
+                        }
+                        path.fire(dice)?;
+                    }
+                    Ok(Some(path.now))
+                })
+            }
+            Self::Completion(system, work) => {
+                let job = Job::new(system, work)?;
+                Sample::of(simulation, job.prospects, |dice, at_least| {
+                    Ok(job.run(horizon, dice, at_least)?.map(|(time, _)| time))
+                })
+            }
+        })
+    }
+}
+
+impl Sample {
+    /// A run gives `None` if it stops early, and keeps its second argument at what its value is at least.
+    fn of(
+        simulation: &Simulation,
+        prospects: Prospects,
+        run: impl Fn(&mut Dice, &mut Fine) -> Played<Option<Fine>> + Sync,
+    ) -> Self {
+        let mut sample = Self { values: Vec::new(), stopped: Vec::new(), prospects };
+        let add = |(values, stopped): &mut (Vec<Fine>, Vec<Fine>), dice: &mut Dice| {
+            let mut at_least = fine(prospects.span.low.next_down());
+            let played = run(dice, &mut at_least);
+            match played {
+                Ok(Some(value)) => values.push(value),
+                Ok(None) | Err(CutOff) => stopped.push(at_least),
+            }
+            played.map(|_| ())
+        };
+        simulation.repeat(Default::default, add, |(values, stopped)| {
+            sample.values.extend(values);
+            sample.stopped.extend(stopped);
+        });
+        sample
+    }
+
+    pub fn runs(&self) -> usize {
+        self.values.len() + self.stopped.len()
+    }
+}
+
+/// For a time that needs the goal: whether each state leads to it, and what follows for the time.
+fn prospects(machine: &Machine, goal: &[bool], ends: impl Fn(usize) -> bool) -> (Vec<bool>, Prospects) {
+    let graph = machine.graph(&ends);
+    let (hopeful, reached) = (graph.leading_to(goal.to_vec()), machine.reached(&graph));
+    let delays = machine.delays_in(|state| reached[state] && !ends(state));
+    let tail_index = delays.map(Sampler::tail_index).fold(f64::INFINITY, f64::min);
+    let infinity = match reached.iter().zip(&hopeful).any(|(reached, hopeful)| *reached && !hopeful) {
+        false => Infinity::NoSign,
+        true if machine.clocks.is_empty() => Infinity::Surely,
+        true => Infinity::Perhaps,
+    };
+    (hopeful, Prospects::of_time(tail_index, infinity))
+}
+
+fn require_completion(system: &System) -> Result<()> {
+    let chain = system.chain();
+    if let Some(state) = chain.reward.clone()?.position(is_negative) {
+        let state = chain.markings.describe(state);
+        bail!("the reward rate of {state} is negative, and a completion time needs rates of at least 0");
+    }
+    if chain.keep.is_some() {
+        bail!(
+            "with keep below 1, work that was done can be lost again, so there is no completion time; use `accumulated`"
+        );
+    }
+    Ok(())
+}
+
+/// Work that a model is to do.
+pub(super) struct Job {
+    machine: Machine,
+    rates: Vec<Fine>,
+    work: Sampler,
+    /// Whether each state leads to one that earns.
+    hopeful: Vec<bool>,
+    prospects: Prospects,
+}
+
+impl Job {
+    pub fn new(system: &System, work: &Law) -> Result<Self> {
+        require_completion(system)?;
+        let (machine, rates) = (Machine::new(system)?, Rewards::of(system.chain())?.rates);
+        let earns: Vec<bool> = rates.iter().map(|rate| rate.0 > 0.0).collect();
+        let (hopeful, mut prospects) = prospects(&machine, &earns, |_| false);
+        // However long a delay is, the work ends during it if all its states earn.
+        let idle = machine.delays_in(|state| !earns[state]).map(Sampler::tail_index).fold(f64::INFINITY, f64::min);
+        if work.atom_at_zero().is_one() {
+            prospects.infinity = Infinity::NoSign;
+        }
+        let work = Sampler::new(work)?;
+        prospects.tail_index = prospects.tail_index.max(idle).min(work.tail_index());
+        Ok(Self { machine, rates, work, hopeful, prospects })
+    }
+
+    /// The time at which the work is done, which may be infinite, and the state that does the last of it. `None` if
+    /// that is after the horizon.
+    pub fn run(&self, horizon: Fine, dice: &mut Dice, at_least: &mut Fine) -> Played<Option<(Fine, usize)>> {
+        let (work, mut path, mut done) = (self.work.draw(dice)?, Path::start(&self.machine, dice)?, ZERO);
+        if work.0 == 0.0 {
+            return Ok(Some((ZERO, path.state)));
+        }
+        while self.hopeful[path.state] {
+            let (rate, due) = (self.rates[path.state], path.due());
+            if rate.0 > 0.0 {
+                let by_then = if due.0.is_finite() { done + rate * path.wait } else { work };
+                if is_by(work, by_then) {
+                    return Ok(Some((path.now + (work - done) / rate, path.state)));
+                }
+                done = by_then;
+            }
+            *at_least = due;
+            if !is_by(due, horizon) {
+                return Ok(None);
+            }
+            path.fire(dice)?;
+        }
+        Ok(Some((NEVER, path.state)))
+    }
+}

@@ -1,0 +1,63 @@
+//! Times and rewards with 32 digits, so that sums of constant delays that are equal can be seen to be.
+
+use crate::algebra::Expr;
+use crate::error::{Result, bail};
+use crate::model::Quantity;
+use crate::number::{Rational, Scalar};
+
+pub(super) type Fine = qd::Quad;
+
+/// Values that differ by this share are the same. A billion roundings stay below it.
+pub(super) const TIE: f64 = 1e-22;
+
+pub(super) const ZERO: Fine = fine(0.0);
+pub(super) const NEVER: Fine = fine(f64::INFINITY);
+
+pub(super) const fn fine(value: f64) -> Fine {
+    qd::Quad(value, 0.0)
+}
+
+/// `a - b`, with the right sign. One of them may be infinite.
+#[inline]
+pub(super) fn excess(a: Fine, b: Fine) -> f64 {
+    (a.0 - b.0) + (a.1 - b.1)
+}
+
+/// Whether `a` is at most `b`, or ties with it.
+#[inline]
+pub(super) fn is_by(a: Fine, b: Fine) -> bool {
+    excess(a, b) <= TIE * b.0.abs()
+}
+
+/// A real number whose products neither overflow nor vanish.
+pub(super) fn number(value: &Expr) -> Result<f64> {
+    value.require_values(&[])?;
+    if value.vanishes() {
+        return Ok(0.0);
+    }
+    let rounded = value.to_complex();
+    if !(1e-100..=1e100).contains(&rounded.re.abs()) || rounded.im.abs() > f64::EPSILON * rounded.re.abs() {
+        bail!("a simulation needs real numbers that are 0 or of a size from 1e-100 to 1e100, not {}", value.abridged());
+    }
+    Ok(rounded.re)
+}
+
+pub(super) fn fine_number(value: &Expr) -> Result<Fine> {
+    let leading = number(value)?;
+    let rest = value - Expr::number(Rational::try_from(leading).expect("the number is finite"));
+    Ok(fine(leading) + fine(if rest.vanishes() { 0.0 } else { rest.to_f64() }))
+}
+
+pub(super) fn time(value: &Expr) -> Result<Fine> {
+    let time = fine_number(value)?;
+    if time.0 < 0.0 {
+        bail!("a time cannot be negative, but it is {}", value.abridged());
+    }
+    Ok(time)
+}
+
+/// The value in each state.
+pub(super) fn per_state(quantity: &Quantity) -> Result<Vec<Fine>> {
+    let values: Vec<Fine> = quantity.values.iter().map(fine_number).collect::<Result<_>>()?;
+    Ok(quantity.kinds.iter().map(|&kind| values[kind as usize]).collect())
+}

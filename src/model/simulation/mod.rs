@@ -1,0 +1,97 @@
+//! Monte Carlo simulation on the tangible states. It shares nothing else with the analysis, and so can check it.
+
+mod choices;
+mod dice;
+mod experiment;
+mod fine;
+mod long_run;
+mod machine;
+mod measures;
+mod path;
+mod sampler;
+mod states;
+mod tally;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use experiment::Experiment;
+
+use super::MarkovChain;
+use super::net::TimedNet;
+use crate::number::{Accuracy, Ball, Estimate, Magnitude};
+use std::cmp::Ordering;
+use std::ops::RangeInclusive;
+
+const METHOD: &str = "simulation";
+
+/// A model that can be simulated. Cheap to clone.
+#[derive(Clone, Debug)]
+pub(crate) enum System {
+    Chain(MarkovChain),
+    Net(TimedNet),
+}
+
+impl System {
+    /// The states with their rewards, the start, and the exponential transitions.
+    fn chain(&self) -> &MarkovChain {
+        match self {
+            Self::Chain(chain) => chain,
+            Self::Net(net) => &net.chain,
+        }
+    }
+}
+
+/// How to simulate. The accuracy only decides whether a result is met.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Simulation {
+    pub runs: usize,
+    pub seed: u64,
+    pub accuracy: Accuracy,
+}
+
+impl Simulation {
+    pub const NAME: &str = METHOD;
+    pub const DEFAULT_RUNS: usize = 100_000;
+    /// Fewer say nothing of their own spread, and more would not fit in memory.
+    pub const RUNS: RangeInclusive<usize> = 100..=10_000_000;
+
+    /// The result of so many runs.
+    fn estimate(&self, value: f64, error: f64, runs: usize) -> Estimate {
+        const ROUNDING: f64 = 1e-13;
+        if !(value.is_finite() && error.is_finite()) {
+            return self.unbounded("the values are too large for a simulation");
+        }
+        let ball = Ball::from_f64(value, f64::MANTISSA_DIGITS).widened(Magnitude::of(error + ROUNDING * value.abs()));
+        let estimate = Estimate::within(ball, &self.accuracy, METHOD).noting(format!(
+            "the error is a confidence bound from {runs} runs with seed {}: four standard errors, and at least \
+             10/runs times the range",
+            self.seed
+        ));
+        estimate.unless_met("four times the runs halve the error; atol= or digits= says what is enough")
+    }
+
+    /// No number deserves confidence.
+    fn unbounded(&self, reason: impl Into<String>) -> Estimate {
+        Estimate::within(Ball::unknown(f64::MANTISSA_DIGITS), &self.accuracy, METHOD).noting(reason)
+    }
+
+    fn infinite(&self, reason: impl Into<String>) -> Estimate {
+        Estimate { method: METHOD, ..Estimate::infinite(Ordering::Greater, &self.accuracy) }.noting(reason)
+    }
+}
+
+fn cut_off_note(cut: usize, runs: usize) -> String {
+    format!("{cut} of {runs} runs were cut off after too many firings; with fewer runs, each may be longer")
+}
+
+/// Says so, if the error had to allow for runs that did not end.
+fn noting_cuts(estimate: Estimate, cut: usize, runs: usize) -> Estimate {
+    if cut == 0 { estimate } else { estimate.noting(cut_off_note(cut, runs)) }
+}
+
+fn heavy_tail_note(shape: f64) -> String {
+    format!(
+        "with a Pareto law of shape {shape}, what is averaged may have an infinite variance, so there is no confidence \
+         bound"
+    )
+}

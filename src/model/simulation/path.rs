@@ -1,0 +1,160 @@
+//! One run of a model, firing by firing, and the reward that it earns.
+
+use super::dice::{Dice, Played};
+use super::fine::{Fine, NEVER, TIE, ZERO, excess, fine, is_by, per_state};
+use super::machine::Machine;
+use super::tally::Span;
+use crate::error::Result;
+use crate::model::net::Memory;
+use crate::model::{MarkovChain, Quantity};
+
+/// A clock that has started. It counts down, so that it loses no digits however late it is.
+#[derive(Clone, Copy)]
+struct Reading {
+    left: Fine,
+    /// What rounding may have done to it.
+    slack: f64,
+}
+
+pub(super) struct Path<'a> {
+    machine: &'a Machine,
+    readings: Vec<Option<Reading>>,
+    pub state: usize,
+    /// The time of the last firing.
+    pub now: Fine,
+    /// The time from then to the next; infinite if there is none.
+    pub wait: Fine,
+    /// The row of `Machine::expiries` that fires next; `None` for an exponential transition.
+    winner: Option<usize>,
+}
+
+impl<'a> Path<'a> {
+    pub fn start(machine: &'a Machine, dice: &mut Dice) -> Played<Self> {
+        let (state, readings) = (machine.start.pick(0, dice), vec![None; machine.clocks.len()]);
+        let mut path = Self { machine, readings, state, now: ZERO, wait: NEVER, winner: None };
+        path.race(dice)?;
+        Ok(path)
+    }
+
+    /// The time of the next firing; infinite if there is none.
+    #[inline]
+    pub fn due(&self) -> Fine {
+        if self.wait.0.is_finite() { self.now + self.wait } else { NEVER }
+    }
+
+    /// Makes all firings up to this time, and at it.
+    pub fn run_to(&mut self, time: Fine, dice: &mut Dice) -> Played<()> {
+        while is_by(self.due(), time) {
+            self.fire(dice)?;
+        }
+        Ok(())
+    }
+
+    /// One is due.
+    pub fn fire(&mut self, dice: &mut Dice) -> Played<()> {
+        dice.step()?;
+        let (machine, source) = (self.machine, self.state);
+        let target = match self.winner {
+            Some(row) => machine.expiries.pick(row, dice),
+            None => machine.moves.pick(source, dice),
+        };
+        for row in machine.running(source) {
+            let clock = machine.clock_of[row];
+            let is_kept = self.winner != Some(row)
+                && match machine.clocks[clock].1 {
+                    Memory::Age => true,
+                    Memory::Enabling => machine.clock_of[machine.running(target)].contains(&clock),
+                    Memory::Resample => target == source,
+                };
+            self.readings[clock] = self.readings[clock].filter(|_| is_kept).map(|Reading { left, slack }| Reading {
+                left: if excess(left, self.wait) > slack { left - self.wait } else { ZERO },
+                slack,
+            });
+        }
+        (self.state, self.now) = (target, self.now + self.wait);
+        self.race(dice)
+    }
+
+    /// Starts the clocks that have not started, and finds what fires next.
+    fn race(&mut self, dice: &mut Dice) -> Played<()> {
+        let machine = self.machine;
+        let rate = machine.moves.total(self.state);
+        let mut first = Reading { left: if rate > 0.0 { fine(dice.exponential() / rate) } else { NEVER }, slack: 0.0 };
+        self.winner = None;
+        for row in machine.running(self.state) {
+            let clock = machine.clock_of[row];
+            let reading = match self.readings[clock] {
+                Some(reading) => reading,
+                None => {
+                    let left = machine.clocks[clock].0.draw(dice)?;
+                    *self.readings[clock].insert(Reading { left, slack: TIE * left.0 })
+                }
+            };
+            // A tie goes to the transition that is written first.
+            if reading.left.0 == 0.0 && first.left.0 > 0.0
+                || excess(first.left, reading.left) > first.slack + reading.slack
+            {
+                (first, self.winner) = (reading, Some(row));
+            }
+        }
+        self.wait = first.left;
+        Ok(())
+    }
+}
+
+/// What each state earns, and which share of it survives the sojourn.
+pub(super) struct Rewards {
+    pub rates: Vec<Fine>,
+    keep: Option<Vec<Fine>>,
+}
+
+impl Rewards {
+    pub fn of(chain: &MarkovChain) -> Result<Self> {
+        Ok(Self { rates: per_state(&chain.reward.clone()?)?, keep: chain.keep.as_ref().map(per_state).transpose()? })
+    }
+
+    pub fn without_loss(rates: &Quantity) -> Result<Self> {
+        Ok(Self { rates: per_state(rates)?, keep: None })
+    }
+
+    /// Whether nothing is ever lost.
+    pub fn is_kept(&self) -> bool {
+        self.keep.is_none()
+    }
+
+    /// The bounds of the reward in a unit of time.
+    pub fn span(&self) -> Span {
+        Span::of(self.rates.iter().map(|rate| rate.0).chain(self.keep.is_some().then_some(0.0)))
+    }
+}
+
+/// A path that counts its reward.
+pub(super) struct Earner<'a> {
+    path: Path<'a>,
+    rewards: &'a Rewards,
+    /// From the sojourns that have ended.
+    kept: Fine,
+    entered: Fine,
+}
+
+impl<'a> Earner<'a> {
+    /// Counts from the path's last firing on.
+    pub fn new(path: Path<'a>, rewards: &'a Rewards) -> Self {
+        Self { entered: path.now, path, rewards, kept: ZERO }
+    }
+
+    /// The times that are asked for do not fall.
+    pub fn reward_by(&mut self, time: Fine, dice: &mut Dice) -> Played<Fine> {
+        let Rewards { rates, keep } = self.rewards;
+        while is_by(self.path.due(), time) {
+            let source = self.path.state;
+            self.path.fire(dice)?;
+            if self.path.state != source {
+                let earned = rates[source] * (self.path.now - self.entered);
+                self.kept += keep.as_ref().map_or(earned, |keep| keep[source] * earned);
+                self.entered = self.path.now;
+            }
+        }
+        Ok(self.kept + rates[self.path.state] * (time - self.entered))
+    }
+}

@@ -1,0 +1,63 @@
+//! The expected value of a quantity at given times, or when some work is done.
+
+use super::dice::{Dice, STEPS};
+use super::experiment::Job;
+use super::fine::{self, Fine, NEVER, ZERO, excess, per_state};
+use super::machine::Machine;
+use super::path::Path;
+use super::tally::{Span, Tally};
+use super::{Simulation, System, noting_cuts};
+use crate::algebra::Points;
+use crate::error::{Result, bail};
+use crate::law::Law;
+use crate::model::Quantity;
+use crate::number::{Estimate, Estimates};
+
+const MAX_TIMES: usize = 100_000;
+
+impl Simulation {
+    /// Each run serves all times.
+    pub fn transient(&self, system: &System, quantity: &Quantity, times: &Points) -> Result<Estimates> {
+        let most = MAX_TIMES.min((2 * STEPS / self.runs as u64) as usize);
+        if times.len() > most {
+            bail!("a simulation of {} runs can serve {most} times, not {}", self.runs, times.len());
+        }
+        let (machine, values) = (Machine::new(system)?, per_state(quantity)?);
+        let times: Vec<Fine> = times.iter().map(|time| fine::time(&time)).collect::<Result<_>>()?;
+        let mut rising: Vec<usize> = (0..times.len()).collect();
+        rising.sort_by(|&a, &b| excess(times[a], times[b]).total_cmp(&0.0));
+        let run = |tallies: &mut Vec<Tally>, dice: &mut Dice| {
+            let mut path = Path::start(&machine, dice)?;
+            for &index in &rising {
+                path.run_to(times[index], dice)?;
+                tallies[index].add(values[path.state].0);
+            }
+            Ok(())
+        };
+        let empty = || vec![Tally::default(); times.len()];
+        let mut tallies = empty();
+        let runs =
+            self.repeat(empty, run, |block| tallies.iter_mut().zip(&block).for_each(|(all, own)| all.merge(own)));
+        let span = Span::of(values.iter().map(|value| value.0));
+        let at = |(tally, time): (Tally, Fine)| Estimate { at: Some(time.0), ..self.average(tally, runs, span) };
+        Ok(tallies.into_iter().zip(times).map(at).collect())
+    }
+
+    /// Runs on which the work is never done count as 0.
+    pub fn at_completion(&self, system: &System, work: &Law, quantity: &Quantity) -> Result<Estimate> {
+        let (job, values) = (Job::new(system, work)?, per_state(quantity)?);
+        let run = |tally: &mut Tally, dice: &mut Dice| {
+            let end = job.run(NEVER, dice, &mut { ZERO })?.filter(|(time, _)| time.0.is_finite());
+            tally.add(end.map_or(0.0, |(_, state)| values[state].0));
+            Ok(())
+        };
+        let mut tally = Tally::default();
+        let runs = self.repeat(Tally::default, run, |block| tally.merge(&block));
+        Ok(self.average(tally, runs, Span::of(values.iter().map(|value| value.0).chain([0.0]))))
+    }
+
+    fn average(&self, tally: Tally, runs: usize, span: Span) -> Estimate {
+        let (value, error) = tally.completed(runs, span);
+        noting_cuts(self.estimate(value, error, runs), runs - tally.count, runs)
+    }
+}
