@@ -51,6 +51,20 @@ impl Expr {
         self.normal_form(Grain::Calls, &Budget::new(WORK_ON_REQUEST))
     }
 
+    /// As one fraction, if it is rational in `s` and in delays, and that is quick. The terms of its series of delays
+    /// then follow a short recurrence, and are far cheaper to invert than those of nested fractions.
+    pub(crate) fn flattened_over_delays(&self) -> Self {
+        let s = Self::s();
+        let is_plain = |part: &&Self| match part.node() {
+            Node::Symbol(_) | Node::Sum(_) | Node::Product(_) => true,
+            Node::Power([_, exponent]) => exponent.as_integer().is_some(),
+            _ => part.exponent_of_e().is_some_and(|exponent| exponent.linear_in(&s).is_some()),
+        };
+        let is_worth_it = !self.is_rational_in(&s) && self.parts_with(&s).iter().all(is_plain);
+        let flat = is_worth_it.then(|| self.normal_form(Grain::Calls, &Budget::new(WORK_ON_REQUEST / 3))).flatten();
+        flat.filter(|flat| flat.size() <= 4 * self.size()).unwrap_or_else(|| self.clone())
+    }
+
     fn normal_form(&self, grain: Grain, budget: &Budget) -> Option<Self> {
         let (atoms, quotient) = Atoms::read(self, grain, budget).ok()?;
         atoms.written(&quotient).ok().filter(Self::is_finite)

@@ -184,7 +184,7 @@ impl Renewal {
                 probability * &solution[(states.partition_point(|&own| own < *state as usize), 0)]
             }))
         };
-        Ok(solutions.iter().map(from_the_start).collect())
+        Ok(solutions.iter().map(|solution| from_the_start(solution).flattened_over_delays()).collect())
     }
 
     fn periods(&self, request: &Request, stops: &[bool]) -> Result<Periods> {
