@@ -36,6 +36,15 @@ model pools(earning, kept) {
 }
 """
 
+# The queue M/D/1/K.
+QUEUE = """
+model queue(K) {
+  places n
+  -> n rate 0.8 when n < K
+  n -> after Det(1)
+}
+"""
+
 POOLS_FOR_STORM = """
 ctmc
 module pools
@@ -84,6 +93,9 @@ JOBS = (
         POOLS + "C = completion(pools(2, 1), 5); mean(C); variance(C, digits=7)",
         Cost(60, 2048),
     ),
+    Job("M/D/1/3 at t = 10", QUEUE + "transient(queue(3), n, 10)", Cost(0.05, 256)),
+    Job("M/D/1/1000 in steady state", QUEUE + "steady(queue(1000), n)", Cost(1, 256)),
+    Job("M/D/1/1000 at t = 10", QUEUE + "transient(queue(1000), n, 10)", Cost(10, 256)),
 )
 
 

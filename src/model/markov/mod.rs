@@ -21,6 +21,8 @@ mod symbolic;
 mod transient;
 
 pub(crate) use rates::{Graph, Rates, State, Transition, flagged};
+pub(crate) use refine::{Counted, price, refine};
+pub(crate) use rounded::{Rounded, roundings};
 pub(crate) use start::Start;
 
 use super::markings::{Columns, Markings};

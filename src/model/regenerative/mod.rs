@@ -4,6 +4,7 @@
 
 mod cycles;
 mod kernels;
+mod numerical;
 mod sojourn;
 mod variables;
 
@@ -14,10 +15,11 @@ use super::quantity::{Dictionary, Quantity};
 use super::{MarkovChain, SemiMarkov};
 use crate::algebra::{Expr, Matrix, Points};
 use crate::error::{Error, Result, bail};
-use crate::invert::{Options, invert};
+use crate::invert::{Options, checked_times, invert};
 use crate::number::{Accuracy, Estimate, Estimates, Scalar};
 use cycles::Cycles;
 use kernels::{Periods, Request, require_small};
+use numerical::Numerical;
 use sojourn::Sojourn;
 use std::sync::Arc;
 
@@ -44,6 +46,24 @@ fn offering_simulation(error: Error) -> Error {
         true => error,
         false => Error::new(format!("{error}; use method=\"simulation\"")),
     }
+}
+
+/// The numerical values if all are met. Otherwise each may be bettered by its symbolic counterpart.
+fn best_of(
+    numerical: Option<Vec<Estimate>>,
+    symbolic: impl FnOnce() -> Result<Vec<Estimate>>,
+) -> Result<Vec<Estimate>> {
+    let Some(numerical) = numerical else { return symbolic() };
+    if numerical.iter().all(Estimate::is_met) {
+        return Ok(numerical);
+    }
+    let better = |(own, other): (Estimate, Estimate)| {
+        if other.is_met() || (!own.is_met() && other.ball(64).radius() < own.ball(64).radius()) { other } else { own }
+    };
+    Ok(match symbolic() {
+        Ok(symbolic) => numerical.into_iter().zip(symbolic).map(better).collect(),
+        Err(_) => numerical,
+    })
 }
 
 impl Renewal {
@@ -105,13 +125,38 @@ impl Renewal {
 
     pub fn transient_at(&self, quantity: &Quantity, times: &Points, options: &Options) -> Result<Estimates> {
         self.check(quantity)?;
-        let transform = self.transforms(quantity, None, &self.no_stops())?.remove(0);
-        invert(&transform, times, options)
+        options.check()?;
+        checked_times(times)?;
+        let numerical = self.numerical(&self.no_stops()).and_then(|net| net.transient(quantity, times, options));
+        let inverted = || invert(&self.transforms(quantity, None, &self.no_stops())?.remove(0), times, options);
+        match numerical {
+            None => inverted(),
+            numerical => best_of(numerical, || Ok(inverted()?.iter().collect())).map(Estimates::from_iter),
+        }
+    }
+
+    pub fn average_of(&self, quantity: &Quantity, accuracy: &Accuracy) -> Result<Estimate> {
+        self.check(quantity)?;
+        let by_kernels = || Ok(vec![self.average_by_kernels(quantity, accuracy)?]);
+        let Some(net) = self.numerical(&self.no_stops()) else { return Ok(by_kernels()?.remove(0)) };
+        let unrolled = || net.average_of(quantity, accuracy).map(|average| vec![average]);
+        // The kernels need a law's transform at a few points, and unrolling needs it at many.
+        let known = (!net.is_elementary()).then(by_kernels);
+        Ok(match known {
+            Some(Ok(mut averages)) if averages[0].is_met() => averages.remove(0),
+            known => best_of(unrolled(), || known.unwrap_or_else(by_kernels))?.remove(0),
+        })
+    }
+
+    fn numerical(&self, stops: &[bool]) -> Option<Numerical> {
+        match &self.source {
+            Source::Net(net) => Numerical::of(net, stops),
+            Source::Kernel(_) => None,
+        }
     }
 
     /// From the embedded chain and the mean sojourns. A Markov chain that has the same two has the same averages.
-    pub fn average_of(&self, quantity: &Quantity, accuracy: &Accuracy) -> Result<Estimate> {
-        self.check(quantity)?;
+    fn average_by_kernels(&self, quantity: &Quantity, accuracy: &Accuracy) -> Result<Estimate> {
         if let Some(unfolded) = self.with_first_sojourns()? {
             return unfolded.average_of(&quantity.repeated(2), accuracy);
         }

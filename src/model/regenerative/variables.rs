@@ -1,17 +1,19 @@
 //! The random variables of a process with general delays: passage times and accumulated reward.
 
-use super::Renewal;
+use super::numerical::Numerical;
+use super::{Renewal, best_of};
 use crate::algebra::{Expr, Points};
 use crate::error::{Result, bail};
 use crate::invert::{Options, checked_times, invert};
 use crate::law::{Curve, Distribution, Moments, Prepared, RandomVariable, moments_from_expansion};
 use crate::model::quantity::Quantity;
-use crate::number::{Estimates, Memo, Scalar};
+use crate::number::{Estimate, Estimates, Memo, Scalar};
 use std::sync::{Arc, OnceLock};
 
 impl Renewal {
     pub fn passage(&self, target: &[bool]) -> RandomVariable {
-        RandomVariable::new(Passage { process: self.clone(), target: target.to_vec(), lst: OnceLock::new() })
+        let numerical = self.numerical(target);
+        RandomVariable::new(Passage { process: self.clone(), target: target.to_vec(), numerical, lst: OnceLock::new() })
     }
 
     pub fn accumulated_at(&self, times: &Points) -> Result<Vec<RandomVariable>> {
@@ -30,7 +32,21 @@ impl Renewal {
 struct Passage {
     process: Renewal,
     target: Vec<bool>,
+    numerical: Option<Numerical>,
     lst: OnceLock<Result<Expr>>,
+}
+
+impl Passage {
+    /// Either tail is a transient value, once the target is never left.
+    fn by_steps(&self, curve: &Curve, times: &Points, options: &Options) -> Option<Vec<Estimate>> {
+        let has_arrived = Quantity::indicator(self.target.iter().copied());
+        let quantity = match curve {
+            Curve::CdfMinus(level) => has_arrived.map(|flag| flag - level),
+            Curve::Ccdf => has_arrived.map(|flag| Expr::one() - flag),
+            Curve::Pdf => return None,
+        };
+        self.numerical.as_ref()?.transient(&quantity, times, options)
+    }
 }
 
 impl Distribution for Passage {
@@ -41,12 +57,42 @@ impl Distribution for Passage {
     }
 
     fn require_values(&self) -> Result<()> {
-        self.lst()?.require_values(&["s"])
+        if self.numerical.is_some() { Ok(()) } else { self.lst()?.require_values(&["s"]) }
     }
 
-    fn moments(&self, highest: usize, _: &Options) -> Result<Moments> {
-        moments_from_expansion(&self.lst()?, &Expr::one(), highest, |coefficient| Ok(coefficient.clone()))
-            .map(Moments::from)
+    fn moments(&self, highest: usize, options: &Options) -> Result<Moments> {
+        let expanded =
+            || moments_from_expansion(&self.lst()?, &Expr::one(), highest, |coefficient| Ok(coefficient.clone()));
+        let unrolled = |net: &Numerical| {
+            let mean = net.mean_passage(&self.target, &options.accuracy).filter(Estimate::is_met)?;
+            Some(Moments::of_series(&[Estimate::exact(1.into(), &options.accuracy), mean]))
+        };
+        let net = self.numerical.as_ref().filter(|_| highest == 1);
+        match net.filter(|net| net.is_elementary()).and_then(unrolled) {
+            Some(moments) => Ok(moments),
+            None => expanded().map(Moments::from).or_else(|error| net.and_then(unrolled).ok_or(error)),
+        }
+    }
+
+    fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {
+        checked_times(times)?;
+        let inverted = || curve.of_lst(&self.lst()?, times, options);
+        match self.by_steps(curve, times, options) {
+            None => inverted(),
+            numerical => best_of(numerical, || Ok(inverted()?.iter().collect())).map(Estimates::from_iter),
+        }
+    }
+
+    fn prepare(&self, curve: &Curve, horizon: f64, options: &Options) -> Result<Prepared<'_>> {
+        let jumps = self.numerical.as_ref().filter(|_| !matches!(curve, Curve::Pdf)).and_then(|net| net.jumps(horizon));
+        let Some(jumps) = jumps else { return Prepared::from_lst(&self.lst()?, curve, horizon, options) };
+        let (curve, options) = (curve.clone(), *options);
+        let at = move |time: &Expr| {
+            let time = Points::one(time.clone());
+            let inverted = || Ok(curve.of_lst(&self.lst()?, &time, &options)?.iter().collect());
+            Ok(best_of(self.by_steps(&curve, &time, &options), inverted)?.remove(0))
+        };
+        Ok(Prepared { at: Box::new(at), jumps })
     }
 }
 
@@ -83,11 +129,19 @@ impl Distribution for Accumulated {
     }
 
     fn moments(&self, highest: usize, options: &Options) -> Result<Moments> {
-        let mut series = vec![Expr::one().estimate(&options.accuracy)?];
-        for transform in &self.transforms(highest)?[1..=highest] {
-            series.extend(invert(transform, &Points::one(self.time.clone()), options)?.get(0));
-        }
-        Ok(Moments::of_series(&series))
+        let (process, reward) = (&self.process, self.process.states.reward.clone()?);
+        let net = process.numerical(&process.no_stops());
+        let numerical = net.and_then(|net| net.accumulated(&reward, &self.time, highest, options));
+        let inverted = || {
+            let mut series = Vec::new();
+            for transform in &self.transforms(highest)?[1..=highest] {
+                series.extend(invert(transform, &Points::one(self.time.clone()), options)?.get(0));
+            }
+            Ok(series)
+        };
+        Ok(Moments::of_series(
+            &[vec![Expr::one().estimate(&options.accuracy)?], best_of(numerical, inverted)?].concat(),
+        ))
     }
 
     fn curve(&self, curve: &Curve, amounts: &Points, options: &Options) -> Result<Estimates> {

@@ -1,0 +1,183 @@
+//! A net as a Markov chain with at most one clock: phase-type delays have become extra states.
+
+use crate::algebra::Expr;
+use crate::law::{Law, Phases};
+use crate::model::net::{Clock, Firing, TimedNet};
+use crate::model::quantity::{Dictionary, Kind, Quantity};
+use crate::number::{Scalar, watch};
+use std::collections::{BTreeMap, HashMap};
+
+/// The most nodes that phases may add, and the most ways in which phases may start together.
+const MAX_EXTRA_NODES: usize = 200_000;
+
+#[derive(Debug)]
+pub(super) struct Clocked {
+    pub nodes: Vec<Node>,
+    /// The rates and probabilities, by kind.
+    pub values: Vec<Expr>,
+    /// Of the clocks that are left.
+    pub laws: BTreeMap<Clock, Law>,
+    /// With probabilities for weights.
+    pub start: Vec<Move>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Node {
+    /// The state of the net.
+    pub state: usize,
+    /// The clock that holds a reading here.
+    pub clock: Option<Clock>,
+    /// With rates for weights.
+    pub moves: Vec<Move>,
+    /// With probabilities for weights. There are none unless the clock runs.
+    pub expiries: Vec<Move>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Move {
+    pub target: usize,
+    pub kind: Kind,
+    /// Whether the clock keeps its reading. Otherwise the clock of the target, if any, starts afresh.
+    pub keeps: bool,
+}
+
+impl Node {
+    pub fn runs(&self) -> bool {
+        !self.expiries.is_empty()
+    }
+}
+
+impl Clocked {
+    /// With no way out of the states that `stops` flags. `None` if two clocks hold readings at once, if there are too
+    /// many phases, or if a symbol has no value.
+    pub fn of(net: &TimedNet, stops: &[bool]) -> Option<Self> {
+        let mut search =
+            Search { net, stops, keys: Vec::new(), numbers: HashMap::new(), values: Dictionary::default() };
+        let (mut start, mut nodes, mut laws) = (Vec::new(), Vec::new(), BTreeMap::new());
+        for (state, probability) in net.chain.given_start().ok()? {
+            start.extend(search.enter(Key { state: *state as usize, clock: None, phases: Vec::new() }, probability)?);
+        }
+        while let Some(key) = search.keys.get(nodes.len()).cloned() {
+            watch::check();
+            if search.keys.len() > 2 * stops.len() + MAX_EXTRA_NODES {
+                return None;
+            }
+            laws.extend(key.clock.map(|clock| (clock, net.delay(clock).0.clone())));
+            nodes.push(search.node(&key)?);
+        }
+        let values = search.values.values().to_vec();
+        let has_values = values.iter().all(Expr::is_constant)
+            && laws.values().all(|law: &Law| law.lst().require_values(&["s"]).is_ok());
+        has_values.then_some(Self { nodes, values, laws, start })
+    }
+
+    /// The same quantity, by node.
+    pub fn spread(&self, quantity: &Quantity) -> Quantity {
+        Quantity::from_kinds(&quantity.values, self.nodes.iter().map(|node| quantity.kinds[node.state]))
+    }
+
+    /// A little more than the rate of leaving any of the chosen nodes by a move.
+    pub fn pace(&self, is_chosen: impl Fn(&Node) -> bool) -> f64 {
+        let rates: Vec<f64> = self.values.iter().map(Expr::to_f64).collect();
+        let outflow = |node: &Node| node.moves.iter().map(|step| rates[step.kind as usize]).sum();
+        1.001 * self.nodes.iter().filter(|node| is_chosen(node)).map(outflow).fold(0.0, f64::max)
+    }
+
+    /// The products in one pass over it.
+    pub fn bulk(&self) -> usize {
+        self.nodes.iter().map(|node| 2 + node.moves.len() + node.expiries.len()).sum()
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Key {
+    state: usize,
+    clock: Option<Clock>,
+    /// The phase of each phase-type delay that has begun, in written order.
+    phases: Vec<(Clock, usize)>,
+}
+
+struct Search<'a> {
+    net: &'a TimedNet,
+    stops: &'a [bool],
+    keys: Vec<Key>,
+    numbers: HashMap<Key, usize>,
+    values: Dictionary,
+}
+
+fn phases_of(net: &TimedNet, clock: Clock) -> Option<&Phases> {
+    let law = net.delay(clock).0;
+    law.phases().filter(|_| law.atom_at_zero().is_zero())
+}
+
+impl Search<'_> {
+    fn node(&mut self, key: &Key) -> Option<Node> {
+        let (net, mut node) = (self.net, Node { state: key.state, clock: key.clock, ..Node::default() });
+        if self.stops[key.state] {
+            return Some(node);
+        }
+        for firing in net.firings(key.state) {
+            let kept = self.kept(key, &firing);
+            match key.phases.iter().find(|(clock, _)| firing.clock == Some(*clock)) {
+                Some(&(clock, phase)) => {
+                    let exit = &phases_of(net, clock)?.exits[phase];
+                    if !exit.vanishes() {
+                        node.moves.extend(self.enter(kept, &(exit * firing.weight))?);
+                    }
+                }
+                None if firing.clock.is_none() => node.moves.extend(self.enter(kept, firing.weight)?),
+                None => node.expiries.extend(self.enter(kept, firing.weight)?),
+            }
+        }
+        for (place, &(clock, phase)) in key.phases.iter().enumerate().filter(|(_, own)| net.runs(own.0, key.state)) {
+            for (_, next, rate) in phases_of(net, clock)?.moves.iter().filter(|step| step.0 == phase) {
+                let mut key = key.clone();
+                key.phases[place].1 = *next;
+                node.moves.extend(self.enter(key, rate)?);
+            }
+        }
+        Some(node)
+    }
+
+    /// The target of a firing, with the readings that survive it.
+    fn kept(&self, key: &Key, firing: &Firing) -> Key {
+        let keeps = |clock: Clock| !self.stops[firing.target] && self.net.keeps(clock, key.state, firing);
+        Key {
+            state: firing.target,
+            clock: key.clock.filter(|&clock| keeps(clock)),
+            phases: key.phases.iter().copied().filter(|&(clock, _)| keeps(clock)).collect(),
+        }
+    }
+
+    /// Starts every delay that runs in the state and has no reading yet.
+    fn enter(&mut self, kept: Key, weight: &Expr) -> Option<Vec<Move>> {
+        let (net, state, keeps, mut holder) = (self.net, kept.state, kept.clock.is_some(), kept.clock);
+        let mut ways = vec![(kept.phases.clone(), weight.clone())];
+        for clock in net.running(state).filter(|_| !self.stops[state]) {
+            match phases_of(net, clock) {
+                None if *holder.get_or_insert(clock) != clock => return None,
+                Some(Phases { start, .. }) if kept.phases.iter().all(|own| own.0 != clock) => {
+                    if ways.len() * start.len() > MAX_EXTRA_NODES {
+                        return None;
+                    }
+                    let pairs = ways.iter().flat_map(|way| start.iter().map(move |first| (way, first)));
+                    ways = pairs
+                        .map(|((phases, weight), (phase, share))| {
+                            ([phases, &[(clock, *phase)][..]].concat(), weight * share)
+                        })
+                        .collect();
+                }
+                _ => {}
+            }
+        }
+        let numbered = |(mut phases, weight): (Vec<_>, Expr)| {
+            phases.sort_unstable();
+            let target = *self.numbers.entry(Key { state, clock: holder, phases }).or_insert_with_key(|key| {
+                self.keys.push(key.clone());
+                self.keys.len() - 1
+            });
+            Move { target, kind: self.values.kind_of(weight), keeps }
+        };
+        Some(ways.into_iter().map(numbered).collect())
+    }
+}

@@ -1,0 +1,104 @@
+//! Cells of time, of one length, such that every delay is a whole number of them.
+
+use super::clocked::Clocked;
+use crate::algebra::Expr;
+use crate::model::net::Clock;
+use crate::model::quantity::Quantity;
+use crate::number::{Rational, Scalar, rational, small_integer};
+use std::cmp::{Ordering, Reverse};
+use std::collections::{BTreeMap, BinaryHeap};
+
+/// The most moves that are expected within a cell. Longer cells save work, but more digits cancel in them.
+const MOVES_IN_A_CELL: f64 = 1.5;
+/// Up to here an f64 tells the cell of a time, give or take one.
+const MAX_CELLS: f64 = 1e15;
+
+#[derive(Debug)]
+pub(super) struct Lattice {
+    /// Of a cell.
+    pub length: Expr,
+    /// The pace, times that length.
+    pub pace: f64,
+    /// In cells.
+    pub delays: BTreeMap<Clock, u64>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Instant {
+    pub cell: u64,
+    /// The share of the cell that has passed, which is below 1.
+    pub offset: Expr,
+}
+
+impl Lattice {
+    /// `None` unless the delays are constants with rational ratios, and no clock stands while it holds a reading.
+    pub fn of(net: &Clocked, pace: f64) -> Option<Self> {
+        if !pace.is_finite() || net.nodes.iter().any(|node| node.clock.is_some() && !node.runs()) {
+            return None;
+        }
+        let delays: Vec<&Expr> = net.laws.values().map(|law| law.as_constant()).collect::<Option<_>>()?;
+        let mut unit = match delays.first() {
+            Some(&first) => first.clone(),
+            None => Expr::number(rational(if pace > 0.0 { (1.0 / pace).log2().floor().exp2() } else { 1.0 })),
+        };
+        for &delay in &delays {
+            let parts = Rational::from((delay / &unit).as_rational()?.denominator().clone());
+            unit = unit / Expr::number(parts);
+        }
+        let cuts = (pace * unit.to_f64() / MOVES_IN_A_CELL).ceil().max(1.0);
+        let length = unit / Expr::from((cuts < MAX_CELLS).then_some(cuts as i64)?);
+        let cells =
+            |(&clock, &delay): (&Clock, &&Expr)| Some((clock, small_integer((delay / &length).as_rational()?)? as u64));
+        let delays = net.laws.keys().zip(&delays).map(cells).collect::<Option<_>>()?;
+        Some(Self { pace: pace * length.to_f64(), length, delays })
+    }
+
+    /// `None` if the time is too late, or cannot be told from the end of a cell.
+    pub fn locate(&self, time: &Expr) -> Option<Instant> {
+        let cells = time / &self.length;
+        let nearest = Some(cells.to_f64().round()).filter(|nearest| (0.0..MAX_CELLS).contains(nearest))? as u64;
+        let offset = Some(cells - Expr::from(nearest as i64))
+            .filter(|offset| !offset.is_measured() || offset.sign().is_some())?;
+        Some(match if offset.vanishes() { Ordering::Equal } else { offset.sign()? } {
+            Ordering::Less => Instant { cell: nearest.checked_sub(1)?, offset: offset + Expr::one() },
+            Ordering::Equal => Instant { cell: nearest, offset: Expr::zero() },
+            Ordering::Greater => Instant { cell: nearest, offset },
+        })
+    }
+
+    /// How long a quantity, given by node, is sure to have this value. Moves take next to no time.
+    pub fn first_change(&self, net: &Clocked, quantity: &Quantity, value: &Expr) -> Onset {
+        let differs = quantity.flags(|own| own != value);
+        let mut pending: BinaryHeap<_> =
+            net.start.iter().map(|step| Reverse((Onset::default(), step.target))).collect();
+        let mut is_reached = vec![false; net.nodes.len()];
+        while let Some(Reverse((onset, number))) = pending.pop() {
+            if differs[number] {
+                return onset;
+            }
+            if std::mem::replace(&mut is_reached[number], true) {
+                continue;
+            }
+            // An onset is that of the node's clock, which a move that keeps it does not put off.
+            let node = &net.nodes[number];
+            let after_move = |keeps: bool| Onset { is_later: onset.is_later || !keeps, ..onset };
+            pending.extend(node.moves.iter().map(|step| Reverse((after_move(step.keeps), step.target))));
+            let cell = onset.cell.saturating_add(node.clock.map_or(0, |clock| self.delays[&clock]));
+            pending.extend(node.expiries.iter().map(|step| Reverse((Onset { cell, ..onset }, step.target))));
+        }
+        Onset { cell: u64::MAX, is_later: true }
+    }
+}
+
+/// The beginning of a cell, or just after it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Onset {
+    cell: u64,
+    is_later: bool,
+}
+
+impl Instant {
+    pub fn is_before(&self, onset: Onset) -> bool {
+        Onset { cell: self.cell, is_later: !self.offset.is_zero() } < onset
+    }
+}

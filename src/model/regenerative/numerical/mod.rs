@@ -1,0 +1,151 @@
+//! Sparse numerical methods for nets in which, phase-type delays aside, one clock at a time holds a reading.
+//!
+//! Each measure is `None` where its method does not apply.
+
+mod clocked;
+mod counts;
+mod lattice;
+mod steps;
+mod system;
+#[cfg(test)]
+mod tests;
+mod unrolled;
+
+use crate::algebra::{Expr, Points};
+use crate::invert::Options;
+use crate::model::markov::{Counted, refine};
+use crate::model::net::TimedNet;
+use crate::model::quantity::Quantity;
+use crate::number::{Accuracy, Ball, BigFloat, Budget, Estimate, Scalar, rational, with_tier};
+use clocked::Clocked;
+use lattice::{Instant, Lattice};
+use system::{Marks, System};
+
+const METHOD: &str = "method of steps";
+/// The work allowed, in products of two f64: about a second for a small net, for which there is another way,
+const ALLOWANCE: u64 = 1_500_000_000;
+/// and this many passes over a net, up to a limit.
+const PASSES: u64 = 10_000_000;
+const MAX_ALLOWANCE: u64 = 40_000_000_000;
+/// Marks enlarge an error by at most e on its way through a delay, and by e after it.
+const GROWTH_BY_MARKS: f64 = 8.0;
+
+/// The accuracy, unless the options say how a transform is to be inverted.
+fn unless_inverting(options: &Options) -> Option<&Accuracy> {
+    (*options == Options { accuracy: options.accuracy, ..Options::default() }).then_some(&options.accuracy)
+}
+
+#[derive(Debug)]
+pub(super) struct Numerical(Clocked);
+
+impl Numerical {
+    /// The net with no way out of the states that `stops` flags.
+    pub fn of(net: &TimedNet, stops: &[bool]) -> Option<Self> {
+        Clocked::of(net, stops).map(Self)
+    }
+
+    /// Whether every delay is constant or of phase type.
+    pub fn is_elementary(&self) -> bool {
+        self.0.laws.values().all(|law| law.as_constant().is_some())
+    }
+
+    pub fn transient(&self, quantity: &Quantity, times: &Points, options: &Options) -> Option<Vec<Estimate>> {
+        let (accuracy, net, quantity) = (unless_inverting(options)?, &self.0, self.0.spread(quantity));
+        let lattice = Lattice::of(net, net.pace(|_| true))?;
+        let instants: Vec<Instant> = times.iter().map(|time| lattice.locate(&time)).collect::<Option<_>>()?;
+        let first_value = quantity.get(net.start.first()?.target);
+        let change = lattice.first_change(net, &quantity, first_value);
+        let later: Vec<Instant> = instants.iter().filter(|instant| !instant.is_before(change)).cloned().collect();
+        let marks = Marks { rates: Quantity::constant(Expr::zero(), net.nodes.len()), copies: 1 };
+        let (budget, mut known) = (self.allowance(), vec![Ball::unknown(64); later.len()]);
+        // A higher tier goes only as far as the last value that needs it.
+        let values = |bits| {
+            let open: Vec<usize> = (0..later.len()).filter(|&place| !accuracy.accepts(&known[place])).collect();
+            let instants: Vec<Instant> = open.iter().map(|&place| later[place].clone()).collect();
+            let found = self.march(&lattice, &marks, &quantity, &instants, bits, &budget)?;
+            open.into_iter().zip(found).for_each(|(place, value)| known[place] = value);
+            Ok(known.clone())
+        };
+        let mut values = refine(later.len(), self.roundings(), accuracy, METHOD, values).into_iter();
+        let estimate = |(instant, at): (&Instant, f64)| {
+            let value = if instant.is_before(change) { first_value.estimate(accuracy).ok() } else { values.next() };
+            Some(Estimate { at: Some(at), ..value? })
+        };
+        instants.iter().zip(times.to_f64()).map(estimate).collect()
+    }
+
+    /// E B^j/j! for j from 1 to `highest`, where B is the reward up to the time.
+    pub fn accumulated(
+        &self,
+        reward: &Quantity,
+        time: &Expr,
+        highest: usize,
+        options: &Options,
+    ) -> Option<Vec<Estimate>> {
+        let (accuracy, net, reward) = (unless_inverting(options)?, &self.0, self.0.spread(reward));
+        let fastest = reward.values.iter().map(|rate| rate.to_f64().abs()).fold(0.0, f64::max);
+        let nothing = || Some(vec![Estimate::exact(0.into(), accuracy); highest]);
+        if time.is_zero() || reward.values.iter().all(Expr::is_zero) {
+            return nothing();
+        }
+        let bound = Expr::number(rational(Some(1.001 * fastest * time.to_f64()).filter(|bound| bound.is_normal())?));
+        let lattice = Lattice::of(net, net.pace(|_| true) + 1.0 / time.to_f64())?;
+        let instant = [lattice.locate(time)?];
+        if instant[0].is_before(lattice.first_change(net, &reward, &Expr::zero())) {
+            return nothing();
+        }
+        let marks = Marks { rates: reward.map(|rate| rate / &bound), copies: highest + 1 };
+        let (ones, budget) = (Quantity::constant(Expr::one(), net.nodes.len()), self.allowance());
+        Some(refine(highest, self.roundings(), accuracy, METHOD, |bits| {
+            let scaled = self.march(&lattice, &marks, &ones, &instant, bits, &budget)?;
+            Ok((1..=highest).map(|order| scaled[order].mul(&bound.ball(bits + 64).powi(order as i64))).collect())
+        }))
+    }
+
+    /// The times up to the horizon at which a transient value may jump, unless they are too many.
+    pub fn jumps(&self, horizon: f64) -> Option<Vec<Expr>> {
+        const MAX_JUMPS: f64 = 1e5;
+        let unit = Lattice::of(&self.0, 0.0)?.length;
+        let count = if self.0.laws.is_empty() { 0.0 } else { horizon / unit.to_f64() + 1.0 };
+        (count < MAX_JUMPS).then(|| (0..=count as i64).map(|k| &unit * Expr::from(k)).collect())
+    }
+
+    pub fn average_of(&self, quantity: &Quantity, accuracy: &Accuracy) -> Option<Estimate> {
+        unrolled::settled(&self.0, quantity, accuracy, |chain, quantity, accuracy| {
+            chain.average_of(quantity, accuracy).ok()
+        })
+    }
+
+    /// The mean time until the flagged states, which are the stops, if it is finite.
+    pub fn mean_passage(&self, target: &[bool], accuracy: &Accuracy) -> Option<Estimate> {
+        unrolled::settled(&self.0, &Quantity::indicator(target.iter().copied()), accuracy, |chain, target, accuracy| {
+            chain.passage(&target.support()).ok()?.mean(&Options { accuracy: *accuracy, ..Options::default() }).ok()
+        })
+    }
+
+    fn march(
+        &self,
+        lattice: &Lattice,
+        marks: &Marks,
+        quantity: &Quantity,
+        instants: &[Instant],
+        bits: u32,
+        budget: &Budget,
+    ) -> Counted<Vec<Ball<BigFloat>>> {
+        let Some(horizon) = instants.iter().map(|instant| instant.cell).max() else { return Ok(Vec::new()) };
+        let growth = if marks.copies > 1 { GROWTH_BY_MARKS } else { 1.0 };
+        with_tier!(bits, R => {
+            let system = System::<R>::new(&self.0, lattice, marks, horizon, bits, budget)?;
+            steps::march(&system, quantity, instants, growth, budget)
+        })
+    }
+
+    fn allowance(&self) -> Budget {
+        Budget::new((ALLOWANCE + PASSES * self.0.bulk() as u64).min(MAX_ALLOWANCE))
+    }
+
+    /// A guess at the rounding errors in a value.
+    fn roundings(&self) -> f64 {
+        1000.0 + self.0.nodes.len() as f64
+    }
+}
