@@ -13,7 +13,7 @@ const PRODUCTS_FOR_A_FORMULA: u64 = 5_000;
 const PRODUCTS_FOR_A_JUMP: u64 = 400_000;
 
 /// The inverse as a formula, if the transform is rational in `v` but for delays, and its poles have formulas.
-pub(super) fn closed_inverse(transform: &Expr, work: &Expr) -> Option<Expr> {
+pub(crate) fn closed_inverse(transform: &Expr, work: &Expr) -> Option<Expr> {
     let at = |work: Expr, term: &Expr| Some(term.explicit_partial_fractions(&Expr::v())?.inverse_at(&work));
     if transform.is_rational_in(&Expr::v()) || !work.is_constant() {
         return at(work.clone(), transform);
@@ -28,12 +28,17 @@ pub(super) fn inverse(transform: &Expr, work: &Expr, options: &Options) -> Resul
     if let Some(closed) = closed_inverse(transform, work) {
         return Ok(closed);
     }
+    let before = exchanged(&before_jump(transform, work));
+    let estimate = invert(&before, &Points::one(work.clone()), options)?.get(0).expect("one estimate for each time");
+    Ok(Expr::from(&estimate))
+}
+
+/// Without the term that starts at just this work, so that the value from the right is that from the left.
+pub(crate) fn before_jump(transform: &Expr, work: &Expr) -> Expr {
     let transform = exchanged(transform);
     let terms = delayed_terms(&transform, work.to_f64(), &Budget::new(PRODUCTS_FOR_A_JUMP)).unwrap_or_default();
     let jumping = terms.iter().filter(|(delay, _)| (work - delay).vanishes());
-    let before = &transform - Expr::sum(jumping.map(|(delay, term)| (-delay * Expr::s()).exp() * term));
-    let estimate = invert(&before, &Points::one(work.clone()), options)?.get(0).expect("one estimate for each time");
-    Ok(Expr::from(&estimate))
+    exchanged(&(&transform - Expr::sum(jumping.map(|(delay, term)| (-delay * Expr::s()).exp() * term))))
 }
 
 /// With `s` and `v` in each other's place, since the inverter works in `s`.

@@ -20,6 +20,7 @@ mod uncondition;
 mod variable;
 
 pub(crate) use check::{is_negative, require_not_negative, require_positive, require_probabilities, require_real};
+pub(crate) use constant_work::{before_jump, closed_inverse};
 pub(crate) use families::Family;
 pub(crate) use moments::{Moments, moments_from_expansion};
 pub(crate) use phase_type::Phases;

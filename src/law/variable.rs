@@ -101,11 +101,6 @@ impl Curve {
     pub fn of_lst(&self, lst: &Expr, times: &Points, options: &Options) -> Result<Estimates> {
         invert(&self.transform(lst, &Expr::one()), times, options)
     }
-
-    /// The value at times that are sure to be too early.
-    pub fn before_support(&self) -> Expr {
-        self.transform(&Expr::zero(), &Expr::one()) * Expr::s()
-    }
 }
 
 type ValueAt<'a> = Box<dyn Fn(&Expr) -> Result<Estimate> + 'a>;

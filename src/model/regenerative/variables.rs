@@ -5,7 +5,9 @@ use super::{Renewal, best_of};
 use crate::algebra::{Expr, Points};
 use crate::error::{Result, bail};
 use crate::invert::{Options, checked_times, invert};
-use crate::law::{Curve, Distribution, Moments, Prepared, RandomVariable, moments_from_expansion};
+use crate::law::{
+    Curve, Distribution, Moments, Prepared, RandomVariable, is_negative, moments_from_expansion, require_real,
+};
 use crate::model::quantity::Quantity;
 use crate::number::{Estimate, Estimates, Memo, Scalar};
 use std::sync::{Arc, OnceLock};
@@ -22,7 +24,12 @@ impl Renewal {
         Ok(times
             .iter()
             .map(|time| {
-                RandomVariable::new(Accumulated { process: self.clone(), time, transforms: transforms.clone() })
+                RandomVariable::new(Accumulated {
+                    process: self.clone(),
+                    time,
+                    less: Expr::zero(),
+                    transforms: transforms.clone(),
+                })
             })
             .collect())
     }
@@ -96,10 +103,12 @@ impl Distribution for Passage {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Accumulated {
     process: Renewal,
     time: Expr,
+    /// Taken off the reward, so that the search for a quantile meets no negative values.
+    less: Expr,
     /// Of E B^j/j! up to an order, for all times.
     transforms: Arc<Memo<usize, Result<Vec<Expr>>>>,
 }
@@ -139,16 +148,25 @@ impl Distribution for Accumulated {
             }
             Ok(series)
         };
-        Ok(Moments::of_series(
-            &[vec![Expr::one().estimate(&options.accuracy)?], best_of(numerical, inverted)?].concat(),
-        ))
+        let series = [vec![Expr::one().estimate(&options.accuracy)?], best_of(numerical, inverted)?].concat();
+        let moments = Moments::of_series(&series);
+        Ok(if self.less.is_zero() { moments } else { moments.of_affine_image(&Expr::one(), &-&self.less) })
+    }
+
+    fn shifted(&self) -> Option<(RandomVariable, Expr)> {
+        let least = self.process.semi_markov().ok()?.least_reward(&self.time).ok().filter(is_negative)?;
+        Some((RandomVariable::new(Self { less: least.clone(), ..self.clone() }), least))
     }
 
     fn curve(&self, curve: &Curve, amounts: &Points, options: &Options) -> Result<Estimates> {
+        for amount in amounts.iter() {
+            amount.require_values(&[])?;
+            require_real("the amount", &amount)?;
+        }
         self.prepare(curve, 0.0, options)?.over(amounts)
     }
 
-    fn prepare(&self, _: &Curve, _: f64, _: &Options) -> Result<Prepared<'_>> {
-        bail!("with general delays only the moments of the accumulated reward are analysed; use method=\"simulation\"")
+    fn prepare(&self, curve: &Curve, _: f64, options: &Options) -> Result<Prepared<'_>> {
+        self.process.semi_markov()?.reward_curve(&self.time, &self.less, curve, options)
     }
 }

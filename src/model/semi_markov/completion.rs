@@ -1,58 +1,51 @@
 //! The time that a model takes to earn a random amount of reward.
 
+use super::reward::{Axis, Question, RewardLaw};
 use super::{SemiMarkov, equations};
 use crate::algebra::{Expr, Matrix, Points};
 use crate::error::{Result, bail};
-use crate::invert::{Options, checked_times, invert2};
-use crate::law::{Curve, Distribution, Law, Moments, Prepared, is_negative, moments_from_expansion};
+use crate::invert::{Options, checked_times};
+use crate::law::{Curve, Distribution, Law, Moments, Prepared, moments_from_expansion};
 use crate::number::{Estimate, Estimates, Scalar};
 use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 #[derive(Debug)]
 pub(super) struct Completion {
+    model: SemiMarkov,
     /// F(s, v) from the model's start, summed over the states at completion.
     transform: Expr,
-    /// The highest reward rate.
-    top_rate: Expr,
     work: Law,
     /// Formed on first use, since moments do without it.
     closed_lst: OnceLock<Result<Option<Expr>>>,
 }
 
 impl Completion {
-    pub fn new(model: &SemiMarkov, work: &Law) -> Result<Self> {
+    pub fn new(model: SemiMarkov, work: &Law) -> Result<Self> {
         let any_end = Matrix::from_fn(model.size(), 1, |_, _| Expr::one());
-        let transform = equations::solve(model, &any_end)?.column_times(0, &model.start);
-        let higher = |top: Expr, rate: &Expr| if is_negative(&(&top - rate)) { rate.clone() } else { top };
-        let top_rate = model.reward.iter().fold(Expr::zero(), higher);
-        Ok(Self { transform, top_rate, work: work.clone(), closed_lst: OnceLock::new() })
+        let transform = equations::solve(&model, &any_end)?.column_times(0, &model.start);
+        Ok(Self { model, transform, work: work.clone(), closed_lst: OnceLock::new() })
     }
 
-    fn route(&self) -> Result<Route<'_>> {
+    fn closed_lst(&self) -> Result<Option<Expr>> {
         // No work takes no time, even from a state without reward.
         let closed = || Ok(self.work.closed_average(&self.transform)?.map(|lst| lst + self.work.atom_at_zero()));
-        match (self.closed_lst.get_or_init(closed).clone()?, self.work.as_constant()) {
-            (Some(lst), _) => Ok(Route::Closed(lst)),
-            (None, Some(work)) => Ok(Route::Double { work }),
-            (None, None) => bail!(
-                "with work whose LST is not rational, the distribution of the completion time needs the poles of \
-                 F(s, v) in v, and this model has no formulas for them"
-            ),
-        }
+        self.closed_lst.get_or_init(closed).clone()
     }
 
-    /// Inverts in both variables. The work takes at least w/r at the highest rate r, and the distribution jumps
-    /// there, so that part of the time is taken out first: v - s/r in the place of v does it.
-    fn by_double_inversion(&self, curve: &Curve, time: &Expr, work: &Expr, options: &Options) -> Result<Estimate> {
-        let (v, extra_time) = (Expr::v(), time - work / &self.top_rate);
-        let estimate = if is_negative(&extra_time) {
-            curve.before_support().estimate(&options.accuracy)?
-        } else {
-            let shifted = self.transform.subs(&v, &(&v - Expr::s() / &self.top_rate));
-            invert2(&curve.transform(&shifted, &v.recip()), &extra_time, work, options)?
-        };
-        Ok(Estimate { at: Some(time.to_f64()), ..estimate })
+    fn has_rational_work(&self) -> bool {
+        self.work.lst().is_rational_in(&Expr::s())
+    }
+
+    /// The LST, if inverting it is the best way to the curves. With delays in `v` its terms are many, and cancel.
+    fn lst_to_invert(&self) -> Result<Option<Expr>> {
+        if self.has_rational_work() || self.transform.is_rational_in(&Expr::v()) { self.closed_lst() } else { Ok(None) }
+    }
+
+    fn through_reward(&self, curve: &Curve, horizon: f64, options: &Options) -> Result<Prepared<'_>> {
+        let (law, question) = (RewardLaw::new(self.model.clone(), horizon)?, Question::new(curve, Axis::Time));
+        let (jumps, options) = (self.work.as_constant().map_or_else(Vec::new, |work| law.crossings(work)), *options);
+        Ok(Prepared { at: Box::new(move |time| law.for_work(&self.work, &question, time, &options)), jumps })
     }
 }
 
@@ -73,20 +66,23 @@ pub(super) fn expected_at_end(
     (later + work.atom_at_zero() * ends.column_times(0, &model.start)).estimate(&options.accuracy)
 }
 
-/// How the distribution is reached.
-enum Route<'a> {
-    /// By inverting this LST.
-    Closed(Expr),
-    /// By inverting F in both variables, at this constant work.
-    Double { work: &'a Expr },
+/// The estimate, or that of the other way if it falls short and that one is better.
+fn or_else(estimate: Estimate, other: &Prepared, time: &Expr) -> Estimate {
+    if estimate.is_met() {
+        return estimate;
+    }
+    let is_better = |other: &Estimate| other.is_met() || other.ball(64).radius() < estimate.ball(64).radius();
+    (other.at)(time).ok().filter(is_better).unwrap_or(estimate)
 }
 
 impl Distribution for Completion {
     fn lst(&self) -> Result<Expr> {
-        match self.route()? {
-            Route::Closed(lst) => Ok(lst),
-            Route::Double { .. } => bail!("with constant work, the LST of this completion time has no closed form"),
-        }
+        let Some(lst) = self.closed_lst()? else {
+            let work =
+                if self.work.as_constant().is_some() { "constant work" } else { "work whose LST is not rational" };
+            bail!("with {work}, the LST of this completion time has no closed form");
+        };
+        Ok(lst)
     }
 
     fn require_values(&self) -> Result<()> {
@@ -94,37 +90,42 @@ impl Distribution for Completion {
         self.work.require_values()
     }
 
-    /// Expanding in `s` first leaves a function of the work alone to be averaged.
+    /// Expanding in `s` first leaves a function of the work alone to be averaged. The time is at least the work over the
+    /// highest rate, so it lacks the moments that the work lacks.
     fn moments(&self, highest: usize, options: &Options) -> Result<Moments> {
-        let up_to = |highest| {
-            moments_from_expansion(&self.transform, &Expr::v().recip(), highest, |term| {
-                self.work.average(term, options)
-            })
-        };
-        let Some(endless_work) = self.work.defect() else { return up_to(highest).map(Moments::from) };
-        let mut moments = vec![Expr::infinity(Ordering::Greater); highest + 1];
-        moments[0] = &up_to(0)?[0] - endless_work;
+        let of_work = if self.has_rational_work() { Vec::new() } else { self.work.moments(highest, options)?.values };
+        let finite = of_work.iter().position(|moment| !moment.is_finite()).map_or(highest, |order| order - 1);
+        let (endless_work, average) = (self.work.defect(), |term: &Expr| self.work.average(term, options));
+        let finite = if endless_work.is_some() { 0 } else { finite };
+        let mut moments = moments_from_expansion(&self.transform, &Expr::v().recip(), finite, average)?;
+        moments[0] = &moments[0] - endless_work.unwrap_or_else(Expr::zero);
+        moments.resize(highest + 1, Expr::infinity(Ordering::Greater));
         Ok(moments.into())
     }
 
     fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {
-        match self.route()? {
-            Route::Closed(lst) => curve.of_lst(&lst, times, options),
-            Route::Double { work } => {
-                checked_times(times)?;
-                times.iter().map(|time| self.by_double_inversion(curve, &time, work, options)).collect()
+        let horizon = checked_times(times)?.into_iter().fold(0.0, f64::max);
+        let Some(lst) = self.lst_to_invert()? else { return self.through_reward(curve, horizon, options)?.over(times) };
+        match curve.of_lst(&lst, times, options) {
+            found if self.has_rational_work() || found.as_ref().is_ok_and(Estimates::all_met) => found,
+            Err(_) => self.through_reward(curve, horizon, options)?.over(times),
+            Ok(found) => {
+                let other = self.through_reward(curve, horizon, options)?;
+                Ok(found.iter().zip(times.iter()).map(|(estimate, time)| or_else(estimate, &other, &time)).collect())
             }
         }
     }
 
     fn prepare(&self, curve: &Curve, horizon: f64, options: &Options) -> Result<Prepared<'_>> {
-        let work = match self.route()? {
-            Route::Closed(lst) => return Prepared::from_lst(&lst, curve, horizon, options),
-            Route::Double { work } => work,
-        };
-        let (curve, options) = (curve.clone(), *options);
-        let at = Box::new(move |time: &Expr| self.by_double_inversion(&curve, time, work, &options));
-        Ok(Prepared { at, jumps: vec![work / &self.top_rate] })
+        let Some(lst) = self.lst_to_invert()? else { return self.through_reward(curve, horizon, options) };
+        match Prepared::from_lst(&lst, curve, horizon, options) {
+            found if self.has_rational_work() => found,
+            Err(_) => self.through_reward(curve, horizon, options),
+            Ok(Prepared { at, jumps }) => {
+                let other = self.through_reward(curve, horizon, options)?;
+                Ok(Prepared { at: Box::new(move |time| Ok(or_else(at(time)?, &other, time))), jumps })
+            }
+        }
     }
 
     /// Work that has no bound takes a time that has none.

@@ -1,10 +1,14 @@
 //! Semi-Markov processes that earn reward at a rate set by their state.
 
+mod any_work;
 mod completion;
 mod double_transforms;
 mod equations;
 mod kernel;
 mod long_run;
+mod reward;
+#[cfg(test)]
+mod tests;
 
 pub(super) use double_transforms::{exit_matrix, require_no_negative_reward};
 
@@ -82,7 +86,7 @@ impl SemiMarkov {
     /// The time at which the reward first reaches an independent amount of work with this law.
     pub fn completion(&self, work: &Law) -> Result<RandomVariable> {
         require_no_negative_reward(&self.reward, "a completion time")?;
-        Ok(RandomVariable::new(Completion::new(&self.reachable_part()?, work)?))
+        Ok(RandomVariable::new(Completion::new(self.reachable_part()?, work)?))
     }
 
     /// The expected value, at the instant of completion, of a quantity that is given for each state. Paths on which the

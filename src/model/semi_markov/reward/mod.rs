@@ -1,0 +1,235 @@
+//! The law of the reward B(t) that has accumulated by a time. That of a completion time is the same, read the other way.
+
+mod filter;
+mod lattice;
+mod series;
+mod view;
+
+use super::SemiMarkov;
+use crate::algebra::Expr;
+use crate::error::{Result, bail};
+use crate::invert::Options;
+use crate::law::{Curve, Prepared};
+use crate::model::markov::{Counted, refine};
+use crate::number::{Ball, Budget, Estimate, Memo, Scalar, with_tier};
+use filter::Filters;
+use lattice::{Lattice, compare};
+use series::{Sums, Table};
+use std::sync::Arc;
+use view::View;
+
+/// The work allowed for reading the tables, for one result.
+const ALLOWANCE: u64 = 1_500_000_000;
+const TOO_MANY_RATES: &str = "with three or more reward rates, the distribution needs sojourns that are constant, \
+                              uniform or of phase type, and not too many of them; use method=\"simulation\"";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Tail {
+    Lower,
+    Upper,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Axis {
+    Time,
+    Amount,
+}
+
+/// The probability of a tail less an offset, or the slope of that without its jumps.
+#[derive(Clone)]
+pub(super) struct Question {
+    pub tail: Tail,
+    /// The tail that has an atom at the amount itself.
+    pub atom: Tail,
+    pub slope: Option<Axis>,
+    pub offset: Expr,
+}
+
+impl Question {
+    /// A curve of the completion time, which runs along the time, or of the reward.
+    pub fn new(curve: &Curve, axis: Axis) -> Self {
+        let [atom, other] = if axis == Axis::Time { [Tail::Upper, Tail::Lower] } else { [Tail::Lower, Tail::Upper] };
+        let cdf = Self { tail: atom, atom, slope: None, offset: Expr::zero() };
+        match curve {
+            Curve::CdfMinus(level) => Self { offset: level.clone(), ..cdf },
+            Curve::Ccdf => Self { tail: other, ..cdf },
+            Curve::Pdf => Self { slope: Some(axis), ..cdf },
+        }
+    }
+}
+
+pub(super) struct RewardLaw {
+    model: SemiMarkov,
+    /// The distinct reward rates, rising, and the place among them of each state's.
+    levels: Vec<Expr>,
+    ranks: Vec<usize>,
+    horizon: f64,
+    /// These three are by the number of times that the horizon can be halved.
+    lattices: Memo<i32, Option<Arc<Lattice>>>,
+    filters: Memo<i32, Option<Arc<Filters>>>,
+    tables: Memo<(i32, Tail, u32), Counted<Arc<dyn Sums>>>,
+    views: Memo<Tail, Result<Arc<View>>>,
+}
+
+impl SemiMarkov {
+    /// The least that the reward can be at this time, as far as the rates alone tell.
+    pub(crate) fn least_reward(&self, time: &Expr) -> Result<Expr> {
+        Ok(RewardLaw::new(self.reachable_part()?, 0.0)?.lowest() * time)
+    }
+
+    /// A curve of the reward that has accumulated by this time, less a constant.
+    pub(crate) fn reward_curve(
+        &self,
+        time: &Expr,
+        less: &Expr,
+        curve: &Curve,
+        options: &Options,
+    ) -> Result<Prepared<'static>> {
+        let law = RewardLaw::new(self.reachable_part()?, time.to_f64())?;
+        let (question, time, less, options) =
+            (Question::new(curve, Axis::Amount), time.clone(), less.clone(), *options);
+        let jumps = distinct(law.rays_at(&time).into_iter().flatten().map(|(amount, _)| amount - &less));
+        let at = move |shown: &Expr| {
+            let estimate = law.answer(&question, [&time, &(shown + &less)], &options, &RewardLaw::allowance())?;
+            Ok(Estimate { at: Some(shown.to_f64()), ..estimate })
+        };
+        Ok(Prepared { at: Box::new(at), jumps })
+    }
+}
+
+impl RewardLaw {
+    /// For times up to the horizon. Every state of the model occurs.
+    pub fn new(model: SemiMarkov, horizon: f64) -> Result<Self> {
+        model.require_values()?;
+        let levels = distinct(model.reward.iter().cloned());
+        let rank = |rate: &Expr| levels.partition_point(|level| compare(level, rate).is_lt());
+        let ranks = model.reward.iter().map(rank).collect();
+        let (lattices, filters, tables, views) = Default::default();
+        Ok(Self { model, levels, ranks, horizon, lattices, filters, tables, views })
+    }
+
+    pub fn allowance() -> Budget {
+        Budget::new(ALLOWANCE)
+    }
+
+    /// At a time and an amount.
+    pub fn answer(
+        &self,
+        question: &Question,
+        point: [&Expr; 2],
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Estimate> {
+        let [time, amount] = point;
+        if (time.is_measured() || amount.is_measured()) && self.may_be_on_a_ray(point) {
+            let unknown = Estimate::within(Ball::unknown(64), &options.accuracy, "auto");
+            return Ok(unknown.noting("this point cannot be told from one at which the distribution jumps"));
+        }
+        let passed = self.rays_below(time, amount, question.atom);
+        if passed == 0 || passed == self.levels.len() {
+            let is_certain = question.slope.is_none() && (passed == 0) == (question.tail == Tail::Upper);
+            return (Expr::from(i64::from(is_certain)) - &question.offset).estimate(&options.accuracy);
+        }
+        let mut best = self.by_series(question, point, options, budget);
+        let is_settled = |best: &Option<Estimate>| best.as_ref().is_some_and(Estimate::is_met);
+        let view = |tail: Tail| self.views.get(tail, || View::new(self, tail).map(Arc::new));
+        // A view counts an atom to its own tail.
+        for tail in [Tail::Upper, Tail::Lower] {
+            if !is_settled(&best) && (tail == question.atom || !self.may_jump_at(point)) {
+                best = better(best, view(tail)?.by_formula(question, point, options));
+            }
+        }
+        if best.is_none() && self.levels.len() == 2 {
+            best = Some(view(question.atom)?.by_double_inversion(question, point, options)?);
+        }
+        let Some(best) = best else { bail!("{TOO_MANY_RATES}") };
+        Ok(best.unless_met("method=\"simulation\" gives a few digits for any net"))
+    }
+
+    /// Where the rays are at this time, each with its slope; `None` if there are too many.
+    pub fn rays_at(&self, time: &Expr) -> Option<Vec<(Expr, &Expr)>> {
+        let lattice = self.lattice(self.halvings(time))?;
+        let started = lattice.corners.iter().filter(|corner| compare(&corner.time, time).is_le());
+        let rays = started.flat_map(|from| self.levels.iter().map(|r| (&from.reward + r * (time - &from.time), r)));
+        Some(rays.collect())
+    }
+
+    /// The times at which a ray reaches this amount, rising, as far as they are known.
+    pub fn crossings(&self, amount: &Expr) -> Vec<Expr> {
+        let Some(lattice) = self.lattice(0) else { return vec![amount / self.highest()] };
+        let below = lattice.corners.iter().filter(|corner| compare(&corner.reward, amount).is_le());
+        let rising = || self.levels.iter().filter(|rate| !rate.vanishes());
+        distinct(below.flat_map(|from| rising().map(|rate| &from.time + (amount - &from.reward) / rate)))
+    }
+
+    fn lowest(&self) -> &Expr {
+        &self.levels[0]
+    }
+
+    fn highest(&self) -> &Expr {
+        &self.levels[self.levels.len() - 1]
+    }
+
+    /// Of those from the origin. A point on a ray is above it if an atom there belongs to the lower tail.
+    fn rays_below(&self, time: &Expr, amount: &Expr, atom: Tail) -> usize {
+        self.levels.partition_point(|level| {
+            let side = compare(amount, &(level * time));
+            side.is_gt() || (side.is_eq() && atom == Tail::Lower)
+        })
+    }
+
+    fn may_be_on_a_ray(&self, [time, amount]: [&Expr; 2]) -> bool {
+        self.rays_at(time).is_none_or(|rays| rays.iter().any(|(ray, _)| compare(ray, amount).is_eq()))
+    }
+
+    /// Without sojourns of a fixed length, only paths that keep one rate make an atom.
+    fn may_jump_at(&self, point @ [time, amount]: [&Expr; 2]) -> bool {
+        match self.lattice(self.halvings(time)).is_none_or(|lattice| lattice.may_have_atoms()) {
+            true => self.may_be_on_a_ray(point),
+            false => self.levels.iter().any(|level| compare(&(level * time), amount).is_eq()),
+        }
+    }
+
+    fn halvings(&self, time: &Expr) -> i32 {
+        (self.horizon / time.to_f64()).log2().floor().clamp(0.0, 60.0) as i32
+    }
+
+    fn lattice(&self, halvings: i32) -> Option<Arc<Lattice>> {
+        self.lattices.get(halvings, || Lattice::new(&self.model, self.horizon * 0.5f64.powi(halvings)).map(Arc::new))
+    }
+
+    fn by_series(
+        &self,
+        question: &Question,
+        point: [&Expr; 2],
+        options: &Options,
+        budget: &Budget,
+    ) -> Option<Estimate> {
+        let halvings = self.halvings(point[0]);
+        let lattice = self.lattice(halvings)?;
+        let filters = self.filters.get(halvings, || Filters::new(&lattice).map(Arc::new))?;
+        let compute = |bits: u32| {
+            let table = self.tables.get((halvings, question.tail, bits), || {
+                with_tier!(bits, R => Ok(Arc::new(Table::<R>::new(self, lattice.clone(), &filters, question.tail, bits)?)))
+            })?;
+            Ok(vec![table.value(self, question, point, budget)? - question.offset.ball(bits + 64)])
+        };
+        let estimate = refine(1, 1e3, &options.accuracy, "sericola", compute).remove(0);
+        estimate.ball(64).is_finite().then_some(estimate)
+    }
+}
+
+fn better(first: Option<Estimate>, second: Option<Estimate>) -> Option<Estimate> {
+    first
+        .into_iter()
+        .chain(second)
+        .reduce(|a, b| if b.met || b.ball(64).radius() < a.ball(64).radius() { b } else { a })
+}
+
+/// In rising order.
+pub(super) fn distinct(values: impl Iterator<Item = Expr>) -> Vec<Expr> {
+    let mut values: Vec<Expr> = values.collect();
+    values.sort_by(compare);
+    values.dedup_by(|a, b| compare(a, b).is_eq());
+    values
+}
