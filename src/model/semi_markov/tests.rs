@@ -80,7 +80,11 @@ fn the_long_run_follows_renewal_theory() {
     // (a²·Var B + b²·Var A)/(a + b)³, for an up time A and a down time B with the means a and b.
     assert_agree(&model("Uniform(1, 4)"), "longrun_variance(m)", "(0.25*0.75 + 2.5^2*0.25)/27");
     assert_agree(&model("Pareto(1.5, 1)"), "longrun_variance(m)", "inf");
-    assert_agree("m = smp([[0, exp(-s)/2, exp(-s)/2], [0, 0, 0], [0, 0, 0]], reward=[0, 1, 2])", "longrun_variance(m)", "inf");
+    assert_agree(
+        "m = smp([[0, exp(-s)/2, exp(-s)/2], [0, 0, 0], [0, 0, 0]], reward=[0, 1, 2])",
+        "longrun_variance(m)",
+        "inf",
+    );
     assert_agree(&model("Det(2)"), "transient(stationary(m), state == 1, 1.3)", "0.2");
     assert_agree(&model("Det(2)"), "mean(passage(stationary(m), state == 1))", "0.8");
 }
