@@ -108,3 +108,9 @@ fn a_race_of_general_delays_has_its_winners() {
     let measures = "[steady(m, killed), cdf(passage(m, done), [1, 10]), mean(passage(m, not busy))]";
     assert_agree(watchdog, measures, "[4*exp(-3), 1 - 2/e, 1 - 4*exp(-3), 2 - 5*exp(-3)]");
 }
+
+#[test]
+fn a_kernel_may_have_sojourns_that_take_no_time_or_never_end() {
+    let kernels = "stuck = smp([[0, exp(-s)/2], [1/(s + 1)/3, 0]]); instant = smp([[1/2, 1/4, 1/4], [exp(-s), 0, 0], [1/(3*s + 1), 0, 0]])";
+    assert_agree(kernels, "[steady(stuck, state == 1), steady(instant, state)]", "[3/5, 11/4]");
+}

@@ -3,15 +3,15 @@
 //! With the global kernel K and the local kernel E, the state probabilities have the LST (I - K)⁻¹·E.
 
 mod cycles;
+mod embedded;
 mod kernels;
 mod numerical;
 mod sojourn;
 mod variables;
 
-use super::markings::Columns;
-use super::markov::{Graph, Rates, Start, State, Transition};
+use super::markov::State;
 use super::net::TimedNet;
-use super::quantity::{Dictionary, Quantity};
+use super::quantity::Quantity;
 use super::{MarkovChain, SemiMarkov};
 use crate::algebra::{Expr, Matrix, Points};
 use crate::error::{Error, Result, bail};
@@ -22,9 +22,6 @@ use kernels::{Periods, Request, require_small};
 use numerical::Numerical;
 use sojourn::Sojourn;
 use std::sync::Arc;
-
-/// The kernels of an embedded chain have this many digits more than its steady state.
-const SPARE_DIGITS: u32 = 6;
 
 /// Cheap to clone.
 #[derive(Clone, Debug)]
@@ -155,42 +152,6 @@ impl Renewal {
         }
     }
 
-    /// From the embedded chain and the mean sojourns. A Markov chain that has the same two has the same averages.
-    fn average_by_kernels(&self, quantity: &Quantity, accuracy: &Accuracy) -> Result<Estimate> {
-        if let Some(unfolded) = self.with_first_sojourns()? {
-            return unfolded.average_of(&quantity.repeated(2), accuracy);
-        }
-        require_small(quantity.len()).map_err(|error| self.blamed(error))?;
-        let quantities =
-            Matrix::from_fn(
-                quantity.len(),
-                2,
-                |state, column| if column == 0 { Expr::one() } else { quantity.get(state).clone() },
-            );
-        let options = Options { accuracy: Accuracy::digits(accuracy.digits + SPARE_DIGITS), ..Options::default() };
-        let periods = self
-            .periods(&Request { quantities: &quantities, reward: None, at_zero: Some(&options) }, &self.no_stops())?;
-        let place = |state: usize| periods.range(..state).count() as State;
-        let (mut graph, mut dictionary, mut averages) = (Graph::default(), Dictionary::default(), Vec::new());
-        for period in periods.values() {
-            let length = &period.during[0][0];
-            let possible = period.ends.iter().filter(|(_, probability)| !probability[0].vanishes());
-            graph.push_row(possible.map(|(&state, probability)| Transition {
-                target: place(state),
-                kind: dictionary.kind_of(&probability[0] / length),
-            }));
-            averages.push(
-                Some(&period.during[1][0] / length).filter(|average| !average.vanishes()).unwrap_or_else(Expr::zero),
-            );
-        }
-        let rates = Rates { graph: graph.into(), values: dictionary.values().into() };
-        let start = Ok(Start::Given(
-            self.start()?.iter().map(|(state, probability)| (place(*state as usize), probability.clone())).collect(),
-        ));
-        MarkovChain { start, ..MarkovChain::from_rates(rates, Arc::new(Columns::default())) }
-            .average_of(&averages.into_iter().collect(), accuracy)
-    }
-
     pub fn longrun_mean(&self, options: &Options) -> Result<Estimate> {
         self.require_no_loss()?;
         self.average_of(&self.states.reward.clone()?, &options.accuracy)
@@ -239,11 +200,24 @@ impl Renewal {
             }
             Source::Kernel(process) => process,
         };
-        let period = |(state, row): (usize, &[Expr])| {
+        let mut periods = Periods::new();
+        for (state, row) in process.kernel.rows().enumerate() {
             let moves = row.iter().cloned().enumerate().filter(|(_, lst)| !lst.is_zero() && !stops[state]);
-            Ok((state, request.of_sojourn(state, &Sojourn::of_moves(moves.collect()), |target| *target)?))
-        };
-        process.kernel.rows().enumerate().map(period).collect()
+            let mut sojourn = Sojourn::of_moves(moves.collect());
+            // In the long run, staying for ever is a move to a copy of the state. How long it takes is of no account.
+            if request.at_zero.is_some()
+                && let Some(never) = sojourn.probability_of_no_end()
+            {
+                periods.insert(
+                    row.len() + state,
+                    request.of_sojourn(state, &Sojourn::of_moves(Vec::new()), |target| *target)?,
+                );
+                sojourn.moves.push((row.len() + state, never));
+                sojourn.stay = Expr::one();
+            }
+            periods.insert(state, request.of_sojourn(state, &sojourn, |target| *target)?);
+        }
+        Ok(periods)
     }
 
     /// See [`SemiMarkov::with_first_sojourns`].

@@ -18,6 +18,11 @@ impl<Way> Sojourn<Way> {
         let stay = (Expr::one() - Expr::sum(moves.iter().map(|(_, lst)| lst.clone()))) / Expr::s();
         Self { stay: stay.tidied(), moves }
     }
+
+    /// `None` if it is 0.
+    pub fn probability_of_no_end(&self) -> Option<Expr> {
+        (&self.stay * Expr::s()).limit(&Expr::s(), &Expr::zero()).filter(|never| !never.vanishes())
+    }
 }
 
 /// `left_out` is a dominant clock, which has not started afresh.
