@@ -8,6 +8,8 @@ use std::cmp::Ordering;
 
 /// A value that cannot be told from zero at this precision, plus that of the numbers in it, is taken for zero.
 const ZERO_TEST_BITS: u32 = 700;
+/// The same where there are Laplace integrals, whose cost grows far faster with the precision.
+const ZERO_TEST_BITS_FOR_INTEGRALS: u32 = 256;
 
 /// Evaluates expressions at one precision, and remembers their common parts.
 pub(crate) struct Evaluator<R> {
@@ -108,7 +110,9 @@ impl Expr {
             Node::Number(value) => Estimate::exact(value.clone(), accuracy),
             Node::Infinity(sign) => Estimate::infinite(*sign, accuracy),
             _ => {
-                let (ball, _) = accuracy.refine(accuracy.patient_bits(), |bits| self.ball(bits));
+                let for_integrals = self.has_integrals().then_some(ZERO_TEST_BITS_FOR_INTEGRALS + 4 * accuracy.digits);
+                let (ball, _) =
+                    accuracy.refine(for_integrals.unwrap_or(accuracy.patient_bits()), |bits| self.ball(bits));
                 let reason = if self.is_measured() {
                     "the errors of the results in this formula are too large for it; ask for them with more digits"
                 } else if accuracy.precision.is_some() {
@@ -136,6 +140,7 @@ impl Expr {
             Node::Infinity(sign) => Some(*sign),
             Node::Undefined => None,
             _ if self.is_positive() => Some(Ordering::Greater),
+            _ if self.is_constant() && self.vanishes_whatever_its_integrals() => None,
             _ if self.is_constant() => {
                 let (ball, _) = Accuracy::digits(12).refine(self.zero_test_bits(), |bits| self.ball(bits));
                 ball.sign().filter(|_| self.is_real() || self.accurate_ball().may_be_real())
@@ -153,8 +158,27 @@ impl Expr {
         if !sample(f64::MANTISSA_DIGITS).contains_zero() {
             return false;
         }
+        if self.vanishes_whatever_its_integrals() {
+            return true;
+        }
         let (ball, _) = Accuracy::digits(1).refine(self.zero_test_bits(), sample);
         ball.contains_zero() && (ball.radius() < Magnitude::pow2(-200) || (ball.is_finite() && self.is_measured()))
+    }
+
+    /// Whether a Laplace integral occurs.
+    pub(crate) fn has_integrals(&self) -> bool {
+        postorder([self], |_| true).into_iter().any(Self::is_integral)
+    }
+
+    /// Whether there are Laplace integrals, and the rest of the formula cancels them. That needs no quadrature.
+    fn vanishes_whatever_its_integrals(&self) -> bool {
+        self.has_integrals() && {
+            let stand_in = |part: &Self, operands: &[&Self]| match part.is_integral() {
+                true => Self::symbol(&format!("#integral{}", part.id())),
+                false => part.with_operands(operands.iter().copied().cloned().collect()),
+            };
+            self.fold(|_| true, stand_in).is_numerically_zero()
+        }
     }
 
     /// Whether the value is seen to exist at a generic point, so that no denominator is zero in disguise.
@@ -180,7 +204,8 @@ impl Expr {
         use dashu_base::BitTest;
         let numbers = postorder([self], |_| true).into_iter().filter_map(Self::as_rational);
         let longest = numbers.map(|number| number.numerator().bit_len() + number.denominator().bit_len()).max();
-        ZERO_TEST_BITS + 4 * longest.unwrap_or(0).min(10_000) as u32
+        let least = if self.has_integrals() { ZERO_TEST_BITS_FOR_INTEGRALS } else { ZERO_TEST_BITS };
+        least + 4 * longest.unwrap_or(0).min(10_000) as u32
     }
 }
 

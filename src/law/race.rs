@@ -1,8 +1,8 @@
 //! Which of several independent delays ends first, and when; and what is left of a delay after some time.
 
-use super::Law;
 use super::stretches::{InTime, Stretch, order};
 use super::terms::{Term, Terms};
+use super::{Family, Kind, Law};
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::number::Scalar;
@@ -20,8 +20,35 @@ pub(crate) fn race(laws: &[&Law], rate: &Expr) -> Result<Vec<Expr>> {
         let waiting = (Expr::one() - &wins) / shifted;
         return Ok(rates.into_iter().map(|rate| rate.map_or_else(|| wins.clone(), |rate| rate * &waiting)).collect());
     }
+    if let Some(wins) = with_one_transform(laws, rate) {
+        return Ok(wins);
+    }
     let laws: Vec<InTime> = laws.iter().map(|law| law.in_time()).collect::<Result<_>>()?;
-    (0..laws.len()).map(|winner| Ok(by_atom(&laws, winner, rate)? + by_density(&laws, winner, rate)?)).collect()
+    let win = |winner| Ok(by_atom(&laws, winner, rate)? + by_density(&laws, winner, rate)?);
+    let wins: Vec<Expr> = (0..laws.len()).map(win).collect::<Result<_>>()?;
+    let total = Expr::sum(wins.iter().cloned());
+    // The chances add up to 1. Dividing by their sum lets algebra see that, which is cheaper than quadrature.
+    let is_hidden = rate.is_zero() && total.has_integrals();
+    Ok(match is_hidden.then(|| total.limit(&s, &Expr::zero())).flatten() {
+        Some(one) => wins.iter().map(|win| win / &one).collect(),
+        None => wins,
+    })
+}
+
+/// One law of which only the LST is known, against rational ones that are never 0.
+fn with_one_transform(laws: &[&Law], rate: &Expr) -> Option<Vec<Expr>> {
+    let is_rational = |law: &Law| matches!(law.kind, Kind::Rational(_)) && law.atom.is_zero();
+    let general = laws.iter().position(|law| matches!((&law.kind, &law.family), (Kind::General, Family::Transform)))?;
+    let tail = |law: &Law| (Expr::one() - &law.lst) / Expr::s();
+    let win = |winner: usize| {
+        let own = |k: usize| if k == winner { laws[k].lst() } else { tail(laws[k]) };
+        let mut product = Terms::from(Term::new(Expr::one(), 0, rate.clone()));
+        for k in (0..laws.len()).filter(|&k| k != general) {
+            product = product.times(&is_rational(laws[k]).then(|| Terms::of_rational(&own(k)))?.ok()?).ok()?;
+        }
+        product.times_original_of(&own(general))
+    };
+    (0..laws.len()).map(win).collect()
 }
 
 fn by_atom(laws: &[InTime], winner: usize, rate: &Expr) -> Result<Expr> {

@@ -135,7 +135,9 @@ impl Law {
                 InTime::continuous(Stretch::from_on(scale, density), Term::new(scale.power(shape), -shape, 0))
             }
             Family::PhaseType(_) | Family::Transform => {
-                bail!("a law that is given by an LST that is not rational can only race against exponential delays")
+                bail!(
+                    "a law that is given by an LST that is not rational can only race against phase-type delays that are never 0"
+                )
             }
         })
     }

@@ -55,9 +55,9 @@ impl Term {
             (Some(power), [(Tail::GammaInc, shape, rate)]) => {
                 let slope = Self::new(-rate.power(shape), shape - Expr::one(), rate.clone());
                 let by_parts = |(k, weight): (i64, Expr)| {
-                    let plain = Self::new(weight, k, 0);
-                    plain.times(&slope).transform_from(start).subs(&Expr::s(), &z)
-                        + plain.with_tail(Tail::GammaInc, shape, rate).at(start)
+                    let plain = Self::new(Expr::one(), k, 0);
+                    let rest = plain.times(&slope).transform_from(start).subs(&Expr::s(), &z);
+                    weight * (plain.with_tail(Tail::GammaInc, shape, rate).at(start) + rest)
                 };
                 Expr::sum(antiderivative(power, &z).map(by_parts))
             }
@@ -129,6 +129,19 @@ impl Terms {
 
     pub fn at(&self, x: &Expr) -> Expr {
         Expr::sum(self.0.iter().map(|term| term.at(x)))
+    }
+
+    /// Theorem 1: the transform of the sum times the function with this transform. The terms are those of a rational one.
+    pub fn times_original_of(&self, transform: &Expr) -> Option<Expr> {
+        let s = Expr::s();
+        let product = |term: &Term| {
+            let order = usize::try_from(term.power.as_integer()?).ok()?;
+            let jet =
+                transform.subs(&s, &Expr::v()).taylor_coefficients(&Expr::v(), &(&s + &term.decay), order).ok()?;
+            let factorial = (&term.power + Expr::one()).special(Special::Gamma);
+            Some(&term.coefficient * Expr::from(-1).power(&term.power) * factorial * &jet[order])
+        };
+        self.0.iter().map(product).collect::<Option<Vec<_>>>().map(Expr::sum)
     }
 
     /// The integral of exp(-s·(x - `origin`)) times the sum, between two times of which the second may be infinite.

@@ -12,6 +12,10 @@ impl Expr {
         Self::apply(function, arguments)
     }
 
+    pub(crate) fn is_integral(&self) -> bool {
+        matches!(self.node(), Node::Call(Function::Integral(_), _))
+    }
+
     /// The integrand and z, if this is a Laplace integral.
     pub(crate) fn as_integral(&self) -> Option<(Integrand<Self>, Self)> {
         let Node::Call(Function::Integral(integral), arguments) = self.node() else { return None };

@@ -129,7 +129,7 @@ impl Enclosure {
     }
 
     /// What two enclosures of the same values have in common.
-    fn meet(&self, other: &Self) -> Self {
+    pub fn meet(&self, other: &Self) -> Self {
         let angle = if self.angle.width() < other.angle.width() { self.angle } else { other.angle };
         let (re, im, log_size) = (self.re.meet(other.re), self.im.meet(other.im), self.log_size.meet(other.log_size));
         Self { re, im, log_size, angle, analytic: self.analytic && other.analytic }

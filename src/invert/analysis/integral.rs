@@ -3,7 +3,7 @@
 use super::enclosure::{Enclosure, Interval};
 use super::special::growth_of;
 use crate::algebra::Expr;
-use crate::number::{Integral, Outline, Rational};
+use crate::number::{Integral, Outline, Rational, Scalar};
 use std::cmp::Ordering;
 use std::f64::consts::PI;
 
@@ -31,12 +31,19 @@ impl Sloped {
     }
 }
 
-/// A disc around 0, whose radius is the integral of the absolute value.
+/// A disc around 0, whose radius is the integral of the absolute value. For a small argument, also one around the tangent.
 pub(super) fn enclose(integral: Integral, arguments: &[&Enclosure]) -> Enclosure {
     let (integrand, z) = integral.read(arguments.iter().copied());
     // The values below the real axis mirror those above it.
-    let bound = integrand.map(|parameter| parameter.centre().re).bound(z.re.low, z.im.low.max(-z.im.high));
-    let Some(bound) = bound else { return Enclosure::ANYTHING.provided(false) };
-    let log_size = Interval { low: f64::NEG_INFINITY, high: bound.ln() };
-    Enclosure::sector(log_size, Interval { low: -PI, high: PI }).provided(z.analytic)
+    let (outline, re, im) = (integrand.map(|parameter| parameter.centre().re), z.re.low, z.im.low.max(-z.im.high));
+    let Some(bound) = outline.bound(re, im) else { return Enclosure::ANYTHING.provided(false) };
+    let values = disc(bound.ln()).provided(z.analytic);
+    let is_small = z.log_size.high + outline.first_feature() < 0.0;
+    let Some((moments, curvature)) = is_small.then(|| outline.near_zero(re, im)).flatten() else { return values };
+    let [value, slope] = moments.map(|moment| Enclosure::of_ball(&moment.to_big()));
+    values.meet(&disc(curvature.ln() + 2.0 * z.log_size.high).sub(&slope.mul(z)).add(&value))
+}
+
+fn disc(log_radius: f64) -> Enclosure {
+    Enclosure::sector(Interval { low: f64::NEG_INFINITY, high: log_radius }, Interval { low: -PI, high: PI })
 }

@@ -55,7 +55,7 @@ fn through_modified_bessel(order: &Expr, z: &Expr, s: &Expr) -> Option<Expr> {
 
 /// How far the part lets a contour go; `None` if nothing is known of its growth.
 pub(super) fn reach_allowed(part: &Expr, s: &Expr) -> Option<Reach> {
-    if part.as_integral().is_some() {
+    if part.is_integral() {
         return Sloped::of(part, s).map(|_| Reach::Line);
     }
     let Some((special, order, argument)) = as_special(part) else { return Some(Reach::LeftPlane) };

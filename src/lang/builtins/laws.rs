@@ -1,5 +1,8 @@
 //! Laws, and the measures of any random variable.
 
+#[cfg(test)]
+mod tests;
+
 use super::route::Route;
 use super::{Builtin, Call};
 use crate::algebra::Expr;

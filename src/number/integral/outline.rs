@@ -40,7 +40,7 @@ impl Outline {
     }
 
     /// The logarithm of the least u near which the integrand differs from a power.
-    pub(super) fn first_feature(&self) -> f64 {
+    pub fn first_feature(&self) -> f64 {
         let start = Some(self.start.ln()).filter(|logarithm| logarithm.is_finite());
         self.falls().map(|(place, _)| place).chain(start).fold(f64::INFINITY, f64::min)
     }

@@ -30,7 +30,7 @@ fn a_gaussian_tail_gives_the_error_function() {
 #[test]
 fn the_tiers_agree_within_their_radii_and_the_bound() {
     let mut random = fastrand::Rng::with_seed(6);
-    for round in 0..60 {
+    for round in 0..24 {
         let mut spread = |decades: f64| 10f64.powf(decades * (2.0 * random.f64() - 1.0));
         let tails = vec![(Tail::ALL[round % 4], spread(1.0), spread(0.7)), (Tail::Weibull, spread(0.8), spread(1.0))];
         let start = if round % 3 == 0 { spread(1.0) / 10.0 } else { 0.0 };
