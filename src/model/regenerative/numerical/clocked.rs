@@ -4,8 +4,9 @@ use crate::algebra::Expr;
 use crate::law::{Law, Phases};
 use crate::model::net::{Clock, Firing, TimedNet};
 use crate::model::quantity::{Dictionary, Kind, Quantity};
+use crate::model::regenerative::sojourn::proper_law;
 use crate::number::{Scalar, watch};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// The most nodes that phases may add, and the most ways in which phases may start together.
 const MAX_EXTRA_NODES: usize = 200_000;
@@ -49,10 +50,16 @@ impl Node {
 
 impl Clocked {
     /// With no way out of the states that `stops` flags. `None` if two clocks hold readings at once, if there are too
-    /// many phases, or if a symbol has no value.
+    /// many phases, if a delay may be 0 or infinite, or if a symbol has no value.
     pub fn of(net: &TimedNet, stops: &[bool]) -> Option<Self> {
-        let mut search =
-            Search { net, stops, keys: Vec::new(), numbers: HashMap::new(), values: Dictionary::default() };
+        let mut search = Search {
+            net,
+            stops,
+            keys: Vec::new(),
+            numbers: HashMap::new(),
+            values: Dictionary::default(),
+            proper: BTreeSet::new(),
+        };
         let (mut start, mut nodes, mut laws) = (Vec::new(), Vec::new(), BTreeMap::new());
         for (state, probability) in net.chain.given_start().ok()? {
             start.extend(search.enter(Key { state: *state as usize, clock: None, phases: Vec::new() }, probability)?);
@@ -103,11 +110,12 @@ struct Search<'a> {
     keys: Vec<Key>,
     numbers: HashMap<Key, usize>,
     values: Dictionary,
+    /// The clocks whose delays are known to be positive and finite.
+    proper: BTreeSet<Clock>,
 }
 
 fn phases_of(net: &TimedNet, clock: Clock) -> Option<&Phases> {
-    let law = net.delay(clock).0;
-    law.phases().filter(|_| law.atom_at_zero().is_zero())
+    net.delay(clock).0.phases()
 }
 
 impl Search<'_> {
@@ -154,6 +162,9 @@ impl Search<'_> {
         let (net, state, keeps, mut holder) = (self.net, kept.state, kept.clock.is_some(), kept.clock);
         let mut ways = vec![(kept.phases.clone(), weight.clone())];
         for clock in net.running(state).filter(|_| !self.stops[state]) {
+            if self.proper.insert(clock) {
+                proper_law(net, clock).ok()?;
+            }
             match phases_of(net, clock) {
                 None if *holder.get_or_insert(clock) != clock => return None,
                 Some(Phases { start, .. }) if kept.phases.iter().all(|own| own.0 != clock) => {

@@ -1,7 +1,8 @@
-//! Cells of time, of one length, such that every delay is a whole number of them.
+//! Cells of time, of one length, such that the ends of every delay are whole numbers of them.
 
 use super::clocked::Clocked;
 use crate::algebra::Expr;
+use crate::law::{Family, Law};
 use crate::model::net::Clock;
 use crate::model::quantity::Quantity;
 use crate::number::{Rational, Scalar, rational, small_integer};
@@ -19,8 +20,8 @@ pub(super) struct Lattice {
     pub length: Expr,
     /// The pace, times that length.
     pub pace: f64,
-    /// In cells.
-    pub delays: BTreeMap<Clock, u64>,
+    /// The least and the greatest value of each, in cells. It is uniform between the two.
+    pub delays: BTreeMap<Clock, [u64; 2]>,
 }
 
 #[derive(Clone, Debug)]
@@ -30,27 +31,42 @@ pub(super) struct Instant {
     pub offset: Expr,
 }
 
+fn ends_of(law: &Law) -> Option<[&Expr; 2]> {
+    match law.family() {
+        Family::Uniform { low, high } => Some([low, high]),
+        _ => law.as_constant().map(|value| [value; 2]),
+    }
+}
+
 impl Lattice {
-    /// `None` unless the delays are constants with rational ratios, and no clock stands while it holds a reading.
+    /// `None` unless the delays are constant or uniform, their ends have rational ratios, and no clock stands while it
+    /// holds a reading.
     pub fn of(net: &Clocked, pace: f64) -> Option<Self> {
-        if !pace.is_finite() || net.nodes.iter().any(|node| node.clock.is_some() && !node.runs()) {
+        if net.nodes.iter().any(|node| node.clock.is_some() && !node.runs()) {
             return None;
         }
-        let delays: Vec<&Expr> = net.laws.values().map(|law| law.as_constant()).collect::<Option<_>>()?;
+        let delays: Vec<[&Expr; 2]> = net.laws.values().map(ends_of).collect::<Option<_>>()?;
+        let densities = delays.iter().filter(|[low, high]| low != high).map(|&[low, high]| 1.0 / (high - low).to_f64());
+        let pace = Some(pace + densities.fold(0.0, f64::max)).filter(|pace| pace.is_finite())?;
         let mut unit = match delays.first() {
-            Some(&first) => first.clone(),
+            Some(&[_, high]) => high.clone(),
             None => Expr::number(rational(if pace > 0.0 { (1.0 / pace).log2().floor().exp2() } else { 1.0 })),
         };
-        for &delay in &delays {
+        for &delay in delays.iter().flatten() {
             let parts = Rational::from((delay / &unit).as_rational()?.denominator().clone());
             unit = unit / Expr::number(parts);
         }
         let cuts = (pace * unit.to_f64() / MOVES_IN_A_CELL).ceil().max(1.0);
         let length = unit / Expr::from((cuts < MAX_CELLS).then_some(cuts as i64)?);
-        let cells =
-            |(&clock, &delay): (&Clock, &&Expr)| Some((clock, small_integer((delay / &length).as_rational()?)? as u64));
-        let delays = net.laws.keys().zip(&delays).map(cells).collect::<Option<_>>()?;
+        let cells = |end: &Expr| Some(small_integer((end / &length).as_rational()?)? as u64);
+        let in_cells = |(&clock, [low, high]): (&Clock, [&Expr; 2])| Some((clock, [cells(low)?, cells(high)?]));
+        let delays = net.laws.keys().zip(delays).map(in_cells).collect::<Option<_>>()?;
         Some(Self { pace: pace * length.to_f64(), length, delays })
+    }
+
+    /// The width of the narrowest uniform delay, in cells.
+    pub fn narrowest(&self) -> Option<u64> {
+        self.delays.values().map(|[low, high]| high - low).filter(|&width| width > 0).min()
     }
 
     /// `None` if the time is too late, or cannot be told from the end of a cell.
@@ -83,7 +99,7 @@ impl Lattice {
             let node = &net.nodes[number];
             let after_move = |keeps: bool| Onset { is_later: onset.is_later || !keeps, ..onset };
             pending.extend(node.moves.iter().map(|step| Reverse((after_move(step.keeps), step.target))));
-            let cell = onset.cell.saturating_add(node.clock.map_or(0, |clock| self.delays[&clock]));
+            let cell = onset.cell.saturating_add(node.clock.map_or(0, |clock| self.delays[&clock][0]));
             pending.extend(node.expiries.iter().map(|step| Reverse((Onset { cell, ..onset }, step.target))));
         }
         Onset { cell: u64::MAX, is_later: true }

@@ -133,10 +133,17 @@ impl Numerical {
         budget: &Budget,
     ) -> Counted<Vec<Ball<BigFloat>>> {
         let Some(horizon) = instants.iter().map(|instant| instant.cell).max() else { return Ok(Vec::new()) };
-        let growth = if marks.copies > 1 { GROWTH_BY_MARKS } else { 1.0 };
+        let by_marks = if marks.copies > 1 { GROWTH_BY_MARKS } else { 1.0 };
+        // An error in a shadow goes on expiring for ever.
+        let by_shadows =
+            |cell: u64| lattice.narrowest().map_or(1.0, |width| 2.0 + 4.0 * (cell + 1) as f64 / width as f64);
+        let quantity = match lattice.narrowest() {
+            Some(_) => quantity.followed_by(&Quantity::constant(Expr::zero(), quantity.len())),
+            None => quantity.clone(),
+        };
         with_tier!(bits, R => {
             let system = System::<R>::new(&self.0, lattice, marks, horizon, bits, budget)?;
-            steps::march(&system, quantity, instants, growth, budget)
+            steps::march(&system, &quantity, instants, |cell| by_marks * by_shadows(cell), budget)
         })
     }
 

@@ -27,13 +27,13 @@ struct Front<R> {
     error: Magnitude,
 }
 
-/// For each instant, and in it for each copy of the nodes, the sum of x times the quantity. Marks may enlarge an
-/// error by the factor `growth`.
+/// For each instant, and in it for each copy of the nodes, the sum of x times the quantity. Marks and shadows
+/// may have enlarged an error by the factor `growth`, which is given the cell.
 pub(super) fn march<R: Real>(
     system: &System<R>,
     quantity: &Quantity,
     instants: &[Instant],
-    growth: f64,
+    growth: impl Fn(u64) -> f64,
     budget: &Budget,
 ) -> Counted<Vec<Ball<BigFloat>>> {
     let bits = system.bits;
@@ -62,7 +62,7 @@ pub(super) fn march<R: Real>(
             let reading = weights_error
                 + offset.relative * degree as f64
                 + roundings((quantity.len() + 2 * degree + 2) as f64, bits);
-            let error = ((front.error + drift) * growth + reading * size) * largest * 1.01;
+            let error = ((front.error + drift) * growth(instants[place].cell) + reading * size) * largest * 1.01;
             let value = |copy: usize| {
                 let horner = |sum: R, term: &Vec<R>| sum.mul(&offset.values[0]).add(&term[copy]);
                 let sum = means.iter().rev().fold(R::from_f64(0.0, bits), horner);
@@ -134,6 +134,7 @@ impl<R: Real> Front<R> {
             for (delay, new) in system.delays.iter().zip(&mut starts) {
                 new.extend(delay.entries.iter().map(|&entry| term[entry].clone()));
             }
+            system.shadowed_at_once.iter().for_each(|&(entry, shadow)| term[shadow] = term[entry].clone());
             match series.last() {
                 Some(last) => system.keeping.add_product(last, &mut term, bits, budget)?,
                 None => add_to(&mut term, &self.probabilities),

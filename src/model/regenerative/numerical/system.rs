@@ -1,4 +1,7 @@
 //! The matrices of the delay equation at one tier, with a cell for the unit of time.
+//!
+//! If a delay is uniform, each node has a shadow: what would be in it with a reading between the ends of the delay, if
+//! the delay never ended. The shadow, times the density, is the rate of expiry.
 
 use super::clocked::{Clocked, Move};
 use super::lattice::Lattice;
@@ -51,14 +54,27 @@ pub(super) struct System<R> {
     /// F: where an expiry leads.
     pub firing: Sparse<R>,
     pub delays: Vec<Delay<R>>,
+    /// The nodes in which a delay may start that is uniform from 0, each with its shadow.
+    pub shadowed_at_once: Vec<(usize, usize)>,
+    /// The nodes of the net. Each copy of them is followed by its shadows, if there are any.
+    size: usize,
     pub pace: f64,
     /// Of a product with one of the matrices, relative to the norms of both.
     pub error: Magnitude,
     pub bits: u32,
 }
 
+/// What happens when a clock shows a reading.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Event {
+    Expiry,
+    EntersShadow,
+    LeavesShadow,
+}
+
 pub(super) struct Delay<R> {
     pub cells: u64,
+    event: Event,
     /// The nodes in which its clock may start.
     pub entries: Vec<usize>,
     /// exp(B·cells) is the mixture of the powers of I + B/pace with these weights, taken `pieces` times.
@@ -103,8 +119,10 @@ impl<R: Real> System<R> {
         let (shares, rates) = (Rounded::<R>::of(&net.values, bits), Rounded::<R>::of(&per_cell(&net.values), bits));
         let (earnings, earnings_error) = signed::<R>(&per_cell(&marks.rates.values), bits);
         let (size, zero) = (net.nodes.len(), R::from_f64(0.0, bits));
-        let (mut keeping, mut resetting, mut firing) = (Vec::new(), Vec::new(), Vec::new());
-        for first in (0..marks.copies).map(|copy| copy * size) {
+        let stride = if lattice.narrowest().is_some() { 2 * size } else { size };
+        let length = stride * marks.copies;
+        let [mut keeping, mut resetting, mut firing] = [(); 3].map(|()| vec![Vec::<(usize, R)>::new(); length]);
+        for first in (0..length).step_by(stride) {
             let entry =
                 |step: &Move, weights: &Rounded<R>| (first + step.target, weights.values[step.kind as usize].clone());
             for (number, node) in net.nodes.iter().enumerate() {
@@ -112,36 +130,54 @@ impl<R: Real> System<R> {
                     |keeps| node.moves.iter().filter(move |step| step.keeps == keeps).map(|step| entry(step, &rates));
                 let diagonal =
                     node.moves.iter().fold(zero.clone(), |sum, step| sum.sub(&rates.values[step.kind as usize]));
-                let earning = earnings[marks.rates.kinds[number] as usize].clone();
-                let own = [(first + number, diagonal), (first + size + number, earning)];
-                let own = own.into_iter().filter(|(target, entry)| *target < size * marks.copies && !entry.is_zero());
-                keeping.push(moves(true).chain(own).collect());
-                resetting.push(moves(false).collect());
-                firing.push(node.expiries.iter().map(|step| entry(step, &shares)).collect());
+                let (row, earning) = (first + number, earnings[marks.rates.kinds[number] as usize].clone());
+                let own = [(row, diagonal), (row + stride, earning)];
+                let own = own.into_iter().filter(|(target, entry)| *target < length && !entry.is_zero());
+                keeping[row] = moves(true).chain(own).collect();
+                resetting[row] = moves(false).collect();
+                firing[row] = node.expiries.iter().map(|step| entry(step, &shares)).collect();
+                if let Some([low, high]) =
+                    node.clock.map(|clock| lattice.delays[&clock]).filter(|[low, high]| low < high)
+                {
+                    let density = R::from_f64(1.0, bits).div(&R::from_rational(&(high - low).into(), bits));
+                    let shadows = keeping[row].iter().map(|(target, entry)| (target + size, entry.clone()));
+                    keeping[row + size] = shadows.chain([(row, density.neg())]).collect();
+                    resetting[row + size] =
+                        firing[row].iter().map(|(target, share)| (*target, share.mul(&density))).collect();
+                }
             }
         }
-        let mut start = vec![zero; size * marks.copies];
+        let mut start = vec![zero; length];
         net.start
             .iter()
             .for_each(|step| start[step.target] = start[step.target].add(&shares.values[step.kind as usize]));
         let [keeping, resetting, firing] = [keeping, resetting, firing].map(Sparse);
         let width = keeping.width() + resetting.width() + firing.width();
-        let error = roundings(width as f64 + 4.0, bits) + shares.relative.max(rates.relative).max(earnings_error);
-        let mut system =
-            Self { start, keeping, resetting, firing, delays: Vec::new(), pace: lattice.pace, error, bits };
+        let error = roundings(width as f64 + 6.0, bits) + shares.relative.max(rates.relative).max(earnings_error);
+        let (delays, shadowed_at_once, pace) = (Vec::new(), Vec::new(), lattice.pace);
+        let mut system = Self { start, keeping, resetting, firing, delays, shadowed_at_once, size, pace, error, bits };
 
-        let mut is_entry = vec![false; size];
+        let mut is_entry = vec![false; stride];
         let steps = net.nodes.iter().flat_map(|node| node.moves.iter().chain(&node.expiries)).chain(&net.start);
         steps.filter(|step| !step.keeps).for_each(|step| is_entry[step.target] = true);
-        for (&clock, &cells) in lattice.delays.iter().filter(|(_, cells)| **cells <= horizon) {
-            let is_own = |number: &usize| is_entry[number % size] && net.nodes[number % size].clock == Some(clock);
-            let delay = system.delay(cells, (0..size * marks.copies).filter(is_own).collect(), horizon, budget)?;
-            system.delays.push(delay);
+        for (&clock, &[low, high]) in &lattice.delays {
+            let is_own = |row: &usize| is_entry[row % stride] && net.nodes[row % stride].clock == Some(clock);
+            let entries = || (0..length).filter(is_own);
+            let events = match low == high {
+                true => vec![(low, Event::Expiry)],
+                false => vec![(low, Event::EntersShadow), (high, Event::LeavesShadow)],
+            };
+            for (cells, event) in events.into_iter().filter(|(cells, _)| *cells <= horizon) {
+                match cells {
+                    0 => system.shadowed_at_once.extend(entries().map(|entry| (entry, entry + size))),
+                    _ => system.delays.push(system.delay(cells, event, entries().collect(), horizon, budget)?),
+                }
+            }
         }
         Ok(system)
     }
 
-    fn delay(&self, cells: u64, entries: Vec<usize>, horizon: u64, budget: &Budget) -> Counted<Delay<R>> {
+    fn delay(&self, cells: u64, event: Event, entries: Vec<usize>, horizon: u64, budget: &Budget) -> Counted<Delay<R>> {
         let bits = self.bits;
         let number = |value: f64| R::from_f64(value, bits);
         let pieces = (self.pace * cells as f64 / STEPS_IN_A_PIECE).ceil();
@@ -153,7 +189,7 @@ impl<R: Real> System<R> {
         // Power k has k errors, and the weights have the mean for their average k.
         let each = (self.error * 2.0 + roundings(8.0, bits)) * mean.to_f64() + roundings(count as f64 + 8.0, bits);
         let error = each * pieces;
-        let mut delay = Delay { cells, entries, weights, pieces: pieces as u64, rows: None, error };
+        let mut delay = Delay { cells, event, entries, weights, pieces: pieces as u64, rows: None, error };
         let size = delay.entries.len();
         if size as f64
             <= (3.0 * count as f64 * pieces).min(20.0 * (horizon - cells + 1) as f64).min(1e7 / self.start.len() as f64)
@@ -177,7 +213,7 @@ impl<R: Real> System<R> {
         vec![R::from_f64(0.0, self.bits); self.start.len()]
     }
 
-    /// Adds what is left at the end of a delay of these starts, which are given by entry.
+    /// Adds what the end of a delay takes from each node or shadow, for these starts, which are given by entry.
     pub fn add_survivors(&self, delay: &Delay<R>, starts: &[R], sums: &mut [R], budget: &Budget) -> Counted<()> {
         match &delay.rows {
             _ if starts.iter().all(R::is_zero) => Ok(()),
@@ -203,7 +239,10 @@ impl<R: Real> System<R> {
                 }
             }
         }
-        Ok(mixture)
+        if delay.event != Event::Expiry {
+            mixture.rotate_right(self.size);
+        }
+        Ok(if delay.event == Event::EntersShadow { mixture.iter().map(R::neg).collect() } else { mixture })
     }
 }
 

@@ -105,6 +105,15 @@ fn phases_and_readings_follow_the_memory_policies() {
 }
 
 #[test]
+fn a_uniform_delay_ends_through_shadows() {
+    check("transient(lamp(Uniform(1, 3), Det(1)), on, [1.5, 2.5, 3.25])", STEPS, "[3/4, 1/2, 79/128]");
+    check("transient(lamp(Uniform(0, 1), Uniform(0, 1)), on, 0.5)", STEPS, "exp(-0.5)");
+    check("transient(machine(Uniform(1, 4)), up, [2, 10^6])", STEPS, "[exp(-4) + (1 - 3*exp(-2))/6, 1/6]");
+    check("ccdf(passage(restless(Uniform(0, 2)), done), 1)", STEPS, "exp(-1/2)*cos(1/2)");
+    check("moment(accumulated(lamp(Uniform(0, 1), Det(3)), 2), [1, 2])", STEPS, "[-1/2, 1]");
+}
+
+#[test]
 fn marks_give_the_moments_of_reward() {
     // Until the first repair ends, the reward is the least of the time and an exponential delay.
     check("moment(accumulated(machine(Det(5)), 3), [1, 2])", STEPS, "[(1 - exp(-6))/2, (1 - 7*exp(-6))/2]");
