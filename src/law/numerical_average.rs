@@ -26,6 +26,7 @@ impl Law {
         let last_break = breaks.get(MAX_BREAKS).map_or(horizon, Expr::to_f64);
         breaks.truncate(MAX_BREAKS);
 
+        let typical = self.bulk().0.to_f64();
         let (bits, mut failures, mut largest) = (4 * digits + 64, 0, Magnitude::ZERO);
         let mut function = |work: &Expr| {
             let nearly = work.to_f64();
@@ -36,18 +37,18 @@ impl Law {
             } else if failures >= MAX_FAILURES {
                 Ball::unknown(bits)
             } else {
-                let share = self.share_beyond(nearly)?;
                 let estimate = if nearly <= last_break {
                     near.at(work)
                 } else {
                     // A node far out has little weight, and needs few digits.
+                    let share = self.share_beyond(nearly)?;
                     let digits = (f64::from(digits) + 2.0 + share.log10()).clamp(2.0, digits.into()) as u32;
                     let atol = Some(largest * Magnitude::exp10(-f64::from(digits))).filter(|atol| !atol.is_zero());
                     let accuracy = Accuracy { atol, ..Accuracy::digits(digits) };
                     Inverse::new(&in_s, nearly, &Options { accuracy, ..Options::default() })?.at(work)
                 };
                 failures += usize::from(!estimate.is_met());
-                largest = if share > 1e-3 { largest.max(estimate.ball(64).lower()) } else { largest };
+                largest = if nearly <= typical { largest.max(estimate.ball(64).lower()) } else { largest };
                 estimate.ball(bits)
             };
             Ok(vec![value])
@@ -57,7 +58,7 @@ impl Law {
     }
 
     /// A value that is exceeded with a probability of about 10^-`digits` at most, unless the tail is very heavy.
-    pub(crate) fn bulk_end(&self, digits: u32) -> Result<f64> {
+    fn bulk_end(&self, digits: u32) -> Result<f64> {
         if let Some(end) = self.upper_end().filter(Expr::is_finite) {
             return Ok(end.to_f64());
         }

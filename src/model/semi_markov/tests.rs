@@ -68,6 +68,15 @@ fn a_general_sojourn_may_earn_at_either_rate() {
 }
 
 #[test]
+fn two_general_sojourns_alternate() {
+    // The work is interrupted n times with the probability P(S_n < 1 ≤ S_(n+1)), and then waits for n repairs.
+    let model = "m = smp([[0, (1 + s)^-2.5], [(1 + 2*s)^-0.5, 0]], reward=[1, 0])";
+    let up = |n: u32| format!("cdf(Gamma({n}*2.5, 1), 1)");
+    let terms: Vec<_> = (1..6).map(|n| format!("({} - {})*ccdf(Gamma({n}/2, 1/2), 2)", up(n), up(n + 1))).collect();
+    assert_agree(model, "ccdf(completion(m, 1), 3, digits=4)", &terms.join(" + "));
+}
+
+#[test]
 fn moments_are_averaged_over_work_that_has_no_poles() {
     // Each whole unit of work is followed by a pause of mean 1.
     let model = "m = smp([[0, exp(-s)], [1/(s + 1), 0]], reward=[1, 0])";

@@ -140,7 +140,10 @@ impl RewardLaw {
             }
         }
         if best.is_none() && self.levels.len() == 2 {
-            best = Some(view(question.atom)?.by_double_inversion(question, point, options)?);
+            let (view, lattice) = (view(question.atom)?, self.lattice(0));
+            let is_smooth = lattice.is_some_and(|lattice| lattice.corners.len() == 1);
+            let on_a_grid = is_smooth.then(|| view.on_a_grid(self, question, point, options)).flatten();
+            best = Some(on_a_grid.map_or_else(|| view.by_double_inversion(question, point, options), Ok)?);
         }
         let Some(best) = best else { bail!("{TOO_MANY_RATES}") };
         Ok(best.unless_met("method=\"simulation\" gives a few digits for any net"))

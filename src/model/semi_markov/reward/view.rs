@@ -4,7 +4,7 @@ use super::super::{SemiMarkov, equations};
 use super::{Axis, Question, RewardLaw, Tail};
 use crate::algebra::{Expr, Matrix, Points};
 use crate::error::Result;
-use crate::invert::{Options, invert, invert2};
+use crate::invert::{Options, invert, invert_on_grid, invert2};
 use crate::law::{before_jump, closed_inverse};
 use crate::number::{Estimate, Scalar};
 
@@ -43,6 +43,25 @@ impl View {
         let work = self.work(point[0], point[1]);
         let transform = self.answer(question, &(Expr::v() - Expr::s() / &self.width));
         invert2(&before_jump(&transform, &work), &(point[0] - &work / &self.width), &work, options)
+    }
+
+    /// The same for two rates and a kernel without delays, whose entries are then evaluated far less often.
+    pub fn on_a_grid(
+        &self,
+        law: &RewardLaw,
+        question: &Question,
+        point: [&Expr; 2],
+        options: &Options,
+    ) -> Option<Estimate> {
+        let (s, work) = (Expr::s(), self.work(point[0], point[1]));
+        let rest = Some(point[0] - &work / &self.width).filter(|rest| !rest.vanishes())?;
+        let transform = self.answer(question, &(Expr::v() - &s / &self.width));
+        let mut laws = [Vec::new(), Vec::new()];
+        for (row, &rank) in law.model.kernel.rows().zip(&law.ranks) {
+            let (lst, works) = (Expr::sum(row.iter().cloned()), (rank == 1) == (self.tail == Tail::Upper));
+            laws[usize::from(works)].push(if works { lst.subs(&s, &(&s * &self.width)) } else { lst });
+        }
+        Some(invert_on_grid(&transform, [rest, work], &laws, &options.accuracy))
     }
 
     fn work(&self, time: &Expr, amount: &Expr) -> Expr {
