@@ -4,6 +4,7 @@ use super::Simulation;
 use crate::number::watch::{self, Task};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 pub(super) const BLOCK: usize = 256;
@@ -109,16 +110,14 @@ impl Simulation {
         all_runs
     }
 
-    /// What each run gave, in order.
-    pub(super) fn collect<T: Send>(&self, run: impl Fn(&mut Dice) -> Played<T> + Sync) -> Vec<Played<T>> {
-        let mut all = Vec::new();
-        let add = |block: &mut Vec<Played<T>>, dice: &mut Dice| {
-            let played = run(dice);
-            let ended = played.as_ref().map(|_| ()).map_err(|cut| *cut);
-            block.push(played);
-            ended
+    /// What each run gave, in order, unless any is cut off.
+    pub(super) fn collect<T: Send>(&self, run: impl Fn(&mut Dice) -> Played<T> + Sync) -> Played<Vec<T>> {
+        let (mut all, has_failed) = (Vec::new(), AtomicBool::new(false));
+        let add = |block: &mut Vec<T>, dice: &mut Dice| {
+            let played = if has_failed.load(Relaxed) { Err(CutOff) } else { run(dice) };
+            played.map(|value| block.push(value)).inspect_err(|_| has_failed.store(true, Relaxed))
         };
         self.repeat(Vec::new, add, |block| all.extend(block));
-        all
+        if has_failed.into_inner() { Err(CutOff) } else { Ok(all) }
     }
 }

@@ -17,6 +17,8 @@ use std::collections::BTreeMap;
 
 /// The shortest window in units of the slowest delay: twice the number of states, but between these.
 const WINDOW: (usize, usize) = (10, 100);
+/// It also spans so many beats between constant delays.
+const BEATS: f64 = 4.0;
 /// Each has windows four times as long as the last.
 const ATTEMPTS: usize = 6;
 const STEPS_OF_AN_ATTEMPT: f64 = STEPS as f64 / 8.0;
@@ -79,7 +81,23 @@ impl Study {
         let exponential = self.recurrent().flat_map(|state| self.machine.moves.weights(state)).map(f64::recip);
         let slowest = exponential.chain(self.delays().map(Sampler::time_scale)).fold(0.0, f64::max);
         let units = (2 * self.recurrent().count()).clamp(WINDOW.0, WINDOW.1);
-        if slowest > 0.0 { slowest.min(1e150) * units as f64 } else { 1.0 }
+        if slowest > 0.0 { (slowest.min(1e150) * units as f64).max(BEATS * self.slowest_beat()) } else { 1.0 }
+    }
+
+    /// Constant delays that run side by side may slip past each other too slowly to show as a drift.
+    fn slowest_beat(&self) -> f64 {
+        let machine = &self.machine;
+        let constant = |&clock: &usize| match machine.clocks[clock].0 {
+            Sampler::Constant(delay) if delay.0 > 0.0 => Some(delay.0),
+            _ => None,
+        };
+        let mut slowest: f64 = 0.0;
+        for state in self.recurrent() {
+            let delays = machine.clock_of[machine.running(state)].iter().filter_map(constant);
+            let beats = delays.clone().flat_map(|a| delays.clone().filter(move |b| *b < a).map(move |b| beat(a, b)));
+            slowest = beats.fold(slowest, f64::max);
+        }
+        slowest
     }
 
     fn watch(&self, window: f64, dice: &mut Dice) -> Played<Watch> {
@@ -103,6 +121,17 @@ impl Study {
     }
 }
 
+/// The time in which two periods come into step again, from the continued fraction of their ratio. Only a near miss of
+/// a simple ratio matters.
+fn beat(long: f64, short: f64) -> f64 {
+    const SIMPLE: f64 = 20.0;
+    let (mut rest, mut before, mut periods) = ((long / short).fract(), 0.0, 1.0);
+    while periods <= SIMPLE && rest.min(1.0 - rest) > 1e-12 {
+        (before, periods, rest) = (periods, rest.recip().floor() * periods + before, rest.recip().fract());
+    }
+    long * periods
+}
+
 impl Simulation {
     pub fn steady(&self, system: &System, quantity: &Quantity) -> Result<Estimate> {
         Ok(self.long_run(&Study::new(system, Rewards::without_loss(quantity)?)?, 1.0, Self::settled_mean))
@@ -123,9 +152,7 @@ impl Simulation {
             return self.unbounded(heavy_tail_note(tail_index));
         }
         for window in std::iter::successors(Some(study.first_window()), |window| Some(4.0 * window)).take(ATTEMPTS) {
-            let watch = |runs: usize| -> Played<Vec<Watch>> {
-                Self { runs, ..*self }.collect(|dice| study.watch(window, dice)).into_iter().collect()
-            };
+            let watch = |runs: usize| Self { runs, ..*self }.collect(|dice| study.watch(window, dice));
             // A few runs tell how many can be afforded.
             let Ok(pilot) = watch(BLOCK / 8) else { break };
             let steps = Tally::of(pilot.iter().map(|watch| watch.steps as f64)).mean;

@@ -14,7 +14,7 @@ fn run(script: &str) -> Vec<Estimate> {
 }
 
 fn error(script: &str) -> String {
-    Session::new().run(&script.replace("BY", BY)).err().expect(script).to_string()
+    Session::new().run(&script.replace("BY", BY)).expect_err(script).to_string()
 }
 
 /// The errors cover the truth, and are at most `bound`.
@@ -121,7 +121,7 @@ fn threads_change_nothing_and_the_seed_does() {
     let on = |threads: usize, seed: u64| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let simulation = super::Simulation { runs: 3000, seed, accuracy: Default::default() };
-        pool.install(|| simulation.collect(|dice| Ok(dice.normal())).into_iter().flatten().collect::<Vec<_>>())
+        pool.install(|| simulation.collect(|dice| Ok(dice.normal())).unwrap())
     };
     assert_eq!(on(1, 7), on(3, 7));
     assert_ne!(on(1, 7), on(1, 8));
@@ -131,6 +131,9 @@ fn threads_change_nothing_and_the_seed_does() {
 fn the_long_run_of_periodic_and_reducible_models() {
     let periodic = "model m {\n places a = 1, b\n a -> b after Det(1)\n b -> a after Det(2)\n reward a\n}\n";
     assert_covers(&format!("{periodic}steady(m, a, BY)\nlongrun_variance(m, BY)"), &[1.0 / 3.0, 0.0], 0.01);
+    let slipping =
+        "model m {\n places a, b\n -> after Det(1) set a = 1 - a\n -> after Det(1 + 1e-8) set b = 1 - b\n}\n";
+    assert_unbounded(&format!("{slipping}steady(m, a == b, BY)"), "did not settle");
     let forked = "m = ctmc([[-4e-9, 1e-9, 3e-9], [0, 0, 0], [0, 0, 0]], reward=[5, 1, 0])\n";
     assert_covers(&format!("{forked}longrun_mean(m, BY)\nlongrun_variance(m, BY)"), &[0.25, f64::INFINITY], 0.03);
 }
