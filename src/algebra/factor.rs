@@ -90,15 +90,16 @@ impl Basis {
     fn of<'a>(polynomials: impl Iterator<Item = &'a Polynomial>) -> Self {
         let mut pending: Vec<Polynomial> =
             polynomials.filter(|p| p.degree() <= MAX_SPLIT_DEGREE).map(Polynomial::monic).collect();
-        // Low degrees come off the end first: their roots have the simplest names.
-        pending.sort_by_key(|polynomial| std::cmp::Reverse(polynomial.degree()));
+        // Low degrees and rational coefficients come off the end first: their roots have the simplest names.
+        pending.sort_by_key(|polynomial| (std::cmp::Reverse(polynomial.degree()), polynomial.rationals().is_some()));
         let mut basis: Vec<Polynomial> = Vec::new();
         while let Some(polynomial) = pending.pop() {
             if polynomial.degree() == 0 || basis.contains(&polynomial) {
                 continue;
             }
-            let both_linear = |known: &Polynomial| known.degree() == 1 && polynomial.degree() == 1;
-            let candidates = basis.iter().enumerate().filter(|(_, known)| !both_linear(known));
+            // Two roots that are written differently may yet be equal, unless both are rational.
+            let is_plain = |linear: &Polynomial| linear.degree() == 1 && linear.coefficients()[0].as_rational().is_some();
+            let candidates = basis.iter().enumerate().filter(|(_, known)| !(is_plain(known) && is_plain(&polynomial)));
             let shared = candidates.map(|(k, known)| (k, known.gcd(&polynomial))).find(|(_, gcd)| gcd.degree() > 0);
             if let Some((index, common)) = shared {
                 if common.degree() == basis[index].degree() {

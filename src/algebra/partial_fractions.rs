@@ -189,6 +189,7 @@ mod tests {
         let (s, n) = (Expr::s(), Expr::from);
         let quintic = s.powi(5) + n(3) * s.powi(2) + &s + n(2);
         for function in [
+            (&s * (&s + n(6).ln() - n(2).ln() - n(3).ln())).recip(),
             (s.powi(7) + n(2)) / (s.powi(3) * (&s + n(1)).powi(2)),
             (s.powi(4) + n(2) * s.powi(2) + n(1)).recip() * (n(2) * &s + n(3)) / (s.powi(2) + n(1)),
             (&s - n(3) * (n(1) - (&s + Expr::pi()).recip())).powi(-2) + &s / &quintic / (s.powi(3) - n(8)),

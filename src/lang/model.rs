@@ -43,8 +43,8 @@ impl Model {
 
     pub(crate) fn process(&self) -> Result<Process> {
         Ok(match self {
-            Self::Net(net) if let Some(timed) = net.timed()? => Process::General(Renewal::of_net(timed)),
-            Self::SemiMarkov(process) => Process::General(Renewal::of_kernel(process.clone())?),
+            Self::Net(net) if let Some(timed) = net.timed()? => Process::General(Renewal::of_net(timed).into()),
+            Self::SemiMarkov(process) => Process::General(Renewal::of_kernel(process.clone())?.into()),
             _ => Process::Markov(self.chain()?),
         })
     }

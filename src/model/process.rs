@@ -10,7 +10,7 @@ use crate::number::{Estimate, Estimates};
 
 pub(crate) enum Process {
     Markov(MarkovChain),
-    General(Renewal),
+    General(Box<Renewal>),
 }
 
 impl Process {

@@ -93,7 +93,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
 fn regenerative_kernel(call: &mut Call, which: usize) -> Result<Value> {
     let renewal = match call.model("m")?.0.process()? {
         Process::Markov(chain) => Renewal::of_kernel(chain.as_semi_markov()?.into())?,
-        Process::General(renewal) => renewal,
+        Process::General(renewal) => *renewal,
     };
     renewal.global_and_local_kernel()?[which].tidied().try_into()
 }

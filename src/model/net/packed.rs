@@ -104,7 +104,7 @@ impl MarkingSet {
     pub fn find(&mut self, marking: &[i64]) -> Option<State> {
         self.pack(marking);
         let is_sought = |&index: &State| self.list.words_of(index as usize).iter().eq(&self.sought);
-        self.table.find(self.hasher.hash_one(&self.sought[..]), is_sought).copied()
+        self.table.find(hash(&self.hasher, &self.sought), is_sought).copied()
     }
 
     /// Adds the marking that [`find`](Self::find) has just missed.
@@ -121,8 +121,8 @@ impl MarkingSet {
     }
 
     fn enter(&mut self, index: usize) {
-        let hash = |index: &State| self.hasher.hash_one(self.list.words_of(*index as usize));
-        self.table.insert_unique(hash(&(index as State)), index as State, hash);
+        let hash_at = |index: &State| hash(&self.hasher, self.list.words_of(*index as usize));
+        self.table.insert_unique(hash_at(&(index as State)), index as State, hash_at);
     }
 
     #[inline]
@@ -149,6 +149,14 @@ impl MarkingSet {
             (0..self.list.len()).for_each(|index| self.enter(index));
         }
     }
+}
+
+/// Markings that differ in their lowest bits only are often found one after another. They get neighbouring slots, and so
+/// share their misses of the cache. The table tells entries apart by the top bits.
+#[inline]
+fn hash(hasher: &DefaultHashBuilder, words: &[u64]) -> u64 {
+    let low = words[0] % 16;
+    hasher.hash_one((words[0] / 16, &words[1..])).wrapping_add(low) ^ low << 60
 }
 
 #[cfg(test)]
