@@ -166,12 +166,18 @@ fn a_random_net_is_refused_or_agrees_with_its_simulation() {
     let cases = std::env::var("BROMWICH_CASES").map_or(QUICK_CASES, |cases| cases.parse().expect("a number of nets"));
     let judge = |seed: u64| {
         let net = Generator::net(seed);
-        let of = |measure: &&str| compare(&net, measure).map_err(|fault| format!("# net {seed}: {fault}\n{net}{measure})"));
+        let of =
+            |measure: &&str| compare(&net, measure).map_err(|fault| format!("# net {seed}: {fault}\n{net}{measure})"));
         MEASURES.iter().map(of).try_fold(Verdict::Solved, |worst, verdict| verdict.map(|verdict| worst.max(verdict)))
     };
     // Threads of their own, as the engine's work on each net uses the pool.
     let (next, threads) = (AtomicU64::new(0), std::thread::available_parallelism().map_or(1, usize::from));
-    let work = || std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&seed| seed < cases).map(judge).collect::<Vec<_>>();
+    let work = || {
+        std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+            .take_while(|&seed| seed < cases)
+            .map(judge)
+            .collect::<Vec<_>>()
+    };
     let outcomes: Vec<_> = std::thread::scope(|scope| {
         let workers: Vec<_> = (0..threads).map(|_| scope.spawn(work)).collect();
         workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()

@@ -98,7 +98,8 @@ impl Basis {
                 continue;
             }
             // Two roots that are written differently may yet be equal, unless both are rational.
-            let is_plain = |linear: &Polynomial| linear.degree() == 1 && linear.coefficients()[0].as_rational().is_some();
+            let is_plain =
+                |linear: &Polynomial| linear.degree() == 1 && linear.coefficients()[0].as_rational().is_some();
             let candidates = basis.iter().enumerate().filter(|(_, known)| !(is_plain(known) && is_plain(&polynomial)));
             let shared = candidates.map(|(k, known)| (k, known.gcd(&polynomial))).find(|(_, gcd)| gcd.degree() > 0);
             if let Some((index, common)) = shared {

@@ -63,7 +63,8 @@ fn mixed_poisson(lst: &Expr, pace: &Expr, count: usize, bits: u32) -> Vec<Ball<B
     let values: Vec<_> = roots[..=count].iter().map(value).collect();
     let coefficient = |k: usize| {
         watch::check();
-        let term = |j: usize| values[j].mul(&roots[(points - j) * k % points]).ldexp(i64::from(!j.is_multiple_of(count)));
+        let term =
+            |j: usize| values[j].mul(&roots[(points - j) * k % points]).ldexp(i64::from(!j.is_multiple_of(count)));
         let sum = (0..=count).map(term).fold(Ball::zero(working), |sum, term| sum.add(&term));
         let real = Ball::real(sum.re().clone()).widened(sum.radius());
         real.scale(&ratio(1, points as u64))
