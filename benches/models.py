@@ -15,7 +15,13 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from peers import BenchmarkError, Bromwich, aligned, enter_environment, relative_difference
+from peers import (
+    BenchmarkError,
+    Bromwich,
+    aligned,
+    enter_environment,
+    relative_difference,
+)
 
 MEGABYTE = 2**20
 

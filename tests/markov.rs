@@ -110,6 +110,7 @@ fn stiff_chains_and_tiny_values_keep_their_digits() {
         "2*invert(T/s^3, 87600, digits=20) - invert(T/s^2, 87600, digits=20)^2",
     );
     assert_agree(duplex, "cdf(accumulated(m, 87600), 40000)", "invert(T/s, 40000)");
+    assert_agree(duplex, "ccdf(completion(m, 1000), 1000)", "invert(T/s, 1000)");
     assert_agree("m = ctmc([[-1, 1], [0, 0]])", "log(transient(m, state == 1, [1000, 1e7]))", "[-1000, -1e7]");
 }
 

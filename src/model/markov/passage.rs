@@ -6,7 +6,7 @@ use super::refine::{Counted, allowance, refine};
 use super::rounded::{Rounded, roundings};
 use super::solver::Solver;
 use super::transient::{Expectation, by_sign};
-use super::{Graph, MarkovChain, Rates, Start, State, flagged};
+use super::{MarkovChain, Start, State, flagged};
 use crate::algebra::{Expr, Points};
 use crate::error::Result;
 use crate::invert::{Options, checked_times};
@@ -42,13 +42,7 @@ pub(super) struct Passage {
 
 impl Passage {
     pub fn new(chain: &MarkovChain, target: Vec<bool>) -> Result<Self> {
-        let rows = chain
-            .rates
-            .graph
-            .rows()
-            .zip(&target)
-            .map(|(row, &is_target)| if is_target { &[] } else { row }.iter().copied());
-        let rates = Rates { graph: Graph::from_rows(rows).into(), values: chain.rates.values.clone() };
+        let rates = chain.rates.stopped_in(&target);
         let start = chain.start.clone()?;
         let (occurs, leads) = (start.reaches(&rates), rates.graph.leading_to(target.clone()));
         let inside = flagged(

@@ -35,6 +35,12 @@ impl Rates {
         self.graph.size()
     }
 
+    /// With no way out of the flagged states.
+    pub fn stopped_in(&self, stops: &[bool]) -> Self {
+        let rows = self.graph.rows().zip(stops).map(|(row, &is_stop)| if is_stop { &[] } else { row }.iter().copied());
+        Self { graph: Graph::from_rows(rows).into(), values: self.values.clone() }
+    }
+
     pub fn row(&self, state: usize) -> impl Iterator<Item = (usize, &Expr)> {
         self.graph.row(state).iter().map(|step| (step.target as usize, &self.values[step.kind as usize]))
     }

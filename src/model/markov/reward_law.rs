@@ -4,11 +4,13 @@ use super::flow::Flow;
 use super::refine::{Counted, Plan};
 use super::sericola::{self, Sums, Table, Tail};
 use super::shelf::Shelf;
+use super::transient::Expectation;
 use crate::algebra::Expr;
 use crate::model::quantity::Quantity;
-use crate::number::{Ball, BigFloat, Budget, rational, with_tier};
+use crate::number::{Ball, BigFloat, Budget, Memo, Scalar, rational, with_tier};
 use std::cmp::Ordering;
 use std::fmt;
+use std::sync::Arc;
 
 pub(super) struct RewardLaw {
     pub flow: Flow,
@@ -20,6 +22,7 @@ pub(super) struct RewardLaw {
     pace: f64,
     roundings: f64,
     tables: Shelf<(Tail, u32), Box<dyn Sums>>,
+    ends: Memo<(Tail, bool), Arc<Expectation>>,
 }
 
 impl fmt::Debug for RewardLaw {
@@ -64,7 +67,16 @@ impl RewardLaw {
             levels.push(reward.values[equal[0].1].clone());
         }
         let pace = Some(flow.pace(None)).filter(|&pace| pace != 0.0).unwrap_or(f64::EPSILON);
-        Self { roundings: flow.roundings(), flow, reward, levels, ranks, pace, tables: Shelf::default() }
+        Self {
+            roundings: flow.roundings(),
+            flow,
+            reward,
+            levels,
+            ranks,
+            pace,
+            tables: Shelf::default(),
+            ends: Memo::default(),
+        }
     }
 
     pub fn lowest(&self) -> &Expr {
@@ -93,9 +105,32 @@ impl RewardLaw {
     pub fn tail(&self, tail: Tail, point: Point, bits: u32, budget: &Budget) -> Counted<Ball<BigFloat>> {
         match self.place(point) {
             Place::Outside(whole) => Ok(Ball::from_f64(f64::from(whole == tail), bits)),
-            Place::Inside(gap, means) => self.sum(tail, gap, &means, [0, 0], bits, budget),
+            Place::Inside(gap, means) => match self.end_at(gap, &means) {
+                Some(end) => self.staying_at(end, tail == end).at(point.time, bits, budget),
+                None => self.sum(tail, gap, &means, [0, 0], bits, budget),
+            },
             Place::Unclear => Ok(Ball::unknown(bits)),
         }
+    }
+
+    /// The end of the range at which the amount lies, if any, and if there is no loss.
+    fn end_at(&self, gap: usize, means: &[Expr; 2]) -> Option<Tail> {
+        let ends = [(Tail::Lower, gap == 0), (Tail::Upper, gap + 2 == self.levels.len())];
+        let reached = ends.into_iter().zip(means).find(|((_, is_outermost), steps)| *is_outermost && steps.is_zero());
+        reached.filter(|_| self.flow.is_conservative()).map(|((end, _), _)| end)
+    }
+
+    /// The atom at an end of the range is the probability that its rate is never left. As a transient value, that or its
+    /// complement is within reach where the table is not.
+    fn staying_at(&self, end: Tail, stays: bool) -> Arc<Expectation> {
+        self.ends.get((end, stays), || {
+            let rank = if end == Tail::Lower { 0 } else { self.levels.len() - 1 };
+            let is_outside: Vec<bool> =
+                self.reward.kinds.iter().map(|&kind| self.ranks[kind as usize] != rank).collect();
+            let counts = Quantity::indicator(is_outside.iter().map(|&is_outside| is_outside != stays));
+            Expectation::new(&Flow::new(self.flow.rates.stopped_in(&is_outside), self.flow.start.clone(), counts), None)
+                .into()
+        })
     }
 
     /// The probability that the reward is just this level times the time.

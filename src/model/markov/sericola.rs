@@ -15,7 +15,7 @@ use rayon::prelude::*;
 /// Numbers in the table, of eight bytes for each 53 bits: about 2 GB.
 const MAX_WORDS: f64 = 2.5e8;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Tail {
     Lower,
     Upper,
