@@ -168,7 +168,12 @@ fn a_random_net_is_refused_or_agrees_with_its_simulation() {
         let net = Generator::net(seed);
         let of =
             |measure: &&str| compare(&net, measure).map_err(|fault| format!("# net {seed}: {fault}\n{net}{measure})"));
-        MEASURES.iter().map(of).try_fold(Verdict::Solved, |worst, verdict| verdict.map(|verdict| worst.max(verdict)))
+        let outcome = MEASURES
+            .iter()
+            .map(of)
+            .try_fold(Verdict::Solved, |worst, verdict| verdict.map(|verdict| worst.max(verdict)));
+        println!("net {seed}: {outcome:?}");
+        outcome
     };
     // Threads of their own, as the engine's work on each net uses the pool.
     let (next, threads) = (AtomicU64::new(0), std::thread::available_parallelism().map_or(1, usize::from));

@@ -13,6 +13,8 @@ use std::sync::{Arc, OnceLock};
 /// Limits on a split: products in the series, and the summed sizes of the distinct terms.
 const CHEAP_SPLIT: (u64, usize) = (20_000, 30_000);
 const COSTLY_SPLIT: (u64, usize) = (400_000, 2_000_000);
+/// Terms that are not rational each take an analysis and a contour, so their summed sizes have a limit of their own.
+const MAX_GENERAL_SIZE: usize = 30_000;
 
 pub(crate) struct Inverse {
     /// In normal form.
@@ -156,6 +158,10 @@ fn split(
         .keys()
         .any(|shape| budget.spend(shape.parts_with(&Expr::s()).iter().map(bulk).sum::<usize>() as u64).is_err())
     {
+        return Ok(Err(Unsplit::TooManyTerms));
+    }
+    let general = shapes.keys().filter(|shape| !shape.is_rational_in(&Expr::s()));
+    if general.map(|shape| shape.parts_with(&Expr::s()).len()).sum::<usize>() > MAX_GENERAL_SIZE {
         return Ok(Err(Unsplit::TooManyTerms));
     }
     prepare(delayed, method).map(Ok)

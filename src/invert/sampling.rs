@@ -17,6 +17,8 @@ const STRIPS: i32 = 8;
 /// The trapezoidal rule errs by exp(-this), times the growth of the inverse. The second is for multiple poles.
 const ALIASING: [f64; 2] = [42.0, 120.0];
 const MAX_POINTS_ON_A_LINE: f64 = 3e5;
+/// The strips take some 100,000 evaluations, which is too much for a transform that costs more than this.
+const MAX_COST: u64 = 20_000;
 
 /// A survey that rests on samples and on assumptions, which it states. `None` if no line is free of singularities.
 pub(super) fn survey(
@@ -25,6 +27,9 @@ pub(super) fn survey(
     abscissa: Option<f64>,
     frequency: Option<f64>,
 ) -> Option<Survey> {
+    if abscissa.is_none() && transform.cost() > MAX_COST {
+        return None;
+    }
     let height = frequency.map_or(ASSUMED_HEIGHT, |frequency| frequency * time);
     let mut assumed = Vec::new();
     if abscissa.is_none() {

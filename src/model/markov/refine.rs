@@ -8,6 +8,9 @@ const ALLOWANCE: u64 = 20_000_000_000;
 /// A large model may take minutes: this many more passes over its transitions.
 const PASSES: u64 = 40_000;
 
+/// A value that cannot be told from 0 is pursued up to this precision, while the budget lasts.
+const BITS_FOR_ZEROS: u32 = 1024;
+
 pub(crate) type Counted<T> = Result<T, Exhausted>;
 pub(crate) type Balls = Vec<Ball<BigFloat>>;
 
@@ -43,6 +46,7 @@ pub(crate) fn refine(
 ) -> Vec<Estimate> {
     let wanted = accuracy.bits_for(f64::from(accuracy.digits) + roundings.max(1.0).log10() + 0.2);
     let (mut best, mut bits, mut ceiling) = (vec![Ball::unknown(64); count], shared_tier(wanted), MAX_BITS);
+    let mut reached = 0;
     let reason = loop {
         let balls = match compute(accuracy.precision.map_or(bits, |pinned| whole_tier(pinned.into()))) {
             Ok(balls) => balls,
@@ -64,8 +68,10 @@ pub(crate) fn refine(
         };
         let has_gained = balls.iter().zip(&best).any(gains);
         best.iter_mut().zip(balls).filter(|(old, new)| new.radius() <= old.radius()).for_each(|(old, new)| *old = new);
-        // Only big floats, which do not underflow, can tell a tiny value from 0.
-        let is_done = |ball: &Ball<BigFloat>| accuracy.accepts(ball) || (accuracy.accepts_finally(ball) && bits >= 256);
+        reached = bits;
+        let is_done = |ball: &Ball<BigFloat>| {
+            accuracy.accepts(ball) || (accuracy.accepts_finally(ball) && bits >= BITS_FOR_ZEROS)
+        };
         if best.iter().all(is_done) || accuracy.precision.is_some() {
             break "the pinned precision is too low: rounding errors exceed the tolerance";
         }
@@ -77,7 +83,13 @@ pub(crate) fn refine(
         }
         bits = shared_tier(bits + 1);
     };
-    best.into_iter().map(|ball| Estimate::within(ball, accuracy, method).unless_met(reason)).collect()
+    // Only big floats, which do not underflow, can tell a tiny value from 0.
+    let judged = |ball: Ball<BigFloat>| {
+        let may_be_tiny = !accuracy.accepts(&ball) && reached <= DOUBLE_DOUBLE_BITS;
+        let estimate = Estimate::within(ball, accuracy, method);
+        Estimate { met: estimate.met && !may_be_tiny, ..estimate }.unless_met(reason)
+    };
+    best.into_iter().map(judged).collect()
 }
 
 const BUDGET: &str = "the work budget ran out: the chain is too stiff for its size, or too large for so many digits";

@@ -48,6 +48,8 @@ pub(super) fn settled(
         let change = ball.sub(&coarse.ball(64)).upper();
         let estimate = Estimate::within(ball.widened(change * 2.0), accuracy, METHOD);
         if accuracy.accepts(&estimate.ball(64)) || !fine.met || fine.ball(64).contains_zero() {
+            let estimate =
+                Estimate { met: accuracy.accepts(&estimate.ball(64)) || (estimate.met && fine.met), ..estimate };
             return Some(fine.notes.iter().fold(estimate, Estimate::unless_met));
         }
         // Only a change that is small beside the value shows that the truncations have begun to agree.
