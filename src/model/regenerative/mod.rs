@@ -18,7 +18,7 @@ use crate::error::{Error, Result, bail};
 use crate::invert::{Options, checked_times, invert};
 use crate::number::{Accuracy, Estimate, Estimates, Scalar};
 use cycles::Cycles;
-use kernels::{Periods, Request, require_small};
+use kernels::{Periods, Request, require_invertible, require_small};
 use numerical::Numerical;
 use sojourn::Sojourn;
 use std::sync::Arc;
@@ -190,7 +190,12 @@ impl Renewal {
                 probability * &solution[(states.partition_point(|&own| own < *state as usize), 0)]
             }))
         };
-        Ok(solutions.iter().map(|solution| from_the_start(solution).flattened_over_delays()).collect())
+        let transform = |solution| {
+            let transform = from_the_start(solution);
+            require_invertible(&transform, order.is_some()).map_err(|error| self.blamed(error))?;
+            Ok(transform.flattened_over_delays())
+        };
+        solutions.iter().map(transform).collect()
     }
 
     fn periods(&self, request: &Request, stops: &[bool]) -> Result<Periods> {
