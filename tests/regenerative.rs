@@ -114,3 +114,10 @@ fn a_kernel_may_have_sojourns_that_take_no_time_or_never_end() {
     let kernels = "stuck = smp([[0, exp(-s)/2], [1/(s + 1)/3, 0]]); instant = smp([[1/2, 1/4, 1/4], [exp(-s), 0, 0], [1/(3*s + 1), 0, 0]])";
     assert_agree(kernels, "[steady(stuck, state == 1), steady(instant, state)]", "[3/5, 11/4]");
 }
+
+#[test]
+fn a_clock_that_a_tie_stops_waits_with_no_time_left() {
+    let net = "model m { places on = 1, done; on -> after Det(1) when not done; -> on rate 2 when not on and not done
+                         -> done after Det(1) memory age when on and not done }";
+    assert_agree(net, "[transient(m, not done, 2), mean(passage(m, done))]", "[exp(-2), 1.5]");
+}

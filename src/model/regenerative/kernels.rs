@@ -203,10 +203,10 @@ impl<'a> Subordinated<'a> {
                 let (mut period, mut entries) = (Period::default(), row.iter());
                 for (is_exit, targets) in [(true, &exits), (false, &firings)] {
                     for (&target, entry) in targets.keys().zip(&mut entries) {
-                        period.add_end(target, self.averaged(entry, is_exit, true)?);
+                        period.add_end(target, self.averaged(entry, is_exit)?);
                     }
                 }
-                period.during = entries.map(|entry| self.averaged(entry, true, false)).collect::<Result<_>>()?;
+                period.during = entries.map(|entry| self.averaged(entry, true)).collect::<Result<_>>()?;
                 periods.insert(*state, period);
             }
         }
@@ -214,7 +214,7 @@ impl<'a> Subordinated<'a> {
     }
 
     /// The average over the dominant delay. What happens `before` it ends is integrated over the work.
-    fn averaged(&self, transform: &Expr, before: bool, may_jump: bool) -> Result<Vec<Expr>> {
+    fn averaged(&self, transform: &Expr, before: bool) -> Result<Vec<Expr>> {
         let (net, law) = (self.cycles.net, proper_law(self.cycles.net, self.dominant)?);
         let average = |term: Expr| {
             let whole = if before { &term / Expr::v() } else { term.clone() };
@@ -229,12 +229,13 @@ impl<'a> Subordinated<'a> {
             let Some(from_the_left) = from_the_left else {
                 bail!("the periods that {} dominates have no kernel in closed form", net.name(self.dominant));
             };
-            Ok(if may_jump { from_the_left + self.for_ties(&whole)? } else { from_the_left })
+            Ok(from_the_left + self.for_ties(&whole)?)
         };
         self.request.series(transform)?.into_iter().map(average).collect()
     }
 
     /// What must be added where an inner delay that is written earlier ends at the same instant as the dominant one.
+    /// If that stops a clock with age memory, it waits with no time left.
     fn for_ties(&self, transform: &Expr) -> Result<Expr> {
         let net = self.cycles.net;
         let has_atoms = |clock: &Clock| net.delay(*clock).0.may_have_atoms();
