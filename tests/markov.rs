@@ -155,3 +155,10 @@ fn wrong_input_names_its_cause() {
         assert!(Session::new().run(script).unwrap_err().message().contains(cause), "{script}");
     }
 }
+
+#[test]
+fn a_moment_that_underflows_is_not_met() {
+    let mean = "mean(accumulated(ctmc([[-1, 1], [0, 0]], reward=[0, 1]), 1e-200)";
+    assert!(!Session::new().run(&format!("{mean}, precision=53)")).unwrap()[0].is_met());
+    assert_agree("", &format!("1e400*{mean})"), "0.5");
+}

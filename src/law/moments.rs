@@ -84,6 +84,10 @@ pub(super) fn formulas_of_moments(
                 return estimate.noting("the variable is infinite with a positive probability");
             }
             estimate.method = moments.method.filter(|_| estimate.method != "exact").unwrap_or(estimate.method);
+            // A moment that fell short may have underflowed, so it cannot pass for 0.
+            if estimate.met && !moments.shortfalls.is_empty() && estimate.method != "exact" {
+                estimate.met = wanted.accepts(&estimate.ball(64));
+            }
             if !estimate.met && !moments.shortfalls.is_empty() {
                 estimate.notes.clear();
             }
