@@ -47,4 +47,4 @@ pub use lang::{Output, Session};
 pub use law::{Law, RandomVariable};
 pub use model::{MarkovChain, SemiMarkov};
 pub use num_complex::Complex64;
-pub use number::{Estimate, Estimates};
+pub use number::{Estimate, Estimates, Rigor};

@@ -3,7 +3,7 @@
 use super::{Expr, ExprMap, Node, limits, postorder, rationals, roots};
 use crate::error::{Result, bail};
 use crate::number::{
-    Accuracy, Amount, Ball, BigFloat, Estimate, Function, Magnitude, Real, Scalar, approximate, with_tier,
+    Accuracy, Amount, Ball, BigFloat, Estimate, Function, Magnitude, Real, Rigor, Scalar, approximate, with_tier,
 };
 use num_complex::Complex64;
 use std::cmp::Ordering;
@@ -96,7 +96,7 @@ impl<R: Real> Evaluator<R> {
             Node::Number(value) => Ball::from_rational(value, self.bits),
             Node::Pi => Ball::pi(self.bits),
             Node::I => Ball::i(self.bits),
-            Node::Measured(ball) => Ball::from_big(ball, self.bits),
+            Node::Measured(ball, _) => Ball::from_big(ball, self.bits),
             Node::Sum(_) => reduce(Ball::add),
             Node::Product(_) => reduce(Ball::mul),
             Node::Power([_, exponent]) => match exponent.as_rational() {
@@ -172,14 +172,25 @@ impl Expr {
                 } else {
                     "the value is out of range, or divides by something that cannot be told from zero"
                 };
-                Estimate::within(ball, accuracy, "arithmetic").unless_met(reason)
+                Estimate::within(ball, accuracy, "arithmetic").with_rigor(self.rigor()).unless_met(reason)
             }
         })
     }
 
     /// Whether a number with an error of its own occurs.
     pub(crate) fn is_measured(&self) -> bool {
-        self.has_part(|part| matches!(part.node(), Node::Measured(_)))
+        self.has_part(|part| matches!(part.node(), Node::Measured(..)))
+    }
+
+    /// How far the radius of a value of this formula can be trusted.
+    pub(crate) fn rigor(&self) -> Rigor {
+        let rigor_of = |part: &Self| match part.node() {
+            Node::Measured(_, rigor) => *rigor,
+            // Their radii rest on measured slopes, and on two orders of quadrature.
+            Node::Call(Function::Special(_) | Function::Integral(_), _) => Rigor::Estimated,
+            _ => Rigor::Proved,
+        };
+        Rigor::weakest(postorder([self], |_| true).into_iter().map(rigor_of))
     }
 
     /// The sign, if the value is real and its sign can be told. A constant that cannot be told from zero has none,
@@ -263,7 +274,7 @@ impl From<&Estimate> for Expr {
     fn from(estimate: &Estimate) -> Self {
         match &estimate.amount {
             Amount::Exact(value) => Self::number(value.clone()),
-            Amount::Within(ball) => Self::measured(ball.clone()),
+            Amount::Within(ball) => Self::measured_with(ball.clone(), estimate.rigor),
             Amount::Infinite(sign) => Self::infinity(*sign),
         }
     }

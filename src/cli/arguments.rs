@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{CommandFactory, Parser, Subcommand, ValueEnum, value_parser};
 use clap_complete::Shell;
 
-use crate::number::MAX_DIGITS;
+use crate::number::{Accuracy, MAX_DIGITS};
 
 const AFTER_HELP: &str = "\
 With no script, starts the REPL on a terminal, and otherwise runs standard input.
@@ -34,6 +34,10 @@ pub(super) struct Arguments {
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MAX_DIGITS)))]
     pub(super) digits: Option<u32>,
 
+    /// How far the error of each result must be trustworthy
+    #[arg(long, global = true, value_enum, default_value_t = Demand::Estimated)]
+    rigor: Demand,
+
     /// The most states that a net may have [default: 20000000]
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u32).range(1..i64::from(u32::MAX)))]
     pub(super) max_states: Option<u32>,
@@ -49,6 +53,21 @@ pub(super) struct Arguments {
     /// Threads to spread long lists of times over [default: one a core]
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub(super) threads: Option<u16>,
+}
+
+impl Arguments {
+    pub(super) fn accuracy(&self) -> Accuracy {
+        let accuracy = self.digits.map_or_else(Accuracy::default, Accuracy::digits);
+        Accuracy { needs_proof: self.rigor == Demand::Proved, ..accuracy }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Demand {
+    /// An error may be partly an estimate
+    Estimated,
+    /// Work for a proved bound; a result without one is not met
+    Proved,
 }
 
 #[derive(Debug, Subcommand)]

@@ -76,7 +76,7 @@ fn run(arguments: &Arguments, printer: &mut Printer) -> Result<Outcome, Diagnost
     pool.map_err(|cause| {
         Diagnostic::plain(format!("cannot start the threads: {cause}; ask for fewer with --threads"))
     })?;
-    let mut session = arguments.digits.map_or_else(Session::new, Session::with_digits);
+    let mut session = Session::with_accuracy(arguments.accuracy());
     session.folder = arguments.file.as_deref().and_then(Path::parent).map(Path::to_owned).unwrap_or_default();
     session.limit_states(arguments.max_states.map(|states| states as usize));
     let mut set_names = Vec::new();

@@ -52,6 +52,7 @@ impl<'a> Table<'a> {
             return Self { inverse, times, axis, plain, templates, full: Vec::new(), left };
         };
         (templates[0].method, templates[0].evaluations) = batch.work();
+        templates[0].rigor = batch.rigor;
         let patches = Patches::cover(inverse, len, |index| axis.get(index), batch.times_for_a_patch(), options, 0);
         let patches = patches.registered_in(&mut templates);
 

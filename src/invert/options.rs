@@ -2,7 +2,7 @@
 
 use super::Method;
 use crate::error::{Result, bail};
-use crate::number::{Accuracy, Ball, Estimate, Magnitude};
+use crate::number::{Accuracy, Ball, Estimate, Magnitude, Rigor};
 
 const MAX_TERMS: u32 = 100_000;
 
@@ -43,6 +43,12 @@ impl Options {
     /// Pins the working precision, in bits, which otherwise rises as needed.
     pub fn precision(mut self, bits: u32) -> Self {
         self.accuracy.precision = Some(bits);
+        self
+    }
+
+    /// With [`Rigor::Proved`] the engine works for a proved bound, and a result without one is not met.
+    pub fn rigor(mut self, rigor: Rigor) -> Self {
+        self.accuracy.needs_proof = rigor == Rigor::Proved;
         self
     }
 

@@ -4,8 +4,8 @@
 
 use crate::algebra::{Evaluator, Expr, KnownFractions, PartialFractions, PrincipalPart};
 use crate::number::{
-    Ball, BigFloat, Budget, DOUBLE_DOUBLE_BITS, DoubleDouble, Lazy, Magnitude, Memo, Rational, Real, Scalar, ratio,
-    with_tier,
+    Ball, BigFloat, Budget, DOUBLE_DOUBLE_BITS, DoubleDouble, Lazy, Magnitude, Memo, Rational, Real, Rigor, Scalar,
+    ratio, with_tier,
 };
 use num_complex::Complex64;
 use std::cmp::Ordering;
@@ -34,6 +34,8 @@ pub(super) struct Residues {
     pub is_proper: bool,
     /// The multiplications that the decomposition adds to those of earlier terms, and those in one evaluation.
     pub costs: (u64, u64),
+    /// That of the constants in the function.
+    pub rigor: Rigor,
     shared: Arc<ByPrecision>,
     modes: Memo<u32, Arc<[Mode]>>,
 }
@@ -80,6 +82,7 @@ impl Residues {
         let evaluation = parts.iter().map(|part| 20 + part.coefficients.len() as u64).sum();
         let poles = parts.iter().map(|part| part.place.clone().snapped_to_real().to_complex()).collect();
         Some(Self {
+            rigor: rational.rigor(),
             function,
             removable,
             poles,

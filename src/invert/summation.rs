@@ -8,7 +8,9 @@ use super::transform::{Formula, Transform};
 use super::work::{SHARE_FOR_ZEROS, Shortfall, pay};
 use super::{Method, Options};
 use crate::algebra::{Evaluator, Expr, Node};
-use crate::number::{Accuracy, Ball, BigFloat, Budget, Estimate, MAX_BITS, Magnitude, Scalar, whole_tier, with_tier};
+use crate::number::{
+    Accuracy, Ball, BigFloat, Budget, Estimate, MAX_BITS, Magnitude, Rigor, Scalar, whole_tier, with_tier,
+};
 use std::cmp::Ordering;
 
 /// A sum that cannot be told from zero is not pursued beyond this precision.
@@ -24,6 +26,11 @@ pub(super) trait Refinable {
     fn improve(&mut self, target: Magnitude, budget: &Budget) -> Result<(), Shortfall>;
     /// The method that is behind the value, unless it is plain arithmetic, and its evaluations of the transform.
     fn work(&self) -> (Option<Method>, u64);
+
+    /// How far the radius of the value can be trusted.
+    fn rigor(&self) -> Rigor {
+        Rigor::Estimated
+    }
 
     /// What had to be taken on trust.
     fn assumption(&self) -> Option<&str> {
@@ -97,6 +104,10 @@ impl Refinable for ResidueSum<'_> {
 
     fn work(&self) -> (Option<Method>, u64) {
         (None, 0)
+    }
+
+    fn rigor(&self) -> Rigor {
+        self.residues.rigor.max(self.time.rigor())
     }
 
     fn around(&self, reach: f64, budget: &Budget) -> Option<Taylor> {
@@ -200,6 +211,8 @@ pub(super) fn refine_sum(constant: &Expr, summands: &mut [Summand], accuracy: &A
         if !improved {
             let methods = summands.iter().filter_map(|(_, part)| part.work().0);
             let mut estimate = Estimate::within(total, accuracy, methods.max().map_or("residues", Method::name));
+            let parts = summands.iter().map(|(weight, part)| weight.rigor().max(part.rigor()));
+            estimate = estimate.with_rigor(Rigor::weakest(parts).max(constant.rigor()));
             estimate.evaluations = summands.iter().map(|(_, part)| part.work().1).sum();
             estimate.bits = bits;
             estimate = summands.iter().filter_map(|(_, part)| part.assumption()).fold(estimate, Estimate::noting);

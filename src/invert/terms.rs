@@ -6,7 +6,7 @@ use super::residues::{Family, Residues};
 use super::transform::{Formula, Reach};
 use crate::algebra::{Expr, ExprMap, limits};
 use crate::error::Result;
-use crate::number::Scalar;
+use crate::number::{Rigor, Scalar};
 use num_complex::Complex64;
 use std::sync::{Arc, OnceLock};
 
@@ -15,6 +15,17 @@ pub(super) struct Term {
     pub delay: Delay,
     pub weight: Expr,
     pub shape: Arc<Shape>,
+}
+
+impl Term {
+    /// Residues are proved as they are; a contour only on request.
+    pub fn rigor_without_a_proof(&self) -> Rigor {
+        let pieces = self.shape.pieces.iter().map(|(_, piece)| match piece {
+            Piece::Rational(residues) => residues.rigor,
+            Piece::General(_) => Rigor::Estimated,
+        });
+        Rigor::weakest(pieces.chain([self.weight.rigor(), self.delay.exact.rigor()]))
+    }
 }
 
 /// A function of s without delays. Terms that differ only in weight and delay share one.

@@ -37,7 +37,8 @@ pub(super) fn further(side: Ordering, left: &Expr, right: &Expr) -> Result<Expr>
     }
     let difference = left - right;
     if difference.is_constant() && difference.is_measured() {
-        return Ok(Expr::measured(further_ball(side, left.accurate_ball(), right.accurate_ball())));
+        let ball = further_ball(side, left.accurate_ball(), right.accurate_ball());
+        return Ok(Expr::measured_with(ball, left.rigor().max(right.rigor())));
     }
     Ok((left + right + difference.through(Function::Abs) * Expr::number(side as i8)) * Expr::ratio(1, 2))
 }

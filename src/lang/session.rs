@@ -89,8 +89,8 @@ impl Session {
         Self::default()
     }
 
-    pub(crate) fn with_digits(digits: u32) -> Self {
-        Self { accuracy: Accuracy::digits(digits), ..Self::default() }
+    pub(crate) fn with_accuracy(accuracy: Accuracy) -> Self {
+        Self { accuracy, ..Self::default() }
     }
 
     pub(crate) fn limit_states(&mut self, max_states: Option<usize>) {

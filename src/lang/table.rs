@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::number::Decimal;
+use crate::number::{Decimal, Rigor};
 
 #[derive(Debug)]
 pub(crate) struct Table {
@@ -20,6 +20,8 @@ pub(crate) enum Cell {
     Whole(i64),
     /// Whether the numbers of the row have the accuracy that was asked for.
     Met(bool),
+    /// The weakest among the numbers of the row.
+    Rigor(Rigor),
     /// The digits of a JSON number, `inf` or `-inf`.
     Numeral(Arc<str>),
 }
@@ -56,6 +58,7 @@ impl fmt::Display for Cell {
             Self::Text(text) | Self::Numeral(text) => formatter.pad(text),
             Self::Whole(number) => number.fmt(formatter),
             Self::Met(is_met) => is_met.fmt(formatter),
+            Self::Rigor(rigor) => formatter.pad(rigor.name()),
         }
     }
 }

@@ -18,6 +18,8 @@ pub(crate) struct Accuracy {
     pub atol: Option<Magnitude>,
     /// Pins the working precision, in bits.
     pub precision: Option<u32>,
+    /// Whether only a proved error will do.
+    pub needs_proof: bool,
 }
 
 impl Default for Accuracy {
@@ -28,7 +30,7 @@ impl Default for Accuracy {
 
 impl Accuracy {
     pub const fn digits(digits: u32) -> Self {
-        Self { digits, atol: None, precision: None }
+        Self { digits, atol: None, precision: None, needs_proof: false }
     }
 
     pub fn check(&self) -> Result<()> {

@@ -1,7 +1,9 @@
 //! The result of every numerical routine.
 
-use super::{Accuracy, Ball, BigFloat, Magnitude, Rational, Real, approximate};
+use super::{Accuracy, Ball, BigFloat, Magnitude, Rational, Real, Rigor, approximate};
 use std::cmp::Ordering;
+
+const NO_PROOF: &str = "a proof was asked for, but a part of this error is not a proved bound";
 
 /// A number, a bound on its error, and how it was reached.
 ///
@@ -25,7 +27,10 @@ use std::cmp::Ordering;
 pub struct Estimate {
     pub(crate) amount: Amount,
     pub(crate) accuracy: Accuracy,
+    /// Whether the error is small enough, whatever its rigor.
     pub(crate) met: bool,
+    /// Set by [`Estimate::with_rigor`], which keeps the notes in step.
+    pub(crate) rigor: Rigor,
     pub(crate) method: &'static str,
     pub(crate) notes: Vec<String>,
     /// The time that the value belongs to.
@@ -50,6 +55,7 @@ impl Estimate {
             amount,
             accuracy: *accuracy,
             met: true,
+            rigor: Rigor::Proved,
             method: "exact",
             notes: Vec::new(),
             at: None,
@@ -66,11 +72,28 @@ impl Estimate {
         Self::known(Amount::Infinite(sign), accuracy)
     }
 
-    /// The last word of a routine: met or not by the size of the ball alone.
+    /// The last word of a routine: met or not by the size of the ball alone. The error counts as estimated.
     pub(crate) fn within(ball: Ball<BigFloat>, accuracy: &Accuracy, method: &'static str) -> Self {
         let ball = if ball.size().is_finite() { ball.snapped_to_real() } else { Ball::unknown(ball.bits()) };
         let (met, bits) = (accuracy.accepts_finally(&ball), ball.bits());
-        Self { met, method, bits, ..Self::known(Amount::Within(ball), accuracy) }
+        Self { met, method, bits, ..Self::known(Amount::Within(ball), accuracy) }.with_rigor(Rigor::Estimated)
+    }
+
+    /// States how far the error can be trusted: the weakest of the method and its inputs.
+    pub(crate) fn with_rigor(mut self, rigor: Rigor) -> Self {
+        self.rigor = rigor;
+        self.notes.retain(|note| note != NO_PROOF);
+        if self.lacks_proof() { self.noting(NO_PROOF) } else { self }
+    }
+
+    /// For a result that also rests on something of this rigor.
+    pub(crate) fn weakened_to(self, rigor: Rigor) -> Self {
+        let weakest = self.rigor.max(rigor);
+        self.with_rigor(weakest)
+    }
+
+    fn lacks_proof(&self) -> bool {
+        self.accuracy.needs_proof && self.rigor != Rigor::Proved
     }
 
     pub(crate) fn noting(mut self, note: impl Into<String>) -> Self {
@@ -123,9 +146,15 @@ impl Estimate {
         if distance.is_zero() { 0.0 } else { (distance.to_f64() * (1.0 + 1e-14)).next_up() }
     }
 
-    /// Whether the error is within the accuracy that was asked for. If not, the [`notes`](Self::notes) say why.
+    /// Whether the error is within the accuracy that was asked for, and proved if that was asked for too. If not,
+    /// the [`notes`](Self::notes) say why.
     pub fn is_met(&self) -> bool {
-        self.met
+        self.met && !self.lacks_proof()
+    }
+
+    /// Whether the error is proved, estimated, or a confidence bound.
+    pub fn rigor(&self) -> Rigor {
+        self.rigor
     }
 
     /// The name of the method, such as `talbot`, or `exact`.

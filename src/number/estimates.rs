@@ -1,6 +1,6 @@
 //! Long lists of estimates, stored as plain vectors.
 
-use super::{Accuracy, Amount, Axis, Ball, BigFloat, Estimate, Magnitude, by_blocks};
+use super::{Accuracy, Amount, Axis, Ball, BigFloat, Estimate, Magnitude, Rigor, by_blocks};
 use crate::error::{Result, bail};
 use rayon::prelude::*;
 
@@ -134,7 +134,7 @@ impl Estimates {
 
     /// Whether every one is met.
     pub fn all_met(&self) -> bool {
-        self.full.iter().all(|(_, estimate)| estimate.met)
+        self.full.iter().all(|(_, estimate)| estimate.is_met())
     }
 
     /// The sum; `None` if an entry is infinite.
@@ -154,7 +154,9 @@ impl Estimates {
             })
         });
         let total = blocks.into_iter().try_fold(plain, |total, block| Some(total + block?))?;
-        let estimate = Estimate::within(total, &accuracy, method);
+        let parts = self.templates.iter().chain(self.full.iter().map(|(_, estimate)| estimate));
+        let rigor = Rigor::weakest(parts.map(Estimate::rigor));
+        let estimate = Estimate::within(total, &accuracy, method).with_rigor(rigor);
         Some(estimate.unless_met("the errors of the terms add up to more than the tolerance of their sum"))
     }
 }

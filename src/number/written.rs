@@ -24,7 +24,7 @@ impl fmt::Display for Estimate {
             rounded if rounded.error.is_finite() => write!(formatter, "{rounded} ± {}", rounded.error_bound(1))?,
             _ => formatter.write_str("unknown")?,
         }
-        if self.met { Ok(()) } else { write!(formatter, "  NOT MET: {}", self.notes.join("; ")) }
+        if self.is_met() { Ok(()) } else { write!(formatter, "  NOT MET: {}", self.notes.join("; ")) }
     }
 }
 

@@ -82,7 +82,7 @@ fn text_shows_only_digits_that_are_right() {
 #[test]
 fn json_has_one_object_a_line() {
     let lines = json_lines(&["-e", "3567/2; [inf]; 1/(s + v); \"1\"; sqrt(-4)\nλ + sqr(2)"]);
-    let exact = json!({"type": "number", "value": 1783.5, "error": 0, "met": true, "method": "exact", "notes": [], "exact": "3567/2"});
+    let exact = json!({"type": "number", "value": 1783.5, "error": 0, "met": true, "method": "exact", "rigor": "proved", "notes": [], "exact": "3567/2"});
     assert_eq!(lines[0], exact);
     assert_eq!(lines[1]["items"][0]["value"], "inf");
     assert_eq!(lines[2], json!({"type": "expression", "text": "1/(s + v)", "latex": r"\frac{1}{s + v}"}));
@@ -111,11 +111,11 @@ fn digits_come_from_the_option_or_the_call_and_survive_arithmetic() {
 fn csv_is_one_table_in_which_text_stays_text() {
     let stdout = run(&["--format", "csv", "-e", "[[1, 0.5]]; \"=1,2\"; -s"]).stdout;
     let expected = [
-        "at,value,imag,error,met,method,result,index,notes",
-        ",1,,0,true,exact,1,1 1,",
-        ",0.5,,0,true,exact,1,1 2,",
-        ",\"'=1,2\",,,,,2,,",
-        ",(-s),,,,,3,,",
+        "at,value,imag,error,met,method,result,index,notes,rigor",
+        ",1,,0,true,exact,1,1 1,,proved",
+        ",0.5,,0,true,exact,1,1 2,,proved",
+        ",\"'=1,2\",,,,,2,,,",
+        ",(-s),,,,,3,,,",
     ];
     assert_eq!(stdout.lines().collect::<Vec<_>>(), expected);
 }

@@ -18,7 +18,7 @@ pub(crate) use walk::{ExprMap, postorder};
 
 use super::limits::{self, Held};
 use super::rationals;
-use crate::number::{Ball, BigFloat, Function, Rational, Scalar, ratio, scalar_operators, small_integer, watch};
+use crate::number::{Ball, BigFloat, Function, Rational, Rigor, Scalar, ratio, scalar_operators, small_integer, watch};
 use node::Domain;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
@@ -147,8 +147,13 @@ impl Expr {
         Self::new(Node::Undefined)
     }
 
+    /// A number whose error is an estimate.
     pub(crate) fn measured(ball: Ball<BigFloat>) -> Self {
-        if ball.is_zero() { Self::zero() } else { Self::new(Node::Measured(ball.into())) }
+        Self::measured_with(ball, Rigor::Estimated)
+    }
+
+    pub(crate) fn measured_with(ball: Ball<BigFloat>, rigor: Rigor) -> Self {
+        if ball.is_zero() { Self::zero() } else { Self::new(Node::Measured(ball.into(), rigor)) }
     }
 
     pub(crate) fn unknown(name: Name, derivatives: Vec<u32>, arguments: Vec<Self>) -> Self {

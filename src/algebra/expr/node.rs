@@ -3,7 +3,7 @@
 use super::digest::Digest;
 use super::{Expr, Name, PLACEHOLDER, integral, special};
 use crate::algebra::{limits, rationals};
-use crate::number::{Ball, BigFloat, Function, Rational};
+use crate::number::{Ball, BigFloat, Function, Rational, Rigor};
 use std::cmp::Ordering;
 use std::hash::Hash;
 use std::sync::Arc;
@@ -21,7 +21,7 @@ pub(crate) enum Node {
     /// 1/0, log(0), inf - inf. Never an operand: it absorbs all that is built on it.
     Undefined,
     /// A number known only to within an error, such as the result of an inversion.
-    Measured(Box<Ball<BigFloat>>),
+    Measured(Box<Ball<BigFloat>>, Rigor),
     Symbol(Name),
     /// Two or more unlike terms, none of them a sum. A number comes first.
     Sum(Vec<Expr>),
@@ -66,7 +66,7 @@ impl Node {
     pub(super) fn bytes(&self) -> usize {
         48 + match self {
             Self::Number(value) => rationals::bits(value) / 8,
-            Self::Measured(ball) => size_of_val(&**ball) + ball.bits() as usize / 4,
+            Self::Measured(ball, _) => size_of_val(&**ball) + ball.bits() as usize / 4,
             Self::Symbol(name) => name.len(),
             _ => size_of_val(self.operands()),
         }
@@ -80,7 +80,7 @@ impl Node {
             Self::Number(value) => (value.numerator(), value.denominator()).hash(&mut bytes),
             Self::Infinity(sign) => sign.hash(&mut bytes),
             // Two results with equal balls may yet differ, so each is a number of its own.
-            Self::Measured(_) => MEASUREMENTS.fetch_add(1, atomic::Ordering::Relaxed).hash(&mut bytes),
+            Self::Measured(..) => MEASUREMENTS.fetch_add(1, atomic::Ordering::Relaxed).hash(&mut bytes),
             Self::Symbol(name) => name.hash(&mut bytes),
             Self::Call(function, _) => function.hash(&mut bytes),
             Self::Unknown { name, derivatives, .. } => (name, derivatives).hash(&mut bytes),

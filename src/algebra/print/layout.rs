@@ -48,7 +48,7 @@ impl<'a> Layout<'a> {
             Node::Pi => notation.pi(),
             Node::I => "i".into(),
             Node::Undefined => "undefined".into(),
-            Node::Measured(ball) => notation.measured(&Digits::to_right_digits(ball, MEASURED_DIGITS)),
+            Node::Measured(ball, _) => notation.measured(&Digits::to_right_digits(ball, MEASURED_DIGITS)),
             Node::Symbol(name) => notation.symbol(name),
             Node::Call(..) if expr.exponent_of_e().is_some_and(Expr::is_one) => "e".into(),
             Node::Call(function @ Function::Integral(_), _) if let Some((integrand, z)) = expr.as_integral() => {
@@ -192,7 +192,7 @@ impl Standing {
 fn rank(base: &Expr) -> u8 {
     let has_variable = base.symbols().iter().any(|name| Expr::VARIABLES.contains(&&**name));
     match base.node() {
-        Node::Number(_) | Node::Measured(_) => 0,
+        Node::Number(_) | Node::Measured(..) => 0,
         Node::Pi => 1,
         Node::I => 2,
         Node::Symbol(_) if !has_variable => 3,

@@ -99,7 +99,7 @@ impl Expr {
         let measure = |part: &Self, operands: &[&(u64, u32)]| {
             let own = match part.node() {
                 Node::Number(value) => rationals::bits(value) / 3,
-                Node::Measured(_) => 30,
+                Node::Measured(..) => 30,
                 Node::Symbol(name) | Node::Unknown { name, .. } => name.len(),
                 _ => 0,
             };

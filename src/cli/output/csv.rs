@@ -8,7 +8,7 @@ use super::figures::{Figures, time};
 use crate::cli::plot::receipt;
 use crate::lang::{Cell, Output, Shown, Table};
 
-const COLUMNS: [&str; 9] = ["at", "value", "imag", "error", "met", "method", "result", "index", "notes"];
+const COLUMNS: [&str; 10] = ["at", "value", "imag", "error", "met", "method", "result", "index", "notes", "rigor"];
 
 /// What a spreadsheet takes for the start of a formula.
 const FORMULA_STARTS: [char; 5] = ['=', '+', '-', '@', '\t'];
@@ -22,6 +22,7 @@ struct Row {
     met: String,
     method: String,
     notes: String,
+    rigor: &'static str,
 }
 
 /// `result` counts the printed statements from 1, and `header` is the one that was written last.
@@ -74,7 +75,8 @@ fn write_rows(sheet: &mut Sheet<impl Write>, output: &Output, result: &str, inde
             let Figures { value, imag, error } = Figures::of(estimate);
             let (at, imag) = (time(estimate).unwrap_or_default(), imag.unwrap_or_default());
             let (met, method) = (estimate.is_met().to_string(), estimate.method().into());
-            Row { at, value, imag, error, met, method, notes: inert(&estimate.notes().join("; ")) }
+            let notes = inert(&estimate.notes().join("; "));
+            Row { at, value, imag, error, met, method, notes, rigor: estimate.rigor().name() }
         }
         Shown::Expression(formula) => {
             // Brackets do what `inert` does, and the cell still parses back.
@@ -89,9 +91,12 @@ fn write_rows(sheet: &mut Sheet<impl Write>, output: &Output, result: &str, inde
             ..Row::default()
         },
     };
-    let Row { at, value, imag, error, met, method, notes } = &row;
+    let Row { at, value, imag, error, met, method, notes, rigor } = &row;
     sheet.go_under(&COLUMNS)?;
-    sheet.writer.write_record([at.as_str(), value, imag, error, met, method, result, index, notes]).map_err(cause)
+    sheet
+        .writer
+        .write_record([at.as_str(), value, imag, error, met, method, result, index, notes, rigor])
+        .map_err(cause)
 }
 
 /// Text that a spreadsheet will not run as a formula.

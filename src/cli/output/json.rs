@@ -69,6 +69,7 @@ fn cell(cell: &Cell) -> Value {
         Cell::Text(text) => (**text).into(),
         Cell::Whole(number) => (*number).into(),
         Cell::Met(is_met) => (*is_met).into(),
+        Cell::Rigor(rigor) => rigor.name().into(),
         Cell::Numeral(digits) => numeral(digits.to_string()),
     }
 }
@@ -82,6 +83,7 @@ fn number(estimate: &Estimate) -> Value {
     object["error"] = numeral(error);
     object["met"] = estimate.is_met().into();
     object["method"] = estimate.method().into();
+    object["rigor"] = estimate.rigor().name().into();
     object["notes"] = estimate.notes().into();
     if let Amount::Exact(exact) = &estimate.amount {
         object["exact"] = exact.to_string().into();

@@ -29,6 +29,11 @@ const WORDS: &[(&str, &str, &str)] = &[
     ),
     ("for", "Makes a list from another.", "[k^2 for k in 1:5]"),
     ("digits", "The significant digits that a result must have.", "invert(1/(s + 1), 1, digits=30)"),
+    (
+        "rigor",
+        "With \"proved\", a result is met only if its error is a proved bound.",
+        "invert(1/(s + 1), 1, rigor=\"proved\")",
+    ),
     ("s", "The variable of a transform in time t. Its real part is positive.", "invert(1/(s^2 + 1), 1)"),
     ("pi", "The constant 3.14159...", "sin(pi/6)"),
     ("e", "The base of the natural logarithm.", "log(e)"),

@@ -9,7 +9,7 @@ use super::residues::{Mode, Residues};
 use super::terms::{Piece, Term};
 use super::{Method, Options};
 use crate::algebra::{Expr, Points};
-use crate::number::{Accuracy, Ball, BigFloat, Magnitude, Plain, Real};
+use crate::number::{Accuracy, Ball, BigFloat, Magnitude, Plain, Real, Rigor};
 use contour::Contour;
 use num_complex::Complex64;
 
@@ -70,6 +70,7 @@ pub(super) struct Batch<'a> {
     delays: Vec<f64>,
     horizon: f64,
     tolerance: Tolerance,
+    pub rigor: Rigor,
 }
 
 #[derive(Clone)]
@@ -102,6 +103,10 @@ impl<'a> Batch<'a> {
         {
             return None;
         }
+        let rigor = Rigor::weakest(terms.iter().map(Term::rigor_without_a_proof));
+        if options.accuracy.needs_proof && rigor != Rigor::Proved {
+            return None;
+        }
         let mut summands = Vec::new();
         for term in terms {
             for (unit, piece) in &term.shape.pieces {
@@ -119,6 +124,7 @@ impl<'a> Batch<'a> {
             delays: terms.iter().map(|term| term.delay.exact.to_f64()).collect(),
             horizon,
             tolerance,
+            rigor,
         })
     }
 

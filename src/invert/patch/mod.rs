@@ -169,7 +169,7 @@ impl Maker<'_> {
         let (_, mut summands) = summands_at(self.terms, &Expr::number(rational(middle)), &options).ok()?;
         let before = budget.left();
         let estimate = refine_sum(&Expr::zero(), &mut summands, &options.accuracy, budget);
-        if !estimate.met || summands.is_empty() || !estimate.ball(64).may_be_real() {
+        if !estimate.is_met() || summands.is_empty() || !estimate.ball(64).may_be_real() {
             return None;
         }
         let one_by_one = (before - budget.left()).saturating_mul(self.sample.count_in(&cell) as u64);

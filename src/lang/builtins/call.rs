@@ -70,7 +70,7 @@ impl<'a, 'e> Call<'a, 'e> {
         self.evaluator.condition(tree)
     }
 
-    /// The session's accuracy, changed by any of `digits=`, `atol=` and `precision=`.
+    /// The session's accuracy, changed by any of `digits=`, `atol=`, `precision=` and `rigor=`.
     pub(crate) fn accuracy(&mut self) -> Result<Accuracy> {
         let mut accuracy = self.evaluator.accuracy;
         if let Some(digits) = self.whole_number_in("digits", 1..=MAX_DIGITS as usize)? {
@@ -85,6 +85,14 @@ impl<'a, 'e> Call<'a, 'e> {
         accuracy.precision = self
             .whole_number_in("precision", f64::MANTISSA_DIGITS as usize..=MAX_BITS as usize)?
             .map(|bits| bits as u32);
+        match self.optional::<String>("rigor")?.as_deref() {
+            None => {}
+            Some("proved") => accuracy.needs_proof = true,
+            Some("estimated") => accuracy.needs_proof = false,
+            Some(other) => {
+                return Err(self.blame("rigor", format!("`rigor` is \"proved\" or \"estimated\", not \"{other}\"")));
+            }
+        }
         Ok(accuracy)
     }
 

@@ -18,7 +18,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         },
     },
     Builtin {
-        signature: "numeric(x, digits=, atol=, precision=)",
+        signature: "numeric(x, digits=, atol=, precision=, rigor=)",
         help: "The value of a constant expression, to an accuracy of its own.",
         example: "numeric(pi, digits=40)",
         run: numeric,
@@ -49,7 +49,8 @@ fn about(centre: Expr, error: Expr) -> Result<Expr> {
     if !centre.is_finite() || !error.is_finite() || error.sign().is_none_or(|sign| sign.is_lt()) {
         bail!("the number and its error must be finite, and the error must not be negative");
     }
-    Ok(Expr::measured(centre.ball(centre.zero_test_bits()).widened(error.accurate_ball().upper())))
+    let ball = centre.ball(centre.zero_test_bits()).widened(error.accurate_ball().upper());
+    Ok(Expr::measured_with(ball, centre.rigor().max(error.rigor())))
 }
 
 fn help(call: &mut Call) -> Result<Value> {

@@ -11,7 +11,7 @@ use crate::number::{Estimate, Estimates};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin {
-        signature: "steady(m, quantity, method=, runs=, seed=, digits=, atol=, precision=)",
+        signature: "steady(m, quantity, method=, runs=, seed=, digits=, atol=, precision=, rigor=)",
         help: "The long-run average of a quantity, or of each in a list, from the model's start. For a condition, that \
                is the share of the time in which it holds.",
         example: "steady(ctmc([[-1, 1], [5, -5]]), state == 2)",
@@ -30,13 +30,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
         },
     },
     Builtin {
-        signature: "longrun_mean(m, method=, runs=, seed=, digits=, atol=, precision=)",
+        signature: "longrun_mean(m, method=, runs=, seed=, digits=, atol=, precision=, rigor=)",
         help: "The limit of E B(t)/t, where B(t) is the reward accumulated by the time t.",
         example: "longrun_mean(ctmc([[-1, 1], [5, -5]], reward=[1, 0]))",
         run: |call| limit(call, Process::longrun_mean, Simulation::longrun_mean),
     },
     Builtin {
-        signature: "longrun_variance(m, method=, runs=, seed=, digits=, atol=, precision=)",
+        signature: "longrun_variance(m, method=, runs=, seed=, digits=, atol=, precision=, rigor=)",
         help: "The limit of Var B(t)/t. It is inf if the model can end up in closed classes with different means.",
         example: "longrun_variance(ctmc([[-1, 1], [5, -5]], reward=[1, 0]))",
         run: |call| limit(call, Process::longrun_variance, Simulation::longrun_variance),

@@ -13,7 +13,7 @@ const MAX_TIMES: usize = 100_000;
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin {
-        signature: "transient(m, quantity, t, method=, runs=, seed=, digits=, atol=, precision=)",
+        signature: "transient(m, quantity, t, method=, runs=, seed=, digits=, atol=, precision=, rigor=)",
         help: "The expected value of an expression of the marking, at one time or a list; a probability if it is a condition.",
         example: "transient(ctmc([[-1, 1], [2, -2]]), state == 1, [0, 0.5, 1])",
         run: |call| {
@@ -44,7 +44,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         },
     },
     Builtin {
-        signature: "at_completion(m, work, quantity, method=, runs=, seed=, digits=, atol=, precision=)",
+        signature: "at_completion(m, work, quantity, method=, runs=, seed=, digits=, atol=, precision=, rigor=)",
         help: "The expected value of an expression of the marking at the instant when the work is done. \
                Paths on which it never is count as 0.",
         example: "at_completion(ctmc([[-1, 1], [2, -2]], reward=[2, 1]), 3, state == 1)",

@@ -11,7 +11,7 @@ use crate::lang::output::{Output, Shown};
 use crate::lang::syntax::ast::{Ast, Name};
 use crate::lang::table::{Cell, Table};
 use crate::lang::value::Value;
-use crate::number::{Estimate, watch};
+use crate::number::{Estimate, Rigor, watch};
 
 const MAX_ROWS: usize = 100_000;
 
@@ -99,6 +99,9 @@ impl Sweep<'_> {
         if let Some(name) = self.columns.iter().map(|column| column.name).rfind(is_repeated) {
             return Err(Error::new(format!("the table would have two columns `{}`", name.text)).at(name.span.clone()));
         }
+        // A column of the user's own keeps this name.
+        let is_taken = columns.iter().any(|name| name == "rigor");
+        columns.push(if is_taken { "rigor of the row" } else { "rigor" }.into());
         let rows = self.rows.iter().map(|row| cells(row, &has_error));
         Ok(Table { columns, rows: rows.collect::<Result<_>>()? })
     }
@@ -132,6 +135,7 @@ fn cells(row: &[Output], has_error: &[bool]) -> Result<Vec<Cell>> {
     let notes = row.iter().filter_map(Output::number).flat_map(Estimate::notes).map(String::as_str);
     let notes = Vec::from_iter(notes.collect::<BTreeSet<_>>());
     cells.extend([Cell::Met(row.iter().all(Output::is_met)), Cell::text(&notes.join("; "))]);
+    cells.push(Cell::Rigor(Rigor::weakest(row.iter().filter_map(Output::number).map(Estimate::rigor))));
     Ok(cells)
 }
 

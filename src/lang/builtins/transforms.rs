@@ -8,7 +8,7 @@ use crate::lang::value::{Times, Value, Variable};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin {
-        signature: "invert(F, t, method=, terms=, variable=, digits=, atol=, precision=)",
+        signature: "invert(F, t, method=, terms=, variable=, digits=, atol=, precision=, rigor=)",
         help: "f(t) from its Laplace transform F(s), numerically, at one time or a list. `method` is \"auto\", \
                \"talbot\", \"euler\", \"fourier\", \"dehoog\", \"jagerman\", \"stehfest\", \"gwr\" or \"cme\". \
                `terms` fixes its order, and `variable` takes the place of s.",
@@ -21,7 +21,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         },
     },
     Builtin {
-        signature: "invert2(F, t, w, method=, terms=, digits=, atol=, precision=)",
+        signature: "invert2(F, t, w, method=, terms=, digits=, atol=, precision=, rigor=)",
         help: "f(t, w) from its double transform F(s, v), numerically. Lists of times and of work are gone through in step.",
         example: "invert2(1/((s + 1)*(v + 2)), [1, 2], 1/2)",
         run: |call| {
