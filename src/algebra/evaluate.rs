@@ -1,14 +1,15 @@
 //! Numerical values of expressions, at whatever precision they turn out to need.
 
+use super::zero::{MAX_EXTRA_BITS, Resolution};
 use super::{Expr, ExprMap, Node, limits, postorder, rationals, roots};
 use crate::error::{Result, bail};
 use crate::number::{
-    Accuracy, Amount, Ball, BigFloat, Estimate, Function, Magnitude, Real, Rigor, Scalar, approximate, with_tier,
+    Accuracy, Amount, Ball, BigFloat, Estimate, Function, Real, Rigor, Scalar, approximate, with_tier,
 };
 use num_complex::Complex64;
 use std::cmp::Ordering;
 
-/// A value that cannot be told from zero at this precision, plus that of the numbers in it, is taken for zero.
+/// The least precision at which the attempt to tell a value from zero is given up.
 const ZERO_TEST_BITS: u32 = 700;
 /// The same where there are Laplace integrals, whose cost grows far faster with the precision.
 const ZERO_TEST_BITS_FOR_INTEGRALS: u32 = 256;
@@ -201,63 +202,32 @@ impl Expr {
             Node::Infinity(sign) => Some(*sign),
             Node::Undefined => None,
             _ if self.is_positive() => Some(Ordering::Greater),
-            _ if self.is_constant() && self.vanishes_whatever_its_integrals() => None,
-            _ if self.is_constant() => {
-                let (ball, _) = Accuracy::digits(12).refine(self.zero_test_bits(), |bits| self.ball(bits));
-                ball.sign().filter(|_| self.is_real() || self.accurate_ball().may_be_real())
-            }
+            _ if self.is_constant() => self.sign_of_constant(),
             _ => (-self).is_positive().then_some(Ordering::Less),
         }
     }
 
-    /// Whether the value cannot be told from zero, at a generic point if there are symbols.
-    pub(super) fn is_numerically_zero(&self) -> bool {
-        if self.as_rational().is_some() || self.is_positive() || !self.is_finite() {
-            return self.is_zero();
-        }
-        let sample = |bits| with_tier!(bits, R => self.at_generic_point::<R>(bits).to_big());
-        if !sample(f64::MANTISSA_DIGITS).contains_zero() {
-            return false;
-        }
-        if self.vanishes_whatever_its_integrals() {
-            return true;
-        }
-        let (ball, _) = Accuracy::digits(1).refine(self.zero_test_bits(), sample);
-        ball.contains_zero() && (ball.radius() < Magnitude::pow2(-200) || (ball.is_finite() && self.is_measured()))
+    /// Like [`Expr::sign`], but `Equal` for a zero in disguise too.
+    pub(crate) fn sign_or_zero(&self) -> Option<Ordering> {
+        self.sign().or_else(|| self.is_proved_zero().then_some(Ordering::Equal))
+    }
+
+    fn sign_of_constant(&self) -> Option<Ordering> {
+        let ball = match self.ball(f64::MANTISSA_DIGITS) {
+            rough if !rough.contains_zero() => rough,
+            _ if self.may_be_zero() => return None,
+            _ => match self.resolved(MAX_EXTRA_BITS) {
+                Resolution::Apart(ball) => ball,
+                _ => return None,
+            },
+        };
+        let sign = if ball.re().is_negative() { Ordering::Less } else { Ordering::Greater };
+        (self.is_real() || (ball.may_be_real() && self.may_be_real())).then_some(sign)
     }
 
     /// Whether a Laplace integral occurs.
     pub(crate) fn has_integrals(&self) -> bool {
         self.has_part(Self::is_integral)
-    }
-
-    /// Whether there are Laplace integrals, and the rest of the formula cancels them. That needs no quadrature.
-    fn vanishes_whatever_its_integrals(&self) -> bool {
-        self.has_integrals() && {
-            let stand_in = |part: &Self, operands: &[&Self]| match part.is_integral() {
-                true => Self::symbol(&format!("#integral{}", part.id())),
-                false => part.rebuilt(operands),
-            };
-            self.fold(|_| true, stand_in).is_numerically_zero()
-        }
-    }
-
-    /// Whether the value is seen to exist at a generic point, so that no denominator is zero in disguise.
-    pub(super) fn has_generic_value(&self) -> bool {
-        self.at_generic_point::<f64>(f64::MANTISSA_DIGITS).is_finite()
-            || self.at_generic_point::<BigFloat>(self.zero_test_bits()).is_finite()
-    }
-
-    /// The value with an arbitrary number from 1 to 2 for each symbol and each call of an unknown function.
-    fn at_generic_point<R: Real>(&self, bits: u32) -> Ball<R> {
-        let mut evaluator = Evaluator::new(bits);
-        for part in postorder([self], |part| !part.is_constant()) {
-            if matches!(part.node(), Node::Symbol(_) | Node::Unknown { .. }) {
-                let arbitrary = 1.0 + fastrand::Rng::with_seed(part.id() as u64).f64();
-                evaluator.bind(part.clone(), Ball::from_f64(arbitrary, bits));
-            }
-        }
-        evaluator.value(self)
     }
 
     /// A precision at which no number in the expression is lost beside another: 1e-400 must not pass for 0.

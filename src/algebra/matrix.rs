@@ -1,7 +1,7 @@
 //! Matrices of expressions, and exact linear algebra on them.
 
 use super::minors::Minors;
-use super::{Expr, limits};
+use super::{Expr, ZeroTest, limits};
 use crate::error::{Result, bail};
 use crate::number::Scalar;
 use std::ops::Index;
@@ -90,7 +90,7 @@ impl Matrix {
     pub fn determinant(&self) -> Result<Expr> {
         self.square_size("the matrix")?;
         let by_minors = self.minors().and_then(|mut minors| minors.determinant().ok());
-        Ok(by_minors.unwrap_or_else(|| triangulate(&mut self.rows.clone())))
+        by_minors.map_or_else(|| triangulate(&mut self.rows.clone()), Ok)
     }
 
     pub fn inverse(&self) -> Result<Self> {
@@ -112,9 +112,9 @@ impl Matrix {
             let rest = |i: usize, j: usize| &right[(class[i], j)] - solution.column_times(j, &self.rows[class[i]]);
             let rest = Self::from_fn(class.len(), right.column_count(), rest);
             let part = match block.minors().and_then(|minors| minors.adjugate_and_determinant().ok()) {
-                Some((_, determinant)) if determinant.vanishes() => None,
+                Some((_, determinant)) if first_nonzero([&determinant])?.is_none() => None,
                 Some((adjugate, determinant)) => Some(adjugate.product(&rest)?.map(|entry| entry / &determinant)),
-                None => block.solve_by_elimination(&rest),
+                None => block.solve_by_elimination(&rest)?,
             };
             let Some(part) = part else { bail!("the matrix is singular") };
             class.into_iter().zip(part.rows).for_each(|(i, row)| solution.rows[i] = row);
@@ -136,11 +136,11 @@ impl Matrix {
         Minors::of(self).filter(|_| has_parameters || is_small)
     }
 
-    fn solve_by_elimination(&self, right: &Self) -> Option<Self> {
+    fn solve_by_elimination(&self, right: &Self) -> Result<Option<Self>> {
         let size = self.row_count();
         let mut rows: Vec<Vec<Expr>> = self.rows().zip(right.rows()).map(|(a, b)| [a, b].concat()).collect();
-        if triangulate(&mut rows).is_zero() {
-            return None;
+        if triangulate(&mut rows)?.is_zero() {
+            return Ok(None);
         }
         let mut solution = right.clone();
         for (i, row) in rows.iter().enumerate().rev() {
@@ -149,7 +149,7 @@ impl Matrix {
                 solution.rows[i][j] = (&row[size + j] - known) / &row[i];
             }
         }
-        Some(solution)
+        Ok(Some(solution))
     }
 
     /// Whether `[i][j]` is joined by a path of entries that are not zero, in a square matrix. Each index reaches
@@ -188,13 +188,14 @@ impl Index<(usize, usize)> for Matrix {
 }
 
 /// Gaussian elimination on the leading square, whose determinant it gives. Entries below the diagonal are left stale.
-fn triangulate(rows: &mut [Vec<Expr>]) -> Expr {
+fn triangulate(rows: &mut [Vec<Expr>]) -> Result<Expr> {
     let mut factors = Vec::new();
     for k in 0..rows.len() {
         // Arithmetic is exact, so the best pivot is the simplest.
         let mut candidates: Vec<usize> = (k..rows.len()).collect();
         candidates.sort_by_key(|&i| (rows[i][k].as_rational().is_none(), !rows[i][k].is_constant()));
-        let Some(chosen) = candidates.into_iter().find(|&i| !rows[i][k].vanishes()) else { return Expr::zero() };
+        let Some(position) = first_nonzero(candidates.iter().map(|&i| &rows[i][k]))? else { return Ok(Expr::zero()) };
+        let chosen = candidates[position];
         rows.swap(k, chosen);
         let (done, below) = rows.split_at_mut(k + 1);
         let pivot_row = &done[k];
@@ -206,7 +207,23 @@ fn triangulate(rows: &mut [Vec<Expr>]) -> Expr {
             }
         }
     }
-    Expr::product(factors)
+    Ok(Expr::product(factors))
+}
+
+/// The position of the first divisor among these; `None` if all are proved zero.
+fn first_nonzero<'a>(candidates: impl IntoIterator<Item = &'a Expr>) -> Result<Option<usize>> {
+    let mut doubtful = None;
+    for (position, candidate) in candidates.into_iter().enumerate() {
+        match candidate.zero_test() {
+            ZeroTest::Nonzero => return Ok(Some(position)),
+            ZeroTest::Unknown => doubtful = Some(candidate),
+            ZeroTest::Zero => {}
+        }
+    }
+    match doubtful {
+        Some(value) => bail!("the matrix may be singular: `{}` cannot be told from 0", value.abridged()),
+        None => Ok(None),
+    }
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 mod apart;
 mod closed_form;
 mod compose;
+mod conjugate;
 mod derivative;
 mod evaluate;
 mod exact;
@@ -19,8 +20,10 @@ mod polynomial;
 mod print;
 pub(crate) mod rationals;
 mod roots;
+mod sample;
 mod tape;
 mod verify;
+mod zero;
 
 pub(crate) use closed_form::Table;
 pub(crate) use compose::compose;
@@ -33,4 +36,5 @@ pub(crate) use partial_fractions::{KnownFractions, PartialFractions, PrincipalPa
 pub(crate) use points::Points;
 pub(crate) use polynomial::{Fraction, Polynomial};
 pub(crate) use tape::{Program, Tape};
-pub(crate) use verify::{Evidence, Verdict, verify};
+pub(crate) use verify::{Coverage, Evidence, Verdict, verify};
+pub(crate) use zero::ZeroTest;

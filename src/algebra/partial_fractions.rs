@@ -257,7 +257,7 @@ mod tests {
             let poles = fractions
                 .parts()
                 .flat_map(|part| (1..).zip(&part.coefficients).map(|(k, c)| c * (&x - &part.pole).powi(-k)));
-            assert!((Expr::sum(whole.chain(poles)) - function.subs(&s, &x)).vanishes());
+            assert!((Expr::sum(whole.chain(poles)) - function.subs(&s, &x)).may_be_zero());
         }
     }
 }

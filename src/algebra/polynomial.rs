@@ -10,14 +10,13 @@ const MAX_IRRATIONAL_GCD_DEGREE: usize = 12;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Polynomial {
-    /// From the constant one up; the last is not zero.
+    /// From the constant one up; the last is not proved to be zero.
     coefficients: Vec<Expr>,
 }
 
 impl Polynomial {
     pub fn new(mut coefficients: Vec<Expr>) -> Self {
-        // A measured number that may be zero may also not be.
-        while coefficients.last().is_some_and(|last| last.vanishes() && !last.is_measured()) {
+        while coefficients.last().is_some_and(Expr::is_proved_zero) {
             coefficients.pop();
         }
         Self { coefficients }

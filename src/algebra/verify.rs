@@ -1,23 +1,16 @@
 //! Whether two expressions are equal for all values of their symbols.
 //!
-//! A difference that exact arithmetic brings to 0 is a proof. Otherwise both sides are compared in ball arithmetic at seeded points, so a
-//! difference that is found is certain, and agreement is only evidence.
+//! A difference that exact arithmetic brings to 0 is a proof. Otherwise the difference is resolved at seeded points and
+//! in each piece of the formulas. One that is found is certain, and agreement is only evidence.
 
-mod switches;
-
-use super::{Evaluator, Expr, Name, Node, postorder};
+use super::Expr;
+use super::sample::{Pieces, Point, Sampler, TRIALS};
+use super::zero::{MAX_EXTRA_BITS, Resolution, USUAL_EXTRA_BITS};
 use crate::error::{Result, bail};
-use crate::number::{Accuracy, BigFloat, Estimate, Magnitude, Scalar};
-use fastrand::Rng;
-use std::collections::BTreeMap;
+use crate::number::{Accuracy, Estimate, Magnitude};
 
-const TRIALS: u64 = 48;
-/// From these trials, whose points are real, each symbol in turn is moved through the pieces of a piecewise formula.
-const PIECEWISE_TRIALS: [u64; 2] = [0, 8];
-/// Successive trials draw their points from this many decades on either side of 1.
-const DECADES: [f64; 6] = [0.5, 1.0, 1.0, 2.0, 4.0, 9.0];
-/// The most precision that tiny and huge constants can add.
-const MAX_RANGE_BITS: f64 = 20_000.0;
+/// Products of terms. A million take about a quarter of a second.
+const WORK_FOR_A_PROOF: u64 = 8_000_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Verdict {
@@ -25,6 +18,47 @@ pub(crate) struct Verdict {
     pub how: Evidence,
     /// Present if the identity does not hold.
     pub witness: Option<Witness>,
+    /// Present if it holds by a numerical test.
+    pub coverage: Option<Coverage>,
+}
+
+/// What a numerical test looked at.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Coverage {
+    /// Those at which the two sides agreed.
+    pub points: usize,
+    /// The least and the greatest size that a symbol had there.
+    pub range: Option<(Magnitude, Magnitude)>,
+    /// How many of the points stand for a piece between switching points.
+    pub pieces: usize,
+    pub may_miss_pieces: bool,
+    /// Whether the sides hold numbers with errors, and so agree only within those.
+    pub is_inexact: bool,
+}
+
+impl Coverage {
+    pub fn joined(self, other: Self) -> Self {
+        let ranges = self.range.into_iter().chain(other.range);
+        Self {
+            points: self.points + other.points,
+            range: ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))),
+            pieces: self.pieces + other.pieces,
+            may_miss_pieces: self.may_miss_pieces || other.may_miss_pieces,
+            is_inexact: self.is_inexact || other.is_inexact,
+        }
+    }
+
+    fn of_point(point: &Point, is_piece: bool) -> Self {
+        Self { points: 1, range: point.range(), pieces: is_piece.into(), ..Self::default() }
+    }
+
+    /// The powers of ten next to the ends of the range, and within it if it is wide enough.
+    pub fn decades(&self) -> Option<(i64, i64)> {
+        let (least, greatest) = self.range?;
+        let low = least.log10().ceil() as i64;
+        let high = greatest.log10().floor() as i64;
+        Some(if low < high { (low, high) } else { (least.log10().floor() as i64, greatest.log10().ceil() as i64) })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,209 +92,100 @@ pub(crate) fn verify(left: &Expr, right: &Expr, enough: Evidence) -> Result<Verd
         bail!("one side is undefined: it divides by zero, or has no limit at infinity");
     }
     let difference = left - right;
-    let is_proved = || difference.is_provably_zero() && left.has_generic_value() && right.has_generic_value();
+    let is_proved = || {
+        let is_zero = difference.is_zero_by_algebra(WORK_FOR_A_PROOF) || difference.is_zero_by_separation();
+        is_zero && left.has_value() && right.has_value()
+    };
     if left == right || (enough == Evidence::Proof && is_proved()) {
-        return Ok(Verdict { holds: true, how: Evidence::Proof, witness: None });
+        return Ok(Verdict { holds: true, how: Evidence::Proof, witness: None, coverage: None });
     }
-    let (sampler, bits) = (Sampler::for_sides(left, right), working_bits(&difference));
-    let mut agreed = false;
-    let drawn = (0..if difference.is_constant() { 1 } else { TRIALS }).map(|trial| sampler.point(trial));
-    let piecewise =
-        PIECEWISE_TRIALS.into_iter().flat_map(|trial| sampler.point(trial).in_each_piece(&difference, bits));
-    for point in drawn.chain(piecewise) {
-        let (a, b) = (point.fill_in(left), point.fill_in(right));
-        let gap = point.fill_in(&difference);
-        let comparison = match difference.is_finite() {
-            true => compare(&gap, &a, bits),
-            false => Comparison::Differ { digits: Accuracy::default().digits },
-        };
-        match comparison {
-            Comparison::Agree => agreed = true,
-            Comparison::Differ { digits } => {
-                let accuracy = Accuracy::digits(digits);
-                let (Ok(left), Ok(right)) = (a.estimate(&accuracy), b.estimate(&accuracy)) else { continue };
-                let is_exact = gap.as_rational().is_some() || !difference.is_finite();
-                let how = if is_exact { Evidence::Proof } else { Evidence::Numerical };
-                return Ok(Verdict { holds: false, how, witness: Some(Witness { point: point.shown(), left, right }) });
-            }
-            Comparison::Unclear => {}
-        }
-    }
-    if !agreed {
-        bail!("cannot compare the two sides: at every point that was tried, one is undefined or out of range");
-    }
-    Ok(Verdict { holds: true, how: Evidence::Numerical, witness: None })
+    let mut test = NumericalTest { left, right, difference, coverage: Coverage::default() };
+    Ok(match test.run()? {
+        Some(refutation) => refutation,
+        None => Verdict { holds: true, how: Evidence::Numerical, witness: None, coverage: Some(test.coverage) },
+    })
 }
 
-enum Comparison {
+struct NumericalTest<'a> {
+    left: &'a Expr,
+    right: &'a Expr,
+    difference: Expr,
+    coverage: Coverage,
+}
+
+enum Finding {
     Agree,
-    /// This many digits show it.
-    Differ {
-        digits: u32,
-    },
-    Unclear,
+    Differ(Box<Verdict>),
+    TooFine,
+    Undefined,
 }
 
-/// Judges the constant `difference` on the scale of one `side`.
-fn compare(difference: &Expr, side: &Expr, bits: u32) -> Comparison {
-    for working in [bits, 4 * bits] {
-        let mut evaluator = Evaluator::<BigFloat>::new(working);
-        let (gap, value) = (evaluator.value(difference), evaluator.value(side));
-        if !gap.is_finite() {
-            continue;
-        }
-        if !gap.contains_zero() {
-            let shared_digits = (value.size() / gap.size()).log10().clamp(7.0, 1000.0);
-            return Comparison::Differ { digits: (shared_digits.ceil() as u32 + 3).max(10) };
-        }
-        let scale = if value.contains_zero() { Magnitude::ONE } else { value.size() };
-        if difference.is_measured() || gap.radius() <= scale * Magnitude::pow2(-i64::from(bits) * 3 / 4) {
-            return Comparison::Agree;
-        }
-    }
-    Comparison::Unclear
-}
-
-/// The sizes of the constants that occur, as powers of two.
-fn constant_scales<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> Vec<f64> {
-    let mut evaluator = Evaluator::<BigFloat>::new(128);
-    let constants = postorder(exprs, |_| true).into_iter().filter(|part| part.is_constant());
-    let values = constants.map(|constant| evaluator.value(constant)).filter(|value| !value.contains_zero());
-    values.map(|value| value.size().log2()).collect()
-}
-
-/// A precision at which neither 1e-400 nor exp(-2000) is lost beside 1.
-fn working_bits(difference: &Expr) -> u32 {
-    let range = constant_scales([difference]).into_iter().fold(0.0, |range, scale| scale.abs().max(range));
-    difference.zero_test_bits() + (2.0 * range).min(MAX_RANGE_BITS) as u32
-}
-
-/// Draws values for all that is free in two expressions.
-struct Sampler {
-    symbols: Vec<Expr>,
-    /// Each name with its number of arguments.
-    functions: Vec<(Name, usize)>,
-    /// The decades of the constants: a formula may change its behaviour where a symbol passes one.
-    landmarks: Vec<f64>,
-}
-
-#[derive(Clone)]
-struct Point {
-    symbols: Vec<(Expr, Expr)>,
-    /// Formulas in the [`parameters`].
-    functions: BTreeMap<(Name, usize), Expr>,
-}
-
-impl Sampler {
-    fn for_sides(left: &Expr, right: &Expr) -> Self {
-        let (mut symbols, mut functions) = (Vec::new(), Vec::new());
-        for part in postorder([left, right], |part| !part.is_constant()) {
-            match part.node() {
-                Node::Symbol(_) => symbols.push(part.clone()),
-                Node::Unknown { name, arguments, .. } => functions.push((name.clone(), arguments.len())),
-                _ => {}
+impl NumericalTest<'_> {
+    /// The verdict, if it is that the sides differ.
+    fn run(&mut self) -> Result<Option<Verdict>> {
+        let sampler = Sampler::for_formulas(&[self.left, self.right]);
+        let trials = if self.difference.is_constant() { 1 } else { TRIALS };
+        let mut is_too_fine = false;
+        for trial in 0..trials {
+            // A high precision is costly, so it is spent only until the sides have agreed somewhere.
+            let extra_bits = if self.coverage.points == 0 { MAX_EXTRA_BITS } else { USUAL_EXTRA_BITS };
+            match self.look_at(sampler.point(trial), extra_bits, false) {
+                Finding::Differ(verdict) => return Ok(Some(*verdict)),
+                Finding::TooFine => is_too_fine = true,
+                Finding::Agree | Finding::Undefined => {}
             }
         }
-        symbols.sort_by(|a, b| a.symbols().cmp(b.symbols()));
-        functions.sort();
-        let decades = constant_scales([left, right]).into_iter().map(|scale| scale * std::f64::consts::LOG10_2);
-        Self { symbols, functions, landmarks: decades.filter(|decade| decade.abs() < 1000.0).chain([0.0]).collect() }
-    }
-
-    fn point(&self, trial: u64) -> Point {
-        let rng = &mut Rng::with_seed(trial);
-        let size = |rng: &mut Rng| {
-            let near_a_landmark = trial >= TRIALS / 2 && rng.bool();
-            let (centre, spread) = match near_a_landmark {
-                true => (self.landmarks[rng.usize(..self.landmarks.len())] * if rng.bool() { 1.0 } else { -1.0 }, 1.0),
-                false => (0.0, DECADES[trial as usize % DECADES.len()]),
-            };
-            four_digits(centre + spread * (2.0 * rng.f64() - 1.0))
-        };
-        let mut value = |symbol: &Expr| {
-            let size = size(rng);
-            let turned = Expr::i() * Expr::ratio(rng.i64(1..30) * if rng.bool() { 1 } else { -1 }, 10) * &size;
-            match trial % 4 {
-                _ if symbol.is_real() => size,
-                0 => size,
-                // Branch cuts are most often crossed close to the imaginary axis.
-                3 => size * Expr::ratio(1, 1000) + turned,
-                _ => size + turned,
+        is_too_fine &= self.coverage.points == 0;
+        let pieces = Pieces::of(&self.difference, &sampler.point(0));
+        for point in pieces.points {
+            match self.look_at(point, MAX_EXTRA_BITS, true) {
+                Finding::Differ(verdict) => return Ok(Some(*verdict)),
+                Finding::TooFine => is_too_fine = true,
+                Finding::Agree | Finding::Undefined => {}
             }
-        };
-        let symbols = self.symbols.iter().map(|symbol| (symbol.clone(), value(symbol))).collect();
-        let functions = self.functions.iter().map(|key| (key.clone(), generic_function(key.1, rng))).collect();
-        Point { symbols, functions }
-    }
-}
-
-/// 10^`decade`, rounded so that a witness is easy to retype.
-fn four_digits(decade: f64) -> Expr {
-    Expr::from(10f64.powf(decade - decade.floor() + 3.0) as i64) * Expr::from(10).powi(decade.floor() as i64 - 3)
-}
-
-fn parameters(count: usize) -> Vec<Expr> {
-    (1..=count).map(|k| Expr::symbol(&format!("x{k}"))).collect()
-}
-
-/// A function with no symmetry, no fixed sign, and no derivative that vanishes.
-fn generic_function(arity: usize, rng: &mut Rng) -> Expr {
-    let mut coefficient = || Expr::ratio(rng.i64(101..1000), 100);
-    let mut affine = || Expr::sum(parameters(arity).into_iter().chain([Expr::one()]).map(|x| x * coefficient()));
-    let shape = affine().recip() + (-affine().recip()).exp();
-    shape * coefficient() - coefficient()
-}
-
-impl Point {
-    fn fill_in(&self, expr: &Expr) -> Expr {
-        expr.fold(
-            |part| !part.is_constant(),
-            |part, operands: &[&Expr]| {
-                let operands: Vec<Expr> = operands.iter().copied().cloned().collect();
-                match part.node() {
-                    _ if part.is_constant() => part.clone(),
-                    Node::Symbol(_) => part.subs_all(&self.symbols),
-                    Node::Unknown { name, derivatives, .. } => self.call(name, derivatives, operands),
-                    _ => part.with_operands(operands),
-                }
-            },
-        )
-    }
-
-    /// Points that differ from this one in one symbol.
-    fn in_each_piece(&self, formula: &Expr, bits: u32) -> Vec<Self> {
-        let with = |index: usize, value: Expr| {
-            let mut moved = self.clone();
-            moved.symbols[index].1 = value;
-            moved
-        };
-        let symbols = self.symbols.iter().map(|(symbol, _)| symbol).enumerate();
-        let along = |(index, symbol): (usize, &Expr)| {
-            let section = with(index, symbol.clone()).fill_in(formula);
-            switches::point_in_each_piece(&section, symbol, bits).into_iter().map(move |value| with(index, value))
-        };
-        symbols.filter(|(_, symbol)| !switches::switches(formula, symbol).is_empty()).flat_map(along).collect()
-    }
-
-    fn call(&self, name: &Name, derivatives: &[u32], arguments: Vec<Expr>) -> Expr {
-        let parameters = parameters(arguments.len());
-        let mut formula = self.functions[&(name.clone(), arguments.len())].clone();
-        for (parameter, &order) in parameters.iter().zip(derivatives) {
-            formula = (0..order).fold(formula, |formula, _| formula.diff(parameter));
         }
-        formula.subs_all(&parameters.into_iter().zip(arguments).collect::<Vec<_>>())
+        if is_too_fine {
+            bail!(
+                "cannot compare the two sides: no proof was found, and some parts are too small beside others to test"
+            );
+        }
+        if self.coverage.points == 0 {
+            bail!("cannot compare the two sides: at every point that was tried, one is undefined or out of range");
+        }
+        self.coverage.may_miss_pieces = !pieces.are_all;
+        self.coverage.is_inexact = self.difference.is_measured();
+        Ok(None)
     }
 
-    fn shown(self) -> Vec<(Expr, Expr)> {
-        let head = |(name, arity)| Expr::unknown(name, vec![0; arity], parameters(arity));
-        self.symbols.into_iter().chain(self.functions.into_iter().map(|(key, formula)| (head(key), formula))).collect()
+    fn look_at(&mut self, point: Point, extra_bits: u32, is_piece: bool) -> Finding {
+        let gap = point.fill_in(&self.difference);
+        let size = match gap.resolved(extra_bits) {
+            _ if !self.difference.is_finite() => Magnitude::INFINITY,
+            Resolution::Apart(gap) => gap.size(),
+            Resolution::Level => {
+                self.coverage = std::mem::take(&mut self.coverage).joined(Coverage::of_point(&point, is_piece));
+                return Finding::Agree;
+            }
+            Resolution::TooFine => return Finding::TooFine,
+            Resolution::Undefined => return Finding::Undefined,
+        };
+        let left = point.fill_in(self.left);
+        let shared_digits = (left.accurate_ball().size() / size).log10().clamp(7.0, 1000.0);
+        let accuracy = Accuracy::digits((shared_digits.ceil() as u32 + 3).max(10));
+        let (Ok(left), Ok(right)) = (left.estimate(&accuracy), point.fill_in(self.right).estimate(&accuracy)) else {
+            return Finding::Undefined;
+        };
+        let is_exact = gap.as_rational().is_some() || !self.difference.is_finite();
+        let how = if is_exact { Evidence::Proof } else { Evidence::Numerical };
+        let witness = Some(Witness { point: point.shown(), left, right });
+        Finding::Differ(Box::new(Verdict { holds: false, how, witness, coverage: None }))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::number::Function;
+    use crate::number::{Function, Scalar};
 
     fn n(value: i64) -> Expr {
         value.into()

@@ -11,7 +11,7 @@ pub(super) fn holds(relation: Relation, left: &Expr, right: &Expr) -> Result<boo
     let Some(order) = order(left, right) else {
         // Complex numbers have no order, but they can be told apart.
         let difference = left - right;
-        let differ = difference.is_constant() && !difference.accurate_ball().contains_zero();
+        let differ = difference.is_constant() && !difference.may_be_zero() && difference.is_finite();
         return match relation {
             Relation::Equal | Relation::Unequal if differ => Ok(relation == Relation::Unequal),
             _ => Err(undecidable(left, right)),
@@ -54,12 +54,12 @@ fn order(left: &Expr, right: &Expr) -> Option<Ordering> {
     match (left.as_rational(), right.as_rational()) {
         (Some(left), Some(right)) => Some(left.cmp(right)),
         _ if left == right => Some(Ordering::Equal),
-        _ => (left - right).sign(),
+        _ => (left - right).sign_or_zero(),
     }
 }
 
 fn is_real(value: &Expr) -> bool {
-    value.is_real() || (value.is_constant() && value.accurate_ball().may_be_real())
+    value.is_real() || (value.is_constant() && value.may_be_real())
 }
 
 fn undecidable(left: &Expr, right: &Expr) -> Error {

@@ -1,7 +1,7 @@
 //! `verify` on values: lists and matrices are compared entry by entry.
 
 use super::value::{FromValue, Value};
-use crate::algebra::{Evidence, Expr, Verdict, verify};
+use crate::algebra::{Coverage, Evidence, Expr, Verdict, verify};
 use crate::error::{Result, bail};
 
 #[derive(Debug)]
@@ -28,6 +28,7 @@ impl Verification {
             bail!("the lists differ in length: {} and {}", left.len(), right.len());
         }
         let mut how = enough;
+        let mut coverage = None;
         for (index, (left, right)) in left.into_iter().zip(right).enumerate() {
             let mut item = Self::of(left, right, how)?;
             if !item.verdict.holds {
@@ -37,7 +38,8 @@ impl Verification {
             if item.verdict.how == Evidence::Numerical {
                 how = Evidence::Numerical;
             }
+            coverage = coverage.into_iter().chain(item.verdict.coverage).reduce(Coverage::joined);
         }
-        Ok(Self { verdict: Verdict { holds: true, how, witness: None }, entry: Vec::new() })
+        Ok(Self { verdict: Verdict { holds: true, how, witness: None, coverage }, entry: Vec::new() })
     }
 }

@@ -77,7 +77,7 @@ fn comparisons_are_certain_or_refused() {
     assert_gives("[pi < 22/7, exp(-1000) > 0, 1 + 1e-400*pi > 1, x > 0, i != 1, inf > 1e999]", &[1.0; 6]);
     assert_refused("x < 1", "`x` has no value", "x < 1");
     assert_refused("i < 1", "no order", "i < 1");
-    assert_refused("sin(1)^2 + cos(1)^2 == 1", "cannot be told apart", "sin(1)^2 + cos(1)^2 == 1");
+    assert_refused("atan(1/2) + atan(1/3) == pi/4", "cannot be told apart", "atan(1/2) + atan(1/3) == pi/4");
     assert_gives("[max(sin(1)^2 + cos(1)^2, 1), min([3, 2], 5), subs(max(x, 2), x=[1, 3])]", &[1.0, 2.0, 2.0, 3.0]);
 }
 

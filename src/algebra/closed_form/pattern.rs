@@ -88,10 +88,7 @@ fn solve(equations: &[Equation], parameters: &[Expr]) -> Option<Binding> {
     while let Some(found) = equations.iter().find_map(|equation| isolate(equation, &binding)) {
         binding.push(found);
     }
-    let holds = |(side, value): &Equation| {
-        let difference = side.subs_all(&binding) - value;
-        difference.is_zero() || (difference.vanishes() && difference.is_provably_zero())
-    };
+    let holds = |(side, value): &Equation| (side.subs_all(&binding) - value).is_proved_zero();
     equations.iter().all(holds).then_some(binding)
 }
 

@@ -44,7 +44,7 @@ fn of_fraction(fraction: &Expr) -> Option<Image> {
 /// With the base as (s + p)² + w, the inverses of 1/(s² + w)ⁿ and s/(s² + w)ⁿ follow from those for n - 1.
 fn of_quadratic(numerator: &Polynomial, base: &Polynomial, power: i64) -> Option<Expr> {
     let (t, p) = (t(), base.coefficient(1).scale(&ratio(1, 2)));
-    let w = (base.coefficient(0) - p.powi(2)).factored().filter(|w| !w.vanishes())?;
+    let w = (base.coefficient(0) - p.powi(2)).factored().filter(Expr::is_generically_nonzero)?;
     // Both forms hold for either sign of w, so where that is unknown a guess only decides how the result reads.
     let ones: Vec<_> = w.symbols().iter().map(|name| (Expr::symbol(name), Expr::one())).collect();
     let oscillates = sign(&w).or_else(|| w.subs_all(&ones).sign()).is_some_and(|sign| sign.is_ge());
@@ -83,7 +83,7 @@ fn by_radicals(numerator: &Polynomial, base: &Polynomial, power: i64) -> Option<
     let (factors, values) = match base.degree() {
         _ if !base.coefficient(1).is_zero() || c.depends_on(&m) => return None,
         3 if b.is_zero() => (s.powi(3) + signed(&c, m.powi(3)), [size(&c).pow(&ratio(1, 3)), Expr::one()]),
-        4 if !base.coefficient(3).is_zero() || discriminant.vanishes() => return None,
+        4 if !base.coefficient(3).is_zero() || !discriminant.is_generically_nonzero() => return None,
         4 if is_negative(&discriminant) => {
             let part = |b: Expr| (Expr::from(2) * c.sqrt() + b).sqrt().scale(&ratio(1, 2));
             (((&s + &m).powi(2) + n.powi(2)) * ((&s - &m).powi(2) + n.powi(2)), [part(-&b), part(b)])

@@ -36,7 +36,7 @@ pub(super) fn inverse(transform: &Expr) -> Option<Image> {
         let orders = (0..).zip(&part.coefficients).zip(descents(&simple_pole, &a));
         terms.extend(orders.map(|((n, weight), f)| weight / factorial(n) * f.subs_all(&values)));
     }
-    let is_ordinary = !depth.is_zero() || fractions.polynomial.iter().all(Expr::vanishes);
+    let is_ordinary = !depth.is_zero() || fractions.polynomial.iter().all(Expr::is_proved_zero);
     Some(Image::of(transform, with_fewest_error_functions(&Expr::sum(terms)), is_ordinary))
 }
 

@@ -16,7 +16,7 @@ const MAX_NESTED_REWRITES: u32 = 20;
 
 /// What counts as an atom, from the coarsest to the finest.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Grain {
+pub(in crate::algebra) enum Grain {
     /// Sums of monomials too. A model's determinant then has few terms, however many rates leave each state.
     Sums,
     Calls,

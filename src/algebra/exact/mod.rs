@@ -10,12 +10,13 @@ mod tests;
 mod writing;
 
 use super::{Expr, ExprMap, Node, rationals};
-use crate::number::{Budget, Rational};
-use atoms::{Atoms, Grain};
+use crate::number::{Budget, Rational, Scalar};
+use atoms::Atoms;
+pub(super) use atoms::Grain;
 use dashu_base::Abs;
+use multivariate::Multivariate;
 
 /// Products of terms. A million take about a quarter of a second.
-const WORK_FOR_A_PROOF: u64 = 8_000_000;
 const WORK_ON_REQUEST: u64 = 3_000_000;
 const WORK_IN_PASSING: u64 = 40_000;
 const WORK_FOR_A_PART: u64 = 8;
@@ -23,11 +24,37 @@ const WORK_FOR_A_PART: u64 = 8;
 const MAX_DEPTH: u32 = 6;
 
 impl Expr {
-    /// Whether exact arithmetic shows the expression to be 0 wherever it is defined.
-    pub(super) fn is_provably_zero(&self) -> bool {
-        let budget = Budget::new(WORK_FOR_A_PROOF);
+    /// Whether exact arithmetic shows the expression to be 0 wherever it is defined, within so many products of terms.
+    pub(super) fn is_zero_by_algebra(&self, work: u64) -> bool {
+        let budget = Budget::new(work);
         let is_zero = |grain, budget: &Budget| Atoms::read(self, grain, budget).is_ok_and(|(_, read)| read.is_zero());
         budget.with_share(8, |share| is_zero(Grain::Sums, share)) || is_zero(Grain::Identities, &budget)
+    }
+
+    /// As a product of powers of polynomials in the atoms, if that is quick. What cancels exactly is gone from it.
+    pub(super) fn cancelled(&self, grain: Grain) -> Self {
+        let budget = Budget::new(WORK_IN_PASSING);
+        let Ok((atoms, quotient)) = Atoms::read(self, grain, &budget) else { return self.clone() };
+        let factors = quotient.factors().map(|(factor, power)| atoms.multiplied_out(factor).powi(power));
+        Self::product(factors.chain([Self::number(quotient.coefficient.clone())]))
+    }
+
+    /// For each factor of the numerator, its coefficients as a polynomial in the atoms that are no scalars.
+    pub(super) fn coefficients_of_factors(
+        &self,
+        is_scalar: impl Fn(&Self) -> bool,
+        work: u64,
+    ) -> Option<Vec<Vec<Self>>> {
+        let budget = Budget::new(work);
+        let (atoms, quotient) = Atoms::read(self, Grain::Identities, &budget).ok()?;
+        let coefficients = |factor: &Multivariate| {
+            let mut parts = vec![factor.clone()];
+            for variable in factor.variables().into_iter().filter(|&variable| !is_scalar(atoms.value(variable))) {
+                parts = parts.iter().flat_map(|part| part.by_powers_of(variable).into_values()).collect();
+            }
+            parts.iter().map(|part| atoms.multiplied_out(part)).collect()
+        };
+        Some(quotient.factors().filter(|(_, power)| *power > 0).map(|(factor, _)| coefficients(factor)).collect())
     }
 
     /// The shortest equal expression that was found: common factors cancelled, and like terms grouped.
@@ -49,6 +76,11 @@ impl Expr {
     /// As one fraction in lowest terms, with both its sides factored; `None` if that is too much work.
     pub(crate) fn factored(&self) -> Option<Self> {
         self.normal_form(Grain::Calls, &Budget::new(WORK_ON_REQUEST))
+    }
+
+    /// The same with little effort.
+    pub(super) fn tidily_factored(&self) -> Option<Self> {
+        self.normal_form(Grain::Calls, &Budget::new(WORK_IN_PASSING))
     }
 
     /// As one fraction, if it is rational in `s` and in delays, and that is quick. The terms of its series of delays

@@ -36,7 +36,7 @@ fn nothing_is_proved_across_a_branch_cut() {
         ("sqrt(exp(2*s))", "exp(s)"),
         ("(s^4 + 2*s^5 + s^6)^(1/2)", "s^2*(s + 1)"),
     ] {
-        assert!(!(parsed(left) - parsed(right)).is_provably_zero(), "{left}");
+        assert!(!(parsed(left) - parsed(right)).is_proved_zero(), "{left}");
         assert!(!verify(&parsed(left), &parsed(right), Evidence::Proof).unwrap().holds, "{left}");
     }
 }

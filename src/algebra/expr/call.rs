@@ -51,7 +51,8 @@ fn exact_value(function: Function, x: &Expr) -> Option<Expr> {
         Sin => sine_of_half_turns(&multiple_of(x, &Expr::pi())?),
         Cos => sine_of_half_turns(&(multiple_of(x, &Expr::pi())? + ratio(1, 2))),
         Tan => sine_of_half_turns(&multiple_of(x, &Expr::pi())?).map(|sine| sine / x.through(Cos)),
-        Abs => x.sign().map(|sign| if sign.is_lt() { -x } else { x.clone() }),
+        Abs => x.sign().filter(|_| x.is_proved_real()).map(|sign| if sign.is_lt() { -x } else { x.clone() }),
+        Step if x.is_constant() => x.sign_or_zero().map(|sign| Expr::number(u8::from(sign.is_ge()))),
         Step => x.sign().map(|sign| Expr::number(u8::from(sign.is_ge()))),
         _ => None,
     }

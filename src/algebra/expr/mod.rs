@@ -17,12 +17,12 @@ pub(crate) use node::Node;
 pub(crate) use walk::{ExprMap, postorder};
 
 use super::limits::{self, Held};
-use super::rationals;
+use super::{ZeroTest, rationals};
 use crate::number::{Ball, BigFloat, Function, Rational, Rigor, Scalar, ratio, scalar_operators, small_integer, watch};
 use node::Domain;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A formula, such as a transform in `s`. Cloning is cheap, and equal formulas compare equal.
 ///
@@ -52,6 +52,7 @@ struct Inner {
     /// The symbols and unknown functions that occur, sorted; `None` for a constant.
     symbols: Option<Arc<[Name]>>,
     domain: Domain,
+    zero_test: OnceLock<ZeroTest>,
     _memory: Held,
 }
 
@@ -87,7 +88,14 @@ impl Expr {
         let symbols = node.symbols();
         let bytes = size_of::<Inner>() + node.bytes() + symbols.as_ref().map_or(0, bytes_unless_shared);
         limits::spend((bytes / 2 + 40 * node.operands().len()) as u64);
-        Self(Arc::new(Inner { _memory: Held::new(bytes), id: node.id(), symbols, domain: node.domain(), node }))
+        Self(Arc::new(Inner {
+            _memory: Held::new(bytes),
+            id: node.id(),
+            symbols,
+            domain: node.domain(),
+            zero_test: OnceLock::new(),
+            node,
+        }))
     }
 
     /// A symbol. `s` and `v` are complex with positive real part; all others are real and positive.
@@ -203,6 +211,12 @@ impl Expr {
         self.0.domain == Domain::Positive
     }
 
+    /// The answer of `test`, which runs only the first time. No lock is held while it does.
+    pub(super) fn remembered_zero_test(&self, test: impl FnOnce() -> ZeroTest) -> ZeroTest {
+        let answer = self.0.zero_test.get().copied().unwrap_or_else(test);
+        *self.0.zero_test.get_or_init(|| answer)
+    }
+
     /// Neither infinite nor undefined.
     pub(crate) fn is_finite(&self) -> bool {
         !matches!(self.node(), Node::Infinity(_) | Node::Undefined)
@@ -264,7 +278,7 @@ impl Scalar for Expr {
     }
 
     fn vanishes(&self) -> bool {
-        self.is_numerically_zero()
+        self.may_be_zero()
     }
 
     fn add(&self, other: &Self) -> Self {

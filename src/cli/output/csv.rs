@@ -87,7 +87,7 @@ fn write_rows(sheet: &mut Sheet<impl Write>, output: &Output, result: &str, inde
         Shown::Verdict(check) => Row {
             value: check.verdict.holds.to_string(),
             method: check.verdict.how.name().into(),
-            notes: super::text::counterexample(check).unwrap_or_default(),
+            notes: super::text::counterexample(check).or_else(|| super::text::coverage(check)).unwrap_or_default(),
             ..Row::default()
         },
     };

@@ -96,6 +96,15 @@ fn number(estimate: &Estimate) -> Value {
 
 fn verdict(Verification { verdict, entry }: &Verification) -> Value {
     let mut object = json!({"type": "verdict", "holds": verdict.holds, "how": verdict.how.name()});
+    if let Some(coverage) = &verdict.coverage {
+        object["coverage"] = json!({
+            "points": coverage.points,
+            "decades": coverage.decades(),
+            "pieces": coverage.pieces,
+            "all_pieces": !coverage.may_miss_pieces,
+            "inexact": coverage.is_inexact,
+        });
+    }
     if let Some(witness) = &verdict.witness {
         let point: Value = witness.point.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect();
         object["witness"] = json!({"point": point, "left": number(&witness.left), "right": number(&witness.right)});

@@ -88,9 +88,29 @@ fn has_table(output: &Output) -> bool {
 fn verdict(check: &Verification) -> String {
     match (check.verdict.holds, check.verdict.how) {
         (true, Evidence::Proof) => "true, by proof".into(),
-        (true, Evidence::Numerical) => "true, by a numerical test".into(),
+        (true, Evidence::Numerical) => {
+            format!("true, by a numerical test{}", coverage(check).map_or(String::new(), |text| format!(" {text}")))
+        }
         (false, _) => counterexample(check).map_or("false".into(), |example| format!("false: {example}")),
     }
+}
+
+/// What a numerical test looked at.
+pub(super) fn coverage(check: &Verification) -> Option<String> {
+    let coverage = check.verdict.coverage.as_ref()?;
+    let mut text = format!("at {} point{}", coverage.points, if coverage.points == 1 { "" } else { "s" });
+    if let Some((low, high)) = coverage.decades() {
+        text += &format!(" from 1e{low} to 1e{high}");
+    }
+    match (coverage.pieces, coverage.may_miss_pieces) {
+        (0, false) => {}
+        (pieces, false) => text += &format!(", one inside each of {pieces} pieces"),
+        (pieces, true) => text += &format!(", in {pieces} pieces; there may be others"),
+    }
+    if coverage.is_inexact {
+        text += ", within the errors of the inexact numbers";
+    }
+    Some(text)
 }
 
 /// Where the two sides differ, and what each is there.

@@ -6,7 +6,6 @@ use crate::error::{Error, Result, bail};
 use crate::lang::list::List;
 use crate::lang::value::{FromValue, Value, Variable};
 use crate::lang::verification::Verification;
-use crate::number::Scalar;
 
 const MAX_DEGREE: usize = 100;
 const MAX_ORDER: usize = 1000;
@@ -121,7 +120,7 @@ fn root(call: &mut Call) -> Result<Value> {
     let coefficients: Vec<Expr> = call.get("coefficients")?;
     coefficients.iter().try_for_each(|coefficient| coefficient.require_values(&[]))?;
     let degree = coefficients.len().saturating_sub(1);
-    if !(1..=MAX_DEGREE).contains(&degree) || coefficients[degree].vanishes() {
+    if !(1..=MAX_DEGREE).contains(&degree) || coefficients[degree].may_be_zero() {
         let message = format!("expected a polynomial of degree 1 to {MAX_DEGREE}, whose last coefficient is not 0");
         return Err(call.blame("coefficients", message));
     }

@@ -6,7 +6,6 @@ use crate::lang::model::Model;
 use crate::lang::value::Value;
 use crate::lang::{Output, Session};
 use crate::model::Start;
-use crate::number::Scalar;
 
 /// What the script calls `m`.
 fn model(script: &str) -> Model {
@@ -20,7 +19,7 @@ fn model(script: &str) -> Model {
 
 #[track_caller]
 fn assert_same(found: &Expr, expected: &str) {
-    assert!((found - &expected.parse::<Expr>().unwrap()).vanishes(), "{found} is not {expected}");
+    assert!((found - &expected.parse::<Expr>().unwrap()).is_proved_zero(), "{found} is not {expected}");
 }
 
 /// Each row lists the rates to all states, with 0 on the diagonal.
@@ -140,7 +139,7 @@ fn compiled_expressions_agree_with_the_evaluator() {
             let found = chain.reward.as_ref().unwrap().get(state);
             let outputs = Session::new().run(&format!("{setting}; a = {a}; b = {b}; z*({formula})")).unwrap();
             let expected = outputs.first().and_then(Output::expression).cloned().unwrap_or_else(Expr::zero);
-            assert!((found * &Expr::symbol("z") - expected).vanishes(), "{formula} at {a}, {b}");
+            assert!((found * &Expr::symbol("z") - expected).is_proved_zero(), "{formula} at {a}, {b}");
         }
     }
 }
