@@ -1,14 +1,12 @@
 //! Collects transitions that come in any order, in little more memory than the chain needs.
 
+use super::diagonal::{RowSum, is_probability_sum};
 use super::lines::{Lines, expected, quoted};
 use super::numbers::{Number, Numbers, unsigned};
 use crate::error::{Result, bail};
 use crate::model::markov::{Graph, Rates, State, Transition};
 use crate::model::quantity::Kind;
 use crate::number::watch;
-
-/// By how much of a row's rates a given diagonal may be off.
-const DIAGONAL_TOLERANCE: f64 = 1e-9;
 
 #[derive(Default)]
 pub(super) struct Builder {
@@ -18,19 +16,42 @@ pub(super) struct Builder {
     lengths: Vec<usize>,
     /// The source of each transition; kept only once one has come out of order.
     sources: Option<Vec<State>>,
+    /// What the rates of each state add up to, self loops included, unless one is too large for probabilities.
+    totals: Vec<f64>,
+    exceeds_probabilities: bool,
 }
 
 impl Builder {
-    /// Gives the rate, rounded. A self loop and a rate of 0 change nothing.
-    pub fn add(&mut self, source: State, target: State, rate: &str) -> Result<f64> {
-        let Number { kind, sign, rounded } = self.numbers.read(rate)?;
-        if sign.is_lt() {
+    /// Gives the rate. A self loop and a rate of 0 change nothing.
+    pub fn add(&mut self, source: State, target: State, rate: &str) -> Result<Number> {
+        let number = self.numbers.read(rate)?;
+        if number.sign.is_lt() {
             bail!("the rate {} is negative", quoted(rate));
         }
-        if sign.is_gt() && source != target {
-            self.push(source, Transition { target, kind });
+        if number.sign.is_gt() {
+            self.add_to_total(source as usize, number.rounded);
+            if source != target {
+                self.push(source, Transition { target, kind: number.kind });
+            }
         }
-        Ok(rounded)
+        Ok(number)
+    }
+
+    fn add_to_total(&mut self, row: usize, rate: f64) {
+        if self.exceeds_probabilities {
+            return;
+        }
+        self.totals.resize(self.totals.len().max(row + 1), 0.0);
+        self.totals[row] += rate;
+        if self.totals[row] > 1.0 && !is_probability_sum(self.totals[row]) {
+            self.exceeds_probabilities = true;
+            self.totals = Vec::new();
+        }
+    }
+
+    /// Whether the numbers of each state that has any add up to 1.
+    pub fn is_stochastic(&self) -> bool {
+        !self.totals.is_empty() && self.totals.iter().all(|&total| total == 0.0 || is_probability_sum(total))
     }
 
     /// Adds lines `from to rate`, which may end in the name of an action, and gives their number.
@@ -53,11 +74,8 @@ impl Builder {
 
     /// Adds an entry of a generator, and counts it towards the sum of its row.
     pub fn add_entry(&mut self, row: State, column: State, value: &str, sum: &mut RowSum) -> Result<()> {
-        if row == column {
-            *sum.diagonal.get_or_insert(0.0) += self.numbers.read(value)?.rounded;
-        } else {
-            sum.rates += self.add(row, column, value)?;
-        }
+        let number = if row == column { self.numbers.read(value)? } else { self.add(row, column, value)? };
+        sum.add(number, row == column);
         Ok(())
     }
 
@@ -76,7 +94,8 @@ impl Builder {
     }
 
     pub fn finish(self, size: usize) -> Rates {
-        let Self { numbers, mut transitions, lengths: mut starts, sources } = self;
+        let Self { numbers, mut transitions, lengths: mut starts, sources, totals, .. } = self;
+        drop(totals);
         starts.reserve_exact(size + 1 - starts.len());
         starts.resize(size + 1, 0);
         let mut total = 0;
@@ -109,38 +128,6 @@ fn sort_into_rows(transitions: &mut [Transition], mut sources: Vec<State>, start
             free[home] += 1;
         }
     }
-}
-
-/// What a row of a generator adds up to.
-#[derive(Clone, Copy, Default)]
-pub(super) struct RowSum {
-    rates: f64,
-    pub diagonal: Option<f64>,
-}
-
-impl RowSum {
-    /// A diagonal that is left out is never wrong.
-    pub fn check(self, row: usize) -> Result<()> {
-        match self.diagonal {
-            Some(diagonal) if !is_sum(-diagonal, self.rates, DIAGONAL_TOLERANCE)? => bail!(
-                "row {} of the generator must sum to 0, but its rates add up to {:?} and its diagonal is {diagonal:?}; \
-                 write more digits, or leave the diagonal out",
-                row + 1,
-                self.rates
-            ),
-            _ => Ok(()),
-        }
-    }
-}
-
-/// Whether what a file gives as the sum of a state's rates is that sum, to a relative tolerance.
-pub(super) fn is_sum(given: f64, sum: f64, tolerance: f64) -> Result<bool> {
-    if !sum.is_finite() {
-        bail!(
-            "the rates of a state add up to over 1e308, so the sum that the file gives cannot be checked; leave it out"
-        );
-    }
-    Ok((given - sum).abs() <= tolerance * sum)
 }
 
 /// An error if a file calls its model something other than a CTMC.

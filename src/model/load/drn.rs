@@ -1,7 +1,8 @@
 //! Storm's single-file format, which counts states from 0.
 
 use super::Contents;
-use super::builder::{Builder, is_sum, require_ctmc};
+use super::builder::{Builder, require_ctmc};
+use super::diagonal::is_sum;
 use super::lines::{Lines, expected, quoted};
 use super::names::{Labels, require_few};
 use super::numbers::{Numbering, Numbers, require_count, whole};
@@ -36,8 +37,11 @@ struct Reader {
     labels: Labels,
     numbers: Numbers,
     rewards: Vec<RewardModel>,
-    /// Where the header leaves room for a reward model without a name. The brackets show whether there is one.
-    unnamed: Option<usize>,
+    /// What the spaces in the header's list of rewards set apart, until the first brackets show how many there are.
+    /// A gap may be a reward without a name.
+    slots: Option<Vec<String>>,
+    is_declared: bool,
+    notes: Vec<String>,
 }
 
 pub(super) fn read(lines: &mut Lines, max_states: usize) -> Result<Contents> {
@@ -57,26 +61,31 @@ pub(super) fn read(lines: &mut Lines, max_states: usize) -> Result<Contents> {
 }
 
 fn header(lines: &mut Lines, max_states: usize) -> Result<Reader> {
-    let (mut key, mut numbering, mut rewards) = (String::new(), None, Vec::new());
-    let mut unnamed = Some(0);
+    let mut key = String::new();
+    let mut numbering = None;
+    let mut slots = Vec::new();
+    let mut is_declared = false;
     while key != "model" {
         let Some(mut value) = lines.data()?.map(without_comment) else { bail!("`@model` is missing") };
+        let is_on_its_own_line = !value.starts_with('@');
         if let Some(entry) = value.strip_prefix('@') {
             let (name, rest) = entry.split_once([':', ' ', '\t']).unwrap_or((entry, ""));
             (key, value) = (name.to_owned(), rest.trim_start_matches([':', ' ', '\t']));
         }
         match key.as_str() {
             _ if value.is_empty() => {}
-            "type" => require_ctmc(value)?,
+            "type" => {
+                require_ctmc(value)?;
+                is_declared = true;
+            }
             "parameters" | "placeholders" => {
                 bail!("rates with parameters are not supported; give them values in Storm")
             }
             "reward_models" => {
-                require_few("rewards", rewards.len() + words(value).count())?;
-                rewards.extend(words(value).map(RewardModel::named));
-                // Storm writes a space after each name, even an empty one.
-                unnamed =
-                    lines.current().split_terminator(' ').position(str::is_empty).filter(|&at| at <= rewards.len());
+                let beside_key = (!is_on_its_own_line).then(|| value.to_owned());
+                let list = beside_key.as_deref().unwrap_or(without_comment(lines.current()));
+                require_few("rewards", slots.len() + parts(list).count())?;
+                slots.extend(parts(list).map(str::to_owned));
             }
             "nr_states" => numbering = Some(Numbering::new(0, whole(value, "the number of states")?, max_states)?),
             "" => return Err(expected("@type: CTMC", value)),
@@ -86,8 +95,10 @@ fn header(lines: &mut Lines, max_states: usize) -> Result<Reader> {
     let Some(numbering) = numbering else { bail!("`@nr_states` is missing before `@model`") };
     Ok(Reader {
         numbering,
-        rewards,
-        unnamed,
+        rewards: slots.iter().filter(|name| !name.is_empty()).map(|name| RewardModel::named(name)).collect(),
+        slots: Some(slots),
+        is_declared,
+        notes: Vec::new(),
         builder: Builder::default(),
         labels: Labels::default(),
         numbers: Numbers::default(),
@@ -125,17 +136,12 @@ impl Reader {
             (exit_rate, rest) = (Some(self.numbers.read(rate)?.rounded), later);
         }
         let (values, labels) = bracket(rest)?;
-        if let Some(position) = self.unnamed.take()
-            && values.len() == self.rewards.len() + 1
-        {
-            self.rewards.insert(position, RewardModel::named(""));
-        }
         self.require_one_each(&values)?;
         for (value, model) in values.into_iter().zip(&mut self.rewards) {
             let reward = self.numbers.read(value)?;
             model.entries.extend(reward.sign.is_ne().then_some((state, reward.kind)));
         }
-        for name in words(labels) {
+        for name in parts(labels).filter(|name| !name.is_empty()) {
             let label = self.labels.declare(name)?;
             self.labels.mark(label, state);
         }
@@ -155,16 +161,42 @@ impl Reader {
             }
         } else {
             let (target, rate) = text.split_once(':').ok_or_else(|| expected("target : rate", text))?;
-            block.sum += self.builder.add(block.state, self.numbering.state(target.trim())?, rate.trim())?;
+            block.sum += self.builder.add(block.state, self.numbering.state(target.trim())?, rate.trim())?.rounded;
         }
         Ok(())
     }
 
-    fn require_one_each(&self, values: &[&str]) -> Result<()> {
+    fn require_one_each(&mut self, values: &[&str]) -> Result<()> {
+        if let Some(slots) = self.slots.take_if(|_| !values.is_empty())
+            && values.len() > self.rewards.len()
+        {
+            require_few("rewards", values.len())?;
+            self.add_unnamed(slots, values.len());
+        }
         if !values.is_empty() && values.len() != self.rewards.len() {
             bail!("the header names {} reward models, but the brackets hold {}", self.rewards.len(), values.len());
         }
         Ok(())
+    }
+
+    /// Storm writes a space after each name, even an empty one. PRISM writes them only between the names, so
+    /// nothing shows an empty name at the end, as in a line that has been trimmed.
+    fn add_unnamed(&mut self, mut slots: Vec<String>, count: usize) {
+        let named = self.rewards.len();
+        if slots.len() < count && named > 0 {
+            self.notes.push(format!(
+                "the header names {named} of the {count} rewards; those that it leaves no gap for are taken to be last"
+            ));
+        }
+        slots.resize(slots.len().max(count), String::new());
+        let mut gaps = 0..count - named;
+        slots.retain(|name| !name.is_empty() || gaps.next().is_some());
+        // Several without a name go by their numbers.
+        let model = |(name, number): (&String, usize)| match name.as_str() {
+            "" if count - named > 1 => RewardModel::named(&number.to_string()),
+            name => RewardModel::named(name),
+        };
+        self.rewards = slots.iter().zip(1..).map(model).collect();
     }
 
     fn finish(self) -> Contents {
@@ -176,7 +208,8 @@ impl Reader {
             has_transition_rewards: on_transitions,
         };
         let rewards = self.rewards.into_iter().map(offer).collect();
-        Contents { labels: self.labels, rewards, ..Contents::new(self.builder, self.numbering) }
+        let contents = Contents::new(self.builder, self.numbering).declared_continuous(self.is_declared);
+        Contents { labels: self.labels, rewards, notes: self.notes, ..contents }
     }
 }
 
@@ -201,9 +234,12 @@ fn first_word(text: &str) -> (&str, &str) {
     text.split_once([' ', '\t']).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
 }
 
-/// A name with spaces stands in quotes.
-fn words(text: &str) -> impl Iterator<Item = &str> {
-    let parts = text.split('"').zip([false, true].into_iter().cycle());
-    let words = parts.flat_map(|(part, is_quoted)| part.split(move |gap: char| !is_quoted && gap.is_whitespace()));
-    words.filter(|word| !word.is_empty())
+/// What single spaces set apart, or end. A name with spaces stands in quotes.
+fn parts(text: &str) -> impl Iterator<Item = &str> {
+    let mut is_quoted = false;
+    let is_gap = move |sign: char| {
+        is_quoted ^= sign == '"';
+        !is_quoted && sign.is_whitespace()
+    };
+    text.split_terminator(is_gap).map(|part| part.trim_matches('"'))
 }

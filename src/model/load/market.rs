@@ -1,7 +1,8 @@
 //! Generators in the Matrix Market format, which counts rows and columns from 1.
 
 use super::Contents;
-use super::builder::{Builder, RowSum};
+use super::builder::Builder;
+use super::diagonal::{Diagonals, RowSum};
 use super::lines::{Lines, expected, fields, quoted};
 use super::numbers::{Numbering, require_count, whole};
 use crate::error::{Result, bail};
@@ -51,10 +52,16 @@ pub(super) fn read(lines: &mut Lines, max_states: usize) -> Result<Contents> {
         found += 1;
     }
     require_count("entries", promised, found)?;
-    for (row, (sum, line)) in sums.into_iter().enumerate() {
-        sum.check(row).inspect_err(|_| lines.blame(line))?;
+    let mut diagonals = Diagonals::default();
+    for (row, &(sum, line)) in sums.iter().enumerate() {
+        diagonals.check(row, sum).inspect_err(|_| lines.blame(line))?;
     }
-    Ok(Contents::new(builder, numbering))
+    if let Some((row, error)) = diagonals.stray_zero() {
+        lines.blame(sums[row].1);
+        return Err(error);
+    }
+    drop(sums);
+    Ok(Contents::of_generator(builder, numbering, &diagonals))
 }
 
 /// Whether all entries are listed, column by column, and whether one triangle stands for both.

@@ -1,6 +1,7 @@
 //! Markov chains from the files of other tools: PRISM, Storm, MRMC, Matrix Market and spreadsheets.
 
 mod builder;
+mod diagonal;
 mod drn;
 mod lines;
 mod market;
@@ -19,10 +20,12 @@ use super::markov::{MarkovChain, Rates};
 use super::net::MAX_STATES;
 use crate::error::{Result, bail};
 use builder::Builder;
+use diagonal::Diagonals;
 use lines::Lines;
 use names::{Labels, Names, Variables};
 use numbers::Numbering;
 use rewards::Offer;
+use spreadsheet::States;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -34,7 +37,16 @@ struct Contents {
     variables: Variables,
     labels: Labels,
     rewards: Vec<Offer>,
+    /// What a spreadsheet calls the states, if anything.
+    state_names: Vec<String>,
+    /// Whether the rates could be probabilities, and nothing says that they are not.
+    may_be_discrete: bool,
+    /// What was repaired or guessed.
+    notes: Vec<String>,
 }
+
+const MAY_BE_DISCRETE: &str = "the numbers of each state add up to 1, as the probabilities of a DTMC do; they are \
+    read as the rates of a CTMC, in which each step takes an exponential time with mean 1";
 
 /// What a chain is to earn.
 pub(crate) enum Reward<'a> {
@@ -66,7 +78,7 @@ impl MarkovChain {
     ///
     /// # Errors
     /// An error names the file and the line. Several rewards, or several initial states, are an error only for a
-    /// measure that needs one.
+    /// measure that needs one. What had to be repaired or guessed is told when the chain is displayed.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Self::read(path.as_ref(), Reward::Own, MAX_STATES)
     }
@@ -77,23 +89,47 @@ impl MarkovChain {
     }
 
     pub(crate) fn read(path: &Path, reward: Reward, max_states: usize) -> Result<Self> {
-        let Contents { rates, numbering, variables, labels, rewards } = Contents::read(path, max_states)?;
-        let (mut names, file) = (Names::new(variables, labels), file_name(path));
+        let contents = Contents::read(path, max_states)?;
+        let file = file_name(path);
+        let states = States::new(contents.numbering, &contents.state_names);
+        let discrete = contents.may_be_discrete.then_some(MAY_BE_DISCRETE);
+        let own_notes = contents.notes.iter().map(String::as_str).chain(discrete);
+        let mut notes: Vec<String> = own_notes.map(|note| format!("{file}: {note}")).collect();
+        let offers = &contents.rewards;
         let reward = match reward {
-            Reward::Own => rewards::unchosen(&rewards, numbering, &file)?,
-            Reward::Chosen(name, folder) => Ok(rewards::chosen(&rewards, numbering, name, &folder.join(name))?),
-            Reward::Replaced => rewards::unchosen(&[], numbering, &file)?,
+            Reward::Own => rewards::unchosen(offers, &states, &file, &mut notes)?,
+            Reward::Chosen(name, folder) => Ok(rewards::chosen(offers, &states, name, &folder.join(name), &mut notes)?),
+            Reward::Replaced => rewards::unchosen(&[], &states, &file, &mut notes)?,
         };
-        let notes = names.make_distinct(&file).into_iter().chain(rewards::note(&rewards, &file)).collect();
+        let mut names = Names::new(contents.variables, contents.labels);
+        notes.extend(names.make_distinct(&file));
+        notes.extend(rewards::note(offers, &file));
         let start = names.start(&file);
-        Ok(Self { reward, start, notes, ..Self::from_rates(rates, Arc::new(names)) })
+        Ok(Self { reward, start, notes: notes.into(), ..Self::from_rates(contents.rates, Arc::new(names)) })
     }
 }
 
 impl Contents {
     fn new(builder: Builder, numbering: Numbering) -> Self {
-        let rates = builder.finish(numbering.size);
-        Self { rates, numbering, variables: Variables::default(), labels: Labels::default(), rewards: Vec::new() }
+        Self {
+            may_be_discrete: builder.is_stochastic(),
+            rates: builder.finish(numbering.size),
+            numbering,
+            variables: Variables::default(),
+            labels: Labels::default(),
+            rewards: Vec::new(),
+            state_names: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    fn of_generator(builder: Builder, numbering: Numbering, diagonals: &Diagonals) -> Self {
+        let contents = Self::new(builder, numbering).declared_continuous(diagonals.shows_rates());
+        Self { notes: diagonals.note().into_iter().collect(), ..contents }
+    }
+
+    fn declared_continuous(self, is_declared: bool) -> Self {
+        Self { may_be_discrete: self.may_be_discrete && !is_declared, ..self }
     }
 
     fn read(path: &Path, max_states: usize) -> Result<Self> {
@@ -113,14 +149,14 @@ impl Contents {
     /// Three tools share the ending `.tra`, and the first line tells them apart.
     fn read_explicit(path: &Path, max_states: usize) -> Result<Self> {
         let (mut contents, reward_endings) = Lines::read(path, |lines| {
-            prism::check_comments(lines)?;
+            let is_declared = prism::check_comments(lines)?;
             let first = lines.peek()?.unwrap_or_default().to_lowercase();
             Ok(if first.starts_with("states") {
                 (mrmc::transitions(lines, max_states)?, Some([".rew", ".rewi"]))
             } else if first.starts_with(char::is_alphabetic) {
                 (storm::transitions(lines, max_states)?, Some([".state.rew", ".trans.rew"]))
             } else {
-                (prism::transitions(lines, max_states)?, None)
+                (prism::transitions(lines, max_states)?.declared_continuous(is_declared), None)
             })
         })?;
         match reward_endings {

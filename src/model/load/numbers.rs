@@ -17,6 +17,26 @@ pub(super) struct Number {
     pub kind: Kind,
     pub sign: Ordering,
     pub rounded: f64,
+    /// `None` for 0 and for a fraction.
+    pub written: Option<Written>,
+}
+
+/// How finely a decimal is written: `1.50e-3` has 3 significant digits, and 5 decimals.
+#[derive(Clone, Copy)]
+pub(super) struct Written {
+    pub digits: u16,
+    pub decimals: i16,
+}
+
+impl Written {
+    /// The text has been read as a number.
+    fn of(text: &str) -> Option<Self> {
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let fraction = mantissa.split_once('.').map_or("", |(_, fraction)| fraction);
+        let digits = mantissa.bytes().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0').count();
+        let decimals = fraction.len() as i16 - exponent.parse::<i16>().ok()?;
+        (digits > 0 && !text.contains('/')).then_some(Self { digits: digits as u16, decimals })
+    }
 }
 
 /// Parses each distinct text once.
@@ -32,8 +52,12 @@ impl Numbers {
             return Ok(number);
         }
         let value = exact(text)?;
-        let number =
-            Number { kind: self.values.len() as Kind, sign: value.cmp(&Rational::ZERO), rounded: approximate(&value) };
+        let number = Number {
+            kind: self.values.len() as Kind,
+            sign: value.cmp(&Rational::ZERO),
+            rounded: approximate(&value),
+            written: Written::of(text),
+        };
         self.values.push(Expr::number(value));
         self.known.insert(text.into(), number);
         Ok(number)

@@ -33,9 +33,9 @@ impl Heading {
 type Part<T> = (Option<String>, T);
 
 pub(super) fn read(lines: &mut Lines, max_states: usize) -> Result<Contents> {
-    prism::check_comments(lines)?;
+    let is_declared = prism::check_comments(lines)?;
     lines.end_data_at(|comment| Heading::of(comment).is_some());
-    let mut contents = prism::transitions(lines, max_states)?;
+    let mut contents = prism::transitions(lines, max_states)?.declared_continuous(is_declared);
     let (mut variables, mut labels, mut name) = (None, None, None);
     let (mut on_states, mut on_transitions) = (Vec::new(), Vec::new());
     while let Some(comment) = lines.comment()? {
@@ -48,7 +48,7 @@ pub(super) fn read(lines: &mut Lines, max_states: usize) -> Result<Contents> {
             Some(Heading::StateRewards) => {
                 on_states.push((name.take(), Listed::read(lines, contents.numbering, true)?))
             }
-            Some(Heading::TransitionRewards) => on_transitions.push((name.take(), skip_part(lines)? > 1)),
+            Some(Heading::TransitionRewards) => on_transitions.push((name.take(), skip_part(lines)?)),
             None => {}
         }
         require_few("rewards", on_states.len().max(on_transitions.len()))?;
@@ -61,13 +61,11 @@ pub(super) fn read(lines: &mut Lines, max_states: usize) -> Result<Contents> {
     Ok(contents)
 }
 
-/// Gives the number of its lines.
-fn skip_part(lines: &mut Lines) -> Result<usize> {
-    let mut found = 0;
-    while lines.data()?.is_some() {
-        found += 1;
-    }
-    Ok(found)
+/// Tells whether it has entries.
+fn skip_part(lines: &mut Lines) -> Result<bool> {
+    let has_entries = prism::has_entries(lines)?;
+    while lines.data()?.is_some() {}
+    Ok(has_entries)
 }
 
 /// A structure without a name goes by its number, as in PRISM's properties.

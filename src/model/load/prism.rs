@@ -3,7 +3,7 @@
 use super::builder::{Builder, require_ctmc};
 use super::lines::{Lines, expected, fields, quoted};
 use super::names::{Labels, Variables, require_few};
-use super::numbers::{Numbering, require_count, whole};
+use super::numbers::{Numbering, is_digits, require_count, whole};
 use super::rewards::{Offer, Source};
 use super::{Contents, companion};
 use crate::error::{Error, Result, bail};
@@ -14,13 +14,17 @@ use std::path::Path;
 pub(super) const STATE_REWARDS: [&str; 2] = [".srew", ".rews"];
 pub(super) const TRANSITION_REWARDS: [&str; 2] = [".trew", ".rewt"];
 
-/// Reads the comments that open a `.tra` file, such as `# Transitions (CTMC)`.
-pub(super) fn check_comments(lines: &mut Lines) -> Result<()> {
+/// Reads the comments that open a `.tra` file, and tells whether one says `# Transitions (CTMC)`.
+pub(super) fn check_comments(lines: &mut Lines) -> Result<bool> {
+    let mut is_declared = false;
     while let Some(comment) = lines.comment()? {
         let kind = comment.trim_start_matches(['#', ' ', '\t']).strip_prefix("Transitions");
-        kind.and_then(|kind| kind.trim().strip_prefix('(')?.strip_suffix(')')).map_or(Ok(()), require_ctmc)?;
+        if let Some(kind) = kind.and_then(|kind| kind.trim().strip_prefix('(')?.strip_suffix(')')) {
+            require_ctmc(kind)?;
+            is_declared = true;
+        }
     }
-    Ok(())
+    Ok(is_declared)
 }
 
 pub(super) fn transitions(lines: &mut Lines, max_states: usize) -> Result<Contents> {
@@ -34,7 +38,7 @@ pub(super) fn transitions(lines: &mut Lines, max_states: usize) -> Result<Conten
     let [states, promised] = fields(header, "states transitions")?;
     let numbering = Numbering::new(0, whole(states, "the number of states")?, max_states)?;
     let (promised, mut builder) = (whole(promised, "the number of transitions")?, Builder::default());
-    let found = match lines.peek()?.is_some_and(|line| line.contains(':')) {
+    let found = match lines.peek()?.is_some_and(|line| line.contains(':') || is_digits(line)) {
         true => add_rows(lines, numbering, &mut builder)?,
         false => builder.add_lines(lines, |text| numbering.state(text))?,
     };
@@ -42,7 +46,7 @@ pub(super) fn transitions(lines: &mut Lines, max_states: usize) -> Result<Conten
     Ok(Contents::new(builder, numbering))
 }
 
-/// Adds lines `from rate:to rate:to ...`, and gives the number of transitions.
+/// Adds lines `from rate:to rate:to:action ...`, and gives the number of transitions.
 fn add_rows(lines: &mut Lines, numbering: Numbering, builder: &mut Builder) -> Result<usize> {
     let mut found = 0;
     while let Some(line) = lines.data()? {
@@ -50,6 +54,7 @@ fn add_rows(lines: &mut Lines, numbering: Numbering, builder: &mut Builder) -> R
         let source = numbering.state(words.next().unwrap_or_default())?;
         for word in words {
             let (rate, target) = word.split_once(':').ok_or_else(|| expected("rate:to", word))?;
+            let target = target.split_once(':').map_or(target, |(target, _action)| target);
             builder.add(source, numbering.state(target)?, rate)?;
             found += 1;
         }
@@ -182,6 +187,16 @@ fn reward_heading(lines: &mut Lines) -> Result<(Option<String>, bool)> {
             name = reward_name(comment);
         }
     }
+    Ok((name, has_entries(lines)?))
+}
+
+/// Reads rewards up to their first entry. Written by rows, they have a line for every state even if they have none.
+pub(super) fn has_entries(lines: &mut Lines) -> Result<bool> {
     lines.data()?;
-    Ok((name, lines.data()?.is_some()))
+    while let Some(line) = lines.data()? {
+        if !is_digits(line) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

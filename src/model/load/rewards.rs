@@ -2,7 +2,8 @@
 
 use super::lines::{Lines, fields};
 use super::numbers::{Numbering, Numbers, require_count, whole};
-use super::{file_name, prism, spreadsheet};
+use super::spreadsheet::{self, States};
+use super::{file_name, prism};
 use crate::algebra::Expr;
 use crate::error::{Error, Result, bail};
 use crate::model::markov::State;
@@ -33,10 +34,10 @@ pub(super) struct Listed {
 }
 
 impl Source {
-    fn read(&self, numbering: Numbering) -> Result<Quantity> {
+    fn read(&self, states: &States, notes: &mut Vec<String>) -> Result<Quantity> {
         match self {
-            Self::File(path) => read_file(path, numbering),
-            Self::Listed(listed) => Ok(listed.quantity(numbering.size)),
+            Self::File(path) => read_file(path, states, notes),
+            Self::Listed(listed) => Ok(listed.quantity(states.numbering.size)),
         }
     }
 }
@@ -66,7 +67,7 @@ impl Listed {
         Ok(Self { values: numbers.values.into(), entries })
     }
 
-    fn quantity(&self, size: usize) -> Quantity {
+    pub fn quantity(&self, size: usize) -> Quantity {
         let mut kinds = vec![self.values.len() as Kind; size];
         self.entries.iter().for_each(|&(state, kind)| kinds[state as usize] = kind);
         Quantity::from_kinds(&[&self.values[..], &[Expr::zero()]].concat(), kinds)
@@ -74,10 +75,15 @@ impl Listed {
 }
 
 /// The reward when none is chosen. The inner error is for the measures that need one.
-pub(super) fn unchosen(offers: &[Offer], numbering: Numbering, file: &str) -> Result<Result<Quantity>> {
+pub(super) fn unchosen(
+    offers: &[Offer],
+    states: &States,
+    file: &str,
+    notes: &mut Vec<String>,
+) -> Result<Result<Quantity>> {
     match offers.iter().flat_map(|offer| &offer.on_states).collect::<Vec<_>>()[..] {
-        [] => Ok(Ok(Quantity::constant(Expr::zero(), numbering.size))),
-        [only] => only.read(numbering).map(Ok),
+        [] => Ok(Ok(Quantity::constant(Expr::zero(), states.numbering.size))),
+        [only] => only.read(states, notes).map(Ok),
         _ => {
             let names = listed(offers.iter().filter(|offer| offer.on_states.is_some()));
             Ok(Err(Error::new(format!("{file} has several rewards: {names}; choose one with load(..., reward=)"))))
@@ -86,7 +92,13 @@ pub(super) fn unchosen(offers: &[Offer], numbering: Numbering, file: &str) -> Re
 }
 
 /// The reward with this name, or else that in the file at `path`.
-pub(super) fn chosen(offers: &[Offer], numbering: Numbering, name: &str, path: &Path) -> Result<Quantity> {
+pub(super) fn chosen(
+    offers: &[Offer],
+    states: &States,
+    name: &str,
+    path: &Path,
+    notes: &mut Vec<String>,
+) -> Result<Quantity> {
     let is_on_transitions =
         [".rewi", ".trans.rew"].iter().chain(&prism::TRANSITION_REWARDS).any(|ending| name.ends_with(ending));
     let is_file = path.is_file();
@@ -95,8 +107,8 @@ pub(super) fn chosen(offers: &[Offer], numbering: Numbering, name: &str, path: &
         Some(_) if named.next().is_some() => {
             bail!("several rewards are called \"{name}\"; give each a name of its own")
         }
-        Some(Offer { on_states: Some(source), has_transition_rewards: false, .. }) => source.read(numbering),
-        None if !is_on_transitions && (is_file || offers.is_empty()) => read_file(path, numbering),
+        Some(Offer { on_states: Some(source), has_transition_rewards: false, .. }) => source.read(states, notes),
+        None if !is_on_transitions && (is_file || offers.is_empty()) => read_file(path, states, notes),
         None if !is_on_transitions => bail!(
             "there is no file {} and no reward \"{name}\"; the chain has {}",
             path.display(),
@@ -121,18 +133,27 @@ fn listed<'a>(mut offers: impl Iterator<Item = &'a Offer>) -> String {
     }
 }
 
-fn read_file(path: &Path, chain: Numbering) -> Result<Quantity> {
+fn read_file(path: &Path, states: &States, notes: &mut Vec<String>) -> Result<Quantity> {
+    if let Some(quantity) = Lines::read(path, |lines| read_as_of_a_tool(lines, path, states.numbering))? {
+        return Ok(quantity);
+    }
+    let (quantity, remarks) = spreadsheet::rewards::read(path, states)?;
+    notes.extend(remarks.iter().map(|remark| format!("{}: {remark}", file_name(path))));
+    Ok(quantity)
+}
+
+/// `None` unless the ending or the header of the file shows that a model checker wrote it.
+fn read_as_of_a_tool(lines: &mut Lines, path: &Path, chain: Numbering) -> Result<Option<Quantity>> {
     let name = file_name(path).to_lowercase();
     let is_of_prism = prism::STATE_REWARDS.iter().any(|ending| name.ends_with(ending));
+    let is_of_a_tool = is_of_prism || name.ends_with(".rew");
     let numbering = if is_of_prism || name.ends_with(".state.rew") { Numbering { first: 0, ..chain } } else { chain };
-    Lines::read(path, |lines| {
-        let pair = lines.peek()?.map(|line| fields(line, "").ok().and_then(|[state, _]| state.parse::<usize>().ok()));
-        let has_header = match pair {
-            // Where states count from 0, their number can only be a header.
-            Some(Some(first)) => is_of_prism || numbering.first == 0 && first == numbering.size,
-            None if name.ends_with(".rew") => false,
-            _ => return spreadsheet::column(lines, numbering.size),
-        };
-        Ok(Listed::read(lines, numbering, has_header)?.quantity(numbering.size))
-    })
+    let pair = lines.peek()?.map(|line| fields(line, "").ok().and_then(|[state, _]| state.parse::<usize>().ok()));
+    let has_header = match pair {
+        // Where states count from 0, their number can only be a header.
+        Some(Some(first)) if is_of_prism || numbering.first == 0 && first == numbering.size => true,
+        Some(Some(_)) | None if is_of_a_tool => false,
+        _ => return Ok(None),
+    };
+    Ok(Some(Listed::read(lines, numbering, has_header)?.quantity(numbering.size)))
 }

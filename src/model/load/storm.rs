@@ -15,5 +15,5 @@ pub(super) fn transitions(lines: &mut Lines, max_states: usize) -> Result<Conten
         size = Numbering::new(0, size.max(state.saturating_add(1)), max_states)?.size;
         Ok(state as State)
     })?;
-    Ok(Contents::new(builder, Numbering::new(0, size, max_states)?))
+    Ok(Contents::new(builder, Numbering::new(0, size, max_states)?).declared_continuous(true))
 }

@@ -1,3 +1,5 @@
+mod guesses;
+
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::lang::Session;
@@ -258,7 +260,7 @@ fn broken_files_name_the_line_and_the_cause() {
         ("m.pexp", "1 0\n# Labels\n0=\"a\" 0=\"b\"\n", 3, "declared twice"),
         ("m.pexp", "1 0\n# Labels\n# Labels\n", 3, "listed twice"),
         ("m.pexp", "1 0\n# Reward structure\n1 1\n0 1\n", 3, "`# State rewards`"),
-        ("m.drn", &DRN.replace("load ", ""), 10, "the brackets hold 3"),
+        ("m.drn", &DRN.replace("load ", "load more "), 10, "the brackets hold 3"),
         ("m.drn", &DRN.replace(": 2.5", ": 1e400"), 10, "cannot be checked"),
         ("m.tra", "STATES 2\nTRANSITIONS 1\n0 1 1\n", 3, "no state 0"),
         ("m.drn", &DRN.replace("CTMC", "MDP"), 2, "only a CTMC"),

@@ -94,7 +94,10 @@ fn record(lines: &mut Lines) -> Result<Option<String>> {
 }
 
 /// Stops at the first cell too many.
-fn split(text: &str, separator: u8) -> Result<Vec<String>> {
+pub(super) fn split(text: &str, separator: u8) -> Result<Vec<String>> {
+    if separator == b' ' && text.contains('\t') {
+        return split(&text.replace('\t', " "), separator);
+    }
     let is_padding = |character: char| character.is_whitespace() || matches!(character, '"' | '\u{200b}' | '\u{feff}');
     let tidy = |cells: &mut dyn Iterator<Item = &str>| {
         let cells = cells.map(|cell| cell.trim_matches(is_padding));

@@ -2,7 +2,8 @@
 
 use super::cells::{MAX_SIDE, next_row, too_large};
 use super::notation::{MINUS_SIGNS, Notation, looks_numeric};
-use crate::error::{Result, bail};
+use super::states::plain_name;
+use crate::error::{Error, Result, bail};
 use crate::model::load::lines::{Lines, quoted};
 use std::collections::HashSet;
 use std::ops::Range;
@@ -12,6 +13,10 @@ pub(super) struct Layout {
     /// The line on which each of its rows ends.
     pub lines: Vec<usize>,
     pub first_column: usize,
+    /// Of the states, if the sheet has any.
+    pub names: Vec<String>,
+    /// What had to be guessed.
+    pub note: Option<String>,
 }
 
 /// The outline of a row.
@@ -58,6 +63,8 @@ fn counts(cells: &[&str]) -> bool {
 pub(super) fn survey(lines: &mut Lines, separator: u8, notation: &mut Notation) -> Result<Layout> {
     let (mut columns, mut header, mut rows) = (Vec::new(), HashSet::new(), Vec::new());
     let mut filled = 0;
+    // The cells of the first row that looks like data. They may yet be names.
+    let mut top = Vec::new();
     while let Some(mut cells) = next_row(lines, separator)? {
         let row = Row::new(&cells, lines.number());
         cells.retain(|cell| !cell.is_empty());
@@ -76,24 +83,43 @@ pub(super) fn survey(lines: &mut Lines, separator: u8, notation: &mut Notation) 
             continue;
         } else if is_data || !rows.is_empty() {
             cells.iter().filter(|cell| looks_numeric(cell)).for_each(|cell| notation.observe(cell));
+            if rows.is_empty() {
+                top = cells;
+            }
             rows.push(row);
         } else if cells.len() > 1 {
             (header, columns) = (cells.iter().cloned().collect(), cells);
         }
     }
-    let layout = locate(&rows, &header).inspect_err(|_| lines.blame(rows.first().map_or(1, |row| row.line)))?;
+    let located = locate(&rows, &header, &top);
+    let mut layout = located.inspect_err(|_| lines.blame(rows.first().map_or(1, |row| row.line)))?;
+    if layout.names.is_empty() && columns.len() == layout.lines.len() {
+        layout.names.clone_from(&columns);
+    }
     let names: Vec<&Row> = rows.iter().filter(|row| row.is_named() && header.contains(&row.first)).collect();
     let states: HashSet<&String> = names.iter().map(|row| &row.first).collect();
     let columns = columns.iter().filter(|column| states.contains(column));
     if let Some((row, column)) = names.iter().zip(columns).find(|(row, column)| row.first != **column) {
         lines.blame(row.line);
-        bail!("rows and columns must be in the same order, but {} stands for {}", quoted(&row.first), quoted(column));
+        return Err(out_of_order(&row.first, column));
     }
     Ok(layout)
 }
 
-/// `all` are the rows below any header of names.
-fn locate(all: &[Row], header: &HashSet<String>) -> Result<Layout> {
+fn out_of_order(row: &str, column: &str) -> Error {
+    Error::new(format!("rows and columns must be in the same order, but {} stands for {}", quoted(row), quoted(column)))
+}
+
+fn are_distinct(names: &[String]) -> bool {
+    names.len() > 1 && names.iter().collect::<HashSet<_>>().len() == names.len()
+}
+
+fn first_cells(rows: &[&Row]) -> Vec<String> {
+    rows.iter().map(|row| plain_name(&row.first)).collect()
+}
+
+/// `all` are the rows below any header of words, and `top_cells` the filled cells of the first of them.
+fn locate(all: &[Row], header: &HashSet<String>, top_cells: &[String]) -> Result<Layout> {
     let mut rows: Vec<&Row> = all.iter().filter(|row| !row.filled.is_empty()).collect();
     let with_numbers = || all.iter().filter(|row| row.numbers > 0);
     let is_named = 2 * with_numbers().filter(|row| row.is_named()).count() > with_numbers().count();
@@ -104,10 +130,9 @@ fn locate(all: &[Row], header: &HashSet<String>) -> Result<Layout> {
     else {
         bail!("the file has no row of numbers")
     };
+    let is_aligned = |rows: &[&Row]| rows.iter().all(|row| row.filled.start == left);
     let is_numbered = |rows: &[&Row]| {
-        !is_named
-            && rows.iter().all(|row| row.filled.start == left)
-            && counts(&rows.iter().map(|row| row.first.as_str()).collect::<Vec<_>>())
+        !is_named && is_aligned(rows) && counts(&rows.iter().map(|row| row.first.as_str()).collect::<Vec<_>>())
     };
     let (has_diagonal, first) = (rows.iter().any(|row| row.has_negative), left + usize::from(is_named));
     let (height, width, top, below) = (rows.len(), longest.filled.end - first, rows[0], &rows[1..]);
@@ -115,18 +140,50 @@ fn locate(all: &[Row], header: &HashSet<String>) -> Result<Layout> {
     // Without a diagonal, the first or last rows and columns of a generator may be empty.
     let is_bare_square = !is_named && !has_diagonal && all.iter().all(|row| row.width == all.len());
 
-    let (rows, first_column) = if is_bare_square && (left > 0 || height != width) {
-        (&with_empty[..], 0)
-    } else if top.counts && header.is_empty() && height == width + 1 {
-        (below, first)
-    } else if top.counts && top.numbers == below.len() && height == width && is_numbered(below) {
-        if !has_diagonal && !top.is_named() {
-            bail!("this row and the first column may be rates or numbers of states; write the diagonal, or use names");
+    let top_names: Vec<String> = top_cells.iter().map(|cell| plain_name(cell)).collect();
+    let last_names = |count: usize| &top_names[top_names.len().saturating_sub(count)..];
+    let side_names = first_cells(below);
+    let has_bare_corner = top_names.len() == below.len();
+    // A negative corner begins the diagonal.
+    let has_corner = top_names.len() == height && !top.first.starts_with(MINUS_SIGNS);
+    let both_count = top.counts && top.numbers == below.len() && is_numbered(below);
+    let are_alike = side_names.iter().collect::<HashSet<_>>() == last_names(below.len()).iter().collect();
+    // Whether the first row and the first column could both be names.
+    let is_framed = (has_bare_corner || has_corner)
+        && longest.filled.end - left <= height
+        && is_aligned(below)
+        && are_distinct(&side_names)
+        && (are_alike || both_count);
+    // They could also be the rates of a symmetric generator, if its diagonal is like the corner.
+    let differs_from_corner = has_bare_corner && below.iter().all(|row| row.numbers == height);
+    let shows_names = has_diagonal || is_named || top.is_named() || differs_from_corner;
+
+    let may_be_heading = top.numbers == width && !top.has_negative && are_distinct(&top_names);
+    let is_headed = header.is_empty() && height == width + 1 && (top.counts || may_be_heading);
+    // An empty row may be the one that is missing.
+    let may_be_side_names =
+        has_diagonal && !is_named && all.len() != width && is_aligned(&rows) && are_sizes(&first_cells(&rows));
+    let has_side_names = width == height + 1 && (is_numbered(&rows) || may_be_side_names);
+
+    let mut note = None;
+    let (rows, first_column) = if is_framed && shows_names {
+        let mut pairs = side_names.iter().zip(last_names(below.len()));
+        if let Some((side, above)) = pairs.find(|(side, above)| side != above && !both_count) {
+            return Err(out_of_order(side, above));
         }
-        (below, first + 1)
-    } else if width == height + 1 && is_numbered(&rows) {
+        (below, left + 1)
+    } else if is_framed && has_bare_corner && both_count {
+        bail!("this row and the first column may be rates or numbers of states; write the diagonal, or use names");
+    } else if is_bare_square && (left > 0 || height != width) {
+        (&with_empty[..], 0)
+    } else if is_headed {
+        (below, first)
+    } else if has_side_names {
         (&rows[..], first + 1)
     } else if height == width || (height > width && !has_diagonal && rows.iter().all(|row| is_state(row))) {
+        if is_framed && has_bare_corner {
+            note = Some(format!("line {} and the first column are read as rates, not as names of states", top.line));
+        }
         (&rows[..], first)
     } else if !is_named && all.len() == width && all.iter().all(|row| row.width >= longest.filled.end) {
         (&with_empty[..], first)
@@ -141,5 +198,27 @@ fn locate(all: &[Row], header: &HashSet<String>) -> Result<Layout> {
             longest.line
         )
     };
-    Ok(Layout { lines: rows.iter().map(|row| row.line).collect(), first_column })
+    let names = match (first_column > left, rows.len() < height) {
+        (true, _) => first_cells(rows),
+        (false, true) => last_names(rows.len()).to_vec(),
+        (false, false) => Vec::new(),
+    };
+    let note = note.or_else(|| note_on_names(&names));
+    Ok(Layout { lines: rows.iter().map(|row| row.line).collect(), first_column, names, note })
+}
+
+/// Whether these are distinct and none is negative, unlike the first column of most generators.
+fn are_sizes(cells: &[String]) -> bool {
+    are_distinct(cells) && !cells.iter().any(|cell| cell.starts_with(MINUS_SIGNS))
+}
+
+/// Numbers as names invite `state == 10`, unless they are those that `state` has anyway.
+fn note_on_names(names: &[String]) -> Option<String> {
+    let misleads = |(name, position): &(&String, usize)| looks_numeric(name) && name.parse() != Ok(*position);
+    let (name, position) = names.iter().zip(1..).find(misleads)?;
+    Some(format!(
+        "the numbers at the edge of the table are read as names; `state` counts the rows from 1, so the state \
+         named {} is state {position}",
+        quoted(name)
+    ))
 }

@@ -1,8 +1,11 @@
 //! Numbers as spreadsheets show them: decimal commas, groups of thousands, and typographic minus signs.
 
+use crate::algebra::Expr;
 use crate::error::{Result, bail};
-use crate::model::load::lines::quoted;
-use crate::model::load::numbers::{is_digits, unsigned};
+use crate::model::load::lines::{Lines, quoted};
+use crate::model::load::numbers::{Numbers, is_digits, unsigned};
+use crate::model::quantity::Kind;
+use std::collections::HashMap;
 
 pub(super) const MINUS_SIGNS: [char; 6] = ['-', '−', '–', '‐', '‑', '－'];
 const MARKS: [char; 2] = ['.', ','];
@@ -74,6 +77,46 @@ impl Notation {
             (false, false) if own == 0 && self.presumes_point => Some(own),
             _ => None,
         }
+    }
+}
+
+/// Cells that are kept as text until all of them have shown their notation.
+pub(super) struct Column {
+    notation: Notation,
+    /// Each distinct text, with the line on which it first stands.
+    texts: Vec<(String, usize)>,
+    positions: HashMap<String, Kind>,
+    cells: Vec<Kind>,
+}
+
+impl Column {
+    pub fn new(presumes_point: bool) -> Self {
+        let notation = Notation::new(presumes_point);
+        Self { notation, texts: Vec::new(), positions: HashMap::new(), cells: Vec::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub fn push(&mut self, cell: &str, line: usize) {
+        let position = self.positions.entry(cell.to_owned()).or_insert_with(|| {
+            self.notation.observe(cell);
+            self.texts.push((cell.to_owned(), line));
+            self.texts.len() as Kind - 1
+        });
+        self.cells.push(*position);
+    }
+
+    /// The distinct values, and which of them each cell has.
+    pub fn numbers(self, lines: &mut Lines) -> Result<(Vec<Expr>, impl Iterator<Item = Kind> + use<>)> {
+        let mut numbers = Numbers::default();
+        let mut kinds = Vec::with_capacity(self.texts.len());
+        for (text, line) in &self.texts {
+            let number = self.notation.plain(text).and_then(|plain| numbers.read(&plain));
+            kinds.push(number.inspect_err(|_| lines.blame(*line))?.kind);
+        }
+        Ok((numbers.values, self.cells.into_iter().map(move |position| kinds[position as usize])))
     }
 }
 
