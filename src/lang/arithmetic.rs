@@ -35,7 +35,7 @@ pub(super) fn reciprocals(factors: Vec<Value>) -> Result<Vec<Value>> {
 
 pub(super) fn power(base: &Value, exponent: &Value) -> Result<Value> {
     if exponent.is_matrix() {
-        bail!("an exponent cannot be a matrix");
+        bail!("an exponent cannot be a matrix; the matrix exponential is expm(A), and .^ works item by item");
     }
     if base.is_matrix() {
         return matrix_power(Matrix::from_value(base.clone())?, exponent)?.try_into();

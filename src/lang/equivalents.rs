@@ -1,18 +1,15 @@
 //! What to write for a function that other tools or the textbooks have under another name.
 
+use super::misreadings::{GAMMAINC, customary_function};
+
 /// Names, in any case and without underscores, and the advice for them.
 const ADVICE: &[(&str, &str)] = &[
-    ("k0", "the Bessel function is besselk(0, z)"),
-    ("k1", "the Bessel function is besselk(1, z)"),
-    ("i0", "the Bessel function is besseli(0, z)"),
-    ("i1", "the Bessel function is besseli(1, z)"),
-    ("j0", "the Bessel function is besselj(0, z)"),
-    ("j1", "the Bessel function is besselj(1, z)"),
-    ("kv kn", "the Bessel function is besselk(nu, z)"),
-    ("iv", "the Bessel function is besseli(nu, z)"),
-    ("jv jn", "the Bessel function is besselj(nu, z)"),
-    ("e1 exp1", "the exponential integral is expint(1, z)"),
-    ("u h", "the unit step is step(x)"),
+    ("exp1", "the exponential integral is expint(1, z)"),
+    ("gammainc gammaincc gammaregularized", GAMMAINC),
+    ("uppergamma igamma", "the upper incomplete gamma function is mp.gammainc(a, z)"),
+    ("lowergamma γ", "the lower incomplete gamma function is gamma(a) - mp.gammainc(a, z)"),
+    ("matrixexp", "the matrix exponential is expm(A)"),
+    ("eye identity identitymatrix", "the identity matrix is diag([1, 1]), or A^0 for that of A's size"),
     (
         "ilaplace invlaplace invertlaplace inverselaplace inverselaplacetransform",
         "the inverse transform is ilt(F) as a formula, and invert(F, t) as numbers",
@@ -32,7 +29,10 @@ const ADVICE: &[(&str, &str)] = &[
 
 /// A hint to append to a message.
 pub(crate) fn equivalent(name: &str) -> Option<String> {
-    let plain = name.to_lowercase().replace('_', "").replace('₀', "0").replace('₁', "1");
-    let (_, advice) = ADVICE.iter().find(|(names, _)| names.split(' ').any(|known| known == plain))?;
+    let plain = name.to_lowercase().replace('_', "");
+    let listed = ADVICE.iter().find(|(names, _)| names.split(' ').any(|known| known == plain));
+    let advice = listed.map(|(_, advice)| advice.to_string()).or_else(|| customary_function(name));
+    // An error loses nothing by a hint that a warning would give too freely, such as for `k_0` and `h`.
+    let advice = advice.or_else(|| customary_function(&name.to_uppercase()))?;
     Some(format!("; {advice}"))
 }

@@ -10,6 +10,7 @@ mod scope;
 #[cfg(test)]
 mod tests;
 
+use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::sync::Arc;
@@ -18,7 +19,7 @@ use super::builtins::Call;
 use super::list::List;
 use super::syntax::ast::{Argument, Ast, Kind, Name, Relation, Span};
 use super::value::{FromValue, Value};
-use super::{arithmetic, compare};
+use super::{arithmetic, compare, misreadings};
 use crate::algebra::{Expr, limits};
 use crate::error::{Result, bail};
 use crate::model::net::MAX_STATES;
@@ -45,6 +46,7 @@ pub(super) enum Definition {
 }
 
 pub(super) type Globals = HashMap<String, Definition>;
+pub(super) type Warnings = BTreeSet<String>;
 
 /// Evaluates one statement.
 pub(crate) struct Evaluator<'a> {
@@ -62,10 +64,11 @@ pub(crate) struct Evaluator<'a> {
     pub(super) source: Option<(usize, &'a str)>,
     /// What the paths of files to load are relative to.
     pub(super) folder: &'a Path,
-    /// The notes of the models met on the way, which the result is to carry.
-    pub(super) notes: BTreeSet<String>,
-    /// What the user may not have meant.
-    pub(super) warnings: BTreeSet<String>,
+    /// What the user may not have meant, and what was guessed about the files of the models met on the way.
+    pub(super) warnings: Warnings,
+    /// The warnings that the global names were defined under, and those of the names that have been used.
+    pub(super) warnings_of_names: Option<&'a HashMap<String, Warnings>>,
+    pub(super) inherited: RefCell<Warnings>,
     depth: usize,
 }
 
@@ -80,8 +83,9 @@ impl<'a> Evaluator<'a> {
             locals: Vec::new(),
             script,
             folder: Path::new(""),
-            notes: BTreeSet::new(),
-            warnings: BTreeSet::new(),
+            warnings: Warnings::new(),
+            warnings_of_names: None,
+            inherited: RefCell::default(),
             depth: 0,
         }
     }
@@ -91,7 +95,7 @@ impl<'a> Evaluator<'a> {
             self.nested(Self::evaluate_kind, tree).and_then(checked).map_err(|error| error.at(tree.span.clone()))?;
         self.finest_digits = self.finest_digits.max(value.digits_asked());
         if let Value::Model(model) = &value {
-            self.notes.extend(model.notes().iter().cloned());
+            self.warnings.extend(model.notes().iter().cloned());
         }
         Ok(value)
     }
@@ -142,6 +146,15 @@ impl<'a> Evaluator<'a> {
         self.globals.contains_key(name)
     }
 
+    /// What is worked out from a global name carries the warnings of its definition.
+    fn inherit_from(&self, name: &str) {
+        if let Some(warnings) = self.warnings_of_names.and_then(|all| all.get(name))
+            && !warnings.is_subset(&self.inherited.borrow())
+        {
+            self.inherited.borrow_mut().extend(warnings.iter().cloned());
+        }
+    }
+
     /// Goes one level down the tree, if the limits allow.
     fn nested<T>(&mut self, visit: fn(&mut Self, &Ast) -> Result<T>, tree: &Ast) -> Result<T> {
         watch::check();
@@ -187,7 +200,11 @@ impl<'a> Evaluator<'a> {
                 select(&list, &indices.collect::<Result<Vec<_>>>()?)
             }
             Kind::Negate(operand) => self.evaluate(operand)?.map(&|x| Ok(-x)),
-            Kind::Sum(terms) => arithmetic::sum(terms.iter().map(|term| self.evaluate(term)).collect::<Result<_>>()?),
+            Kind::Sum(terms) => {
+                let terms = terms.iter().map(|term| self.evaluate(term)).collect::<Result<Vec<_>>>()?;
+                self.warnings.extend(misreadings::identity_in_sum(&terms));
+                arithmetic::sum(terms)
+            }
             Kind::Product { .. } => arithmetic::product(self.factors(tree)?),
             Kind::Power { base, exponent, by_item } => {
                 let base = self.evaluate(base)?;

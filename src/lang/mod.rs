@@ -10,6 +10,7 @@ mod journal;
 #[cfg(test)]
 mod limit_tests;
 mod list;
+mod misreadings;
 mod model;
 mod output;
 mod plot;
@@ -27,7 +28,7 @@ pub use output::Output;
 pub(crate) use output::Shown;
 pub(crate) use plot::{ImageFormat, Plot, Point, Trace};
 pub use session::Session;
-pub(crate) use session::State;
+pub(crate) use session::{Report, State};
 pub(crate) use suggest::did_you_mean;
 pub(crate) use syntax::{has_open_bracket, parse_formula};
 pub(crate) use table::{Cell, Table};

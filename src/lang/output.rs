@@ -1,8 +1,8 @@
 //! What a statement gives back: a value whose constants have been worked out to numbers.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::evaluate::Warnings;
 use super::list::List;
 use super::plot::Plot;
 use super::table::Table;
@@ -29,7 +29,7 @@ const BYTES_OF_TEXT: usize = 100;
 /// # Ok::<(), bromwich::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Output(pub(crate) Shown);
+pub struct Output(pub(crate) Shown, Option<Arc<[String]>>);
 
 #[derive(Clone, Debug)]
 pub(crate) enum Shown {
@@ -55,7 +55,7 @@ impl Output {
     }
 
     fn of(value: &Value, accuracy: &Accuracy, finest_digits: u32) -> Result<Self> {
-        Ok(Self(match value {
+        Ok(Self::bare(match value {
             Value::Scalar(constant) if constant.is_constant() => {
                 // Its decimal digits are still to be found.
                 limits::spend(4 * rationals::price_of_square(constant.as_rational().map_or(0, rationals::bits)));
@@ -83,18 +83,48 @@ impl Output {
         }))
     }
 
-    /// With these notes on each of its numbers.
-    pub(super) fn noting(self, notes: &BTreeSet<String>) -> Self {
-        match &self.0 {
-            _ if notes.is_empty() => self,
-            Shown::Number(number) => {
-                Self(Shown::Number(Arc::new(notes.iter().fold((**number).clone(), Estimate::noting))))
+    fn bare(shown: Shown) -> Self {
+        Self(shown, None)
+    }
+
+    pub(super) fn warned(self, warnings: Warnings) -> Self {
+        self.with_warnings((!warnings.is_empty()).then(|| warnings.into_iter().collect()))
+    }
+
+    /// The items of a list get them as they are handed out, so that a long one stays packed.
+    fn with_warnings(self, warnings: Option<Arc<[String]>>) -> Self {
+        match (self.0, &warnings) {
+            (Shown::Number(number), Some(added)) => {
+                let number = added.iter().fold(Arc::unwrap_or_clone(number), Estimate::noting);
+                Self(Shown::Number(Arc::new(number)), warnings)
             }
-            Shown::List(_) | Shown::Numbers(_) => {
-                Self(Shown::List(self.items().map(|item| item.noting(notes)).collect()))
-            }
-            _ => self,
+            (shown, _) => Self(shown, warnings),
         }
+    }
+
+    /// The warnings of the statement, and of the definitions that it used.
+    pub(crate) fn warnings(&self) -> &[String] {
+        self.1.as_deref().unwrap_or_default()
+    }
+
+    /// For a reader who has seen them.
+    pub(crate) fn without_warnings(&self) -> Self {
+        let Shown::Number(number) = &self.0 else { return Self::bare(self.0.clone()) };
+        let mut number = Estimate::clone(number);
+        number.notes.retain(|note| !self.warnings().contains(note));
+        Self::bare(Shown::Number(Arc::new(number)))
+    }
+
+    /// The warnings of the statement and of the definitions that it used, such as of input that another tool would
+    /// read differently. A number has them after its [own notes](Estimate::notes), and so has each item of a list.
+    ///
+    /// ```
+    /// let outputs = bromwich::Session::new().run("f = theta(t - 1); laplace(f)")?;
+    /// assert!(outputs[0].notes()[0].contains("step(x)"));
+    /// # Ok::<(), bromwich::Error>(())
+    /// ```
+    pub fn notes(&self) -> &[String] {
+        self.number().map_or(self.warnings(), Estimate::notes)
     }
 
     /// The number, if this is one.
@@ -129,7 +159,8 @@ impl Output {
             Shown::Numbers(estimates) => (&[][..], Some(estimates.iter())),
             _ => (&[][..], None),
         };
-        items.iter().cloned().chain(numbers.into_iter().flatten().map(|number| Self(Shown::Number(Arc::new(number)))))
+        let numbers = numbers.into_iter().flatten().map(|number| Self::bare(Shown::Number(Arc::new(number))));
+        items.iter().cloned().chain(numbers).map(|item| item.with_warnings(self.1.clone()))
     }
 
     /// Whether every number in it has the accuracy that was asked for.

@@ -1,12 +1,13 @@
 //! Runs scripts, and remembers their definitions.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::evaluate::{Definition, Evaluator, Globals};
+use super::evaluate::{Definition, Evaluator, Globals, Warnings};
 use super::journal::{ANSWER, Journal, Role};
+use super::misreadings;
 use super::output::Output;
 use super::stack::with_deep_stack;
 use super::syntax::ast::{Ast, Name, Statement};
@@ -47,10 +48,24 @@ pub(crate) struct State {
     pub(super) globals: Globals,
     /// Only the prompt keeps one, and only then is there an `ans`.
     pub(super) journal: Option<Journal>,
-    /// The notes of the models that definitions have used, which the next result carries.
-    pub(super) unshown_notes: BTreeSet<String>,
-    /// What the user may not have meant, until the command line takes it.
-    pub(super) warnings: BTreeSet<String>,
+    /// The warnings that each name was defined under, if there were any. What uses the name carries them.
+    pub(super) warnings_of_names: HashMap<String, Warnings>,
+}
+
+/// What there is to say after a statement.
+#[derive(Default)]
+pub(crate) struct Report {
+    /// Those that the statement itself gave rise to.
+    pub(crate) warnings: Warnings,
+    pub(crate) output: Option<Output>,
+}
+
+/// The value of a statement's expression.
+struct Evaluated {
+    value: Value,
+    finest_digits: u32,
+    /// Its own, and those of the names that it used.
+    warnings: Warnings,
 }
 
 impl State {
@@ -61,16 +76,23 @@ impl State {
     }
 
     /// A definition is worked out once, which surprises those who change a parameter at the prompt.
-    fn warn_of_stale_values(&mut self, name: &str) {
-        let stale = self.journal.as_ref().map(|journal| journal.dependents(name).join(", ")).unwrap_or_default();
-        if !stale.is_empty() {
-            self.warnings
-                .insert(format!("this `{name}` does not change {stale}; enter that again, or make it a function"));
+    fn warning_of_stale_values(&self, name: &str) -> Option<String> {
+        let stale = self.journal.as_ref()?.dependents(name).join(", ");
+        (!stale.is_empty())
+            .then(|| format!("this `{name}` does not change {stale}; enter that again, or make it a function"))
+    }
+
+    fn bind(&mut self, name: &str, definition: Definition, warnings: Warnings) {
+        self.globals.insert(name.to_owned(), definition);
+        if warnings.is_empty() {
+            self.warnings_of_names.remove(name);
+        } else {
+            self.warnings_of_names.insert(name.to_owned(), warnings);
         }
     }
 
-    fn define(&mut self, name: &str, value: Value, text: &str, role: Role) {
-        self.globals.insert(name.to_owned(), Definition::Value(value));
+    fn define(&mut self, name: &str, Evaluated { value, warnings, .. }: Evaluated, text: &str, role: Role) {
+        self.bind(name, Definition::Value(value), warnings);
         self.record(text, vec![name.to_owned()], role);
     }
 }
@@ -97,10 +119,6 @@ impl Session {
         self.max_states = max_states;
     }
 
-    pub(crate) fn take_warnings(&mut self) -> BTreeSet<String> {
-        std::mem::take(&mut self.state.warnings)
-    }
-
     pub(crate) fn digits(&self) -> u32 {
         self.accuracy.digits
     }
@@ -113,26 +131,23 @@ impl Session {
     /// Stops at the first error, whose span refers to `script`. The session is then as it was before the call.
     pub fn run(&mut self, script: &str) -> Result<Vec<Output>> {
         let mut outputs = Vec::new();
-        self.run_streaming(script, |output| {
-            outputs.push(output);
+        self.run_streaming(script, |report| {
+            outputs.extend(report.output);
             true
         })?;
         Ok(outputs)
     }
 
-    /// Hands over each output as soon as it is known, for as long as `show` returns true.
-    pub(crate) fn run_streaming(&mut self, script: &str, mut show: impl FnMut(Output) -> bool + Send) -> Result<()> {
+    /// Hands over a report after each statement, for as long as `show` returns true.
+    pub(crate) fn run_streaming(&mut self, script: &str, mut show: impl FnMut(Report) -> bool + Send) -> Result<()> {
         self.scripts_run += 1;
         script.clone_into(&mut self.script);
         self.state = with_deep_stack(|| {
             let mut state = self.state.clone();
-            self.define_missing_replacements(script, &mut state)?;
+            show(self.define_missing_replacements(script, &mut state)?);
             let mut texts = statement_texts(script);
             for statement in parse_script(script) {
-                if self
-                    .execute(statement?, texts.next().unwrap_or_default(), &mut state)?
-                    .is_some_and(|output| !show(output))
-                {
+                if !show(self.execute(statement?, texts.next().unwrap_or_default(), &mut state)?) {
                     break;
                 }
             }
@@ -158,9 +173,10 @@ impl Session {
 
     /// A replacement is evaluated in the place of the definition it replaces, so that it can use the names above.
     /// One that replaces nothing comes before the script.
-    fn define_missing_replacements(&self, script: &str, state: &mut State) -> Result<()> {
+    fn define_missing_replacements(&self, script: &str, state: &mut State) -> Result<Report> {
+        let mut report = Report::default();
         if self.replacements.is_empty() {
-            return Ok(());
+            return Ok(report);
         }
         let defined_name = |statement| match statement {
             Ok(Statement::Define { name, .. }) => Some(name.text),
@@ -169,80 +185,79 @@ impl Session {
         let defined: HashSet<String> = parse_script(script).filter_map(defined_name).collect();
         for replacement in &self.replacements {
             if !defined.contains(&replacement.name) && !state.globals.contains_key(&replacement.name) {
-                self.define_replacement(replacement, state)?;
+                self.define_replacement(replacement, state, &mut report)?;
             }
         }
-        Ok(())
+        Ok(report)
     }
 
     fn replacement(&self, name: &Name) -> Option<&Replacement> {
         self.replacements.iter().find(|replacement| replacement.name == name.text)
     }
 
-    fn define_replacement(&self, Replacement { name, formula, text }: &Replacement, state: &mut State) -> Result<()> {
-        let mut evaluator = self.evaluator(&state.globals);
+    fn define_replacement(&self, replacement: &Replacement, state: &mut State, report: &mut Report) -> Result<()> {
+        let Replacement { name, formula, text } = replacement;
+        let mut evaluator = self.evaluator(state);
         evaluator.source = None;
-        let value = evaluator.evaluate(formula);
+        let value = evaluate(evaluator, formula, report);
         state.define(name, value.map_err(|error| Error::new(format!("in --set {name}: {error}")))?, text, Role::Value);
         Ok(())
     }
 
     /// `text` is the statement as it was written.
-    fn execute(&self, statement: Statement, text: &str, state: &mut State) -> Result<Option<Output>> {
+    fn execute(&self, statement: Statement, text: &str, state: &mut State) -> Result<Report> {
         limits::renew();
+        let mut report = Report::default();
         match statement {
             Statement::Show(tree) => {
-                let mut evaluator = self.evaluator(&state.globals);
-                let value = evaluator.evaluate(&tree)?;
-                let output = Output::new(&value, &self.accuracy, evaluator.finest_digits);
-                state.warnings.extend(evaluator.warnings);
-                state.unshown_notes.extend(evaluator.notes);
-                let output = output.map(|output| output.noting(&std::mem::take(&mut state.unshown_notes)));
-                if state.journal.is_some() && !matches!(value, Value::Text(_) | Value::Plot(_)) {
-                    state.define(ANSWER, value, text, Role::Answer);
+                let result = evaluate(self.evaluator(state), &tree, &mut report)?;
+                let output = Output::new(&result.value, &self.accuracy, result.finest_digits);
+                report.output = Some(output.map_err(|error| error.at(tree.span))?.warned(result.warnings.clone()));
+                if state.journal.is_some() && !matches!(result.value, Value::Text(_) | Value::Plot(_)) {
+                    state.define(ANSWER, result, text, Role::Answer);
                 }
-                return output.map(Some).map_err(|error| error.at(tree.span));
             }
             Statement::Define { name, value } => match self.replacement(&name) {
                 Some(replacement) => {
-                    self.define_replacement(replacement, state).map_err(|error| error.at(name.span))?
+                    self.define_replacement(replacement, state, &mut report).map_err(|error| error.at(name.span))?
                 }
                 None => {
-                    let mut evaluator = self.evaluator(&state.globals);
-                    let value = evaluator.evaluate(&value)?;
+                    let result = evaluate(self.evaluator(state), &value, &mut report)?;
                     let is_typed_alone = text.trim() == self.script.trim();
-                    state.warnings.extend(evaluator.warnings);
-                    state.unshown_notes.extend(evaluator.notes);
                     if is_typed_alone {
-                        state.warn_of_stale_values(&name.text);
+                        report.warnings.extend(state.warning_of_stale_values(&name.text));
                     }
-                    state.define(&name.text, value, text, Role::Value);
+                    state.define(&name.text, result, text, Role::Value);
                 }
             },
             Statement::DefineFunction { signature, body } => {
+                let name = signature.name.text.as_str();
                 if self.replacement(&signature.name).is_some() {
-                    let message = format!("--set gives `{}` a value, but here it is a function", signature.name.text);
+                    let message = format!("--set gives `{name}` a value, but here it is a function");
                     return Err(Error::new(message).at(signature.name.span));
                 }
-                let (parameters, script) = (signature.parameters.into(), self.scripts_run);
-                state.record(text, vec![signature.name.text.clone()], Role::Function);
-                state.globals.insert(signature.name.text, Definition::Function { parameters, body, script });
+                let is_defined = |other: &str| other == name || self.evaluator(state).function(other).is_some();
+                report.warnings.extend(misreadings::in_writing(&body, is_defined));
+                let parameters = signature.parameters.into();
+                let function = Definition::Function { parameters, body, script: self.scripts_run };
+                state.record(text, vec![name.to_owned()], Role::Function);
+                state.bind(name, function, report.warnings.clone());
             }
             Statement::DeclareUnknowns(signatures) => {
                 let names = signatures.iter().map(|signature| signature.name.text.clone());
                 state.record(text, names.collect(), Role::Value);
                 for signature in signatures {
-                    state
-                        .globals
-                        .insert(signature.name.text, Definition::Unknown { arity: signature.parameters.len() });
+                    let unknown = Definition::Unknown { arity: signature.parameters.len() };
+                    state.bind(&signature.name.text, unknown, Warnings::new());
                 }
             }
         }
-        Ok(None)
+        Ok(report)
     }
 
-    fn evaluator<'a>(&'a self, globals: &'a Globals) -> Evaluator<'a> {
-        let mut evaluator = Evaluator::new(globals, &self.accuracy, self.scripts_run);
+    fn evaluator<'a>(&'a self, state: &'a State) -> Evaluator<'a> {
+        let mut evaluator = Evaluator::new(&state.globals, &self.accuracy, self.scripts_run);
+        evaluator.warnings_of_names = Some(&state.warnings_of_names);
         evaluator.folder = &self.folder;
         evaluator.max_states = self.max_states.unwrap_or(evaluator.max_states);
         evaluator.source = Some((self.scripts_run, &self.script));
@@ -250,11 +265,30 @@ impl Session {
     }
 }
 
+/// Adds the warnings that are new to the report, or to the error, which a misreading may well have caused.
+fn evaluate(mut evaluator: Evaluator, tree: &Ast, report: &mut Report) -> Result<Evaluated> {
+    let value = evaluator.evaluate(tree);
+    let written = misreadings::in_writing(tree, |name| evaluator.function(name).is_some());
+    let Evaluator { mut warnings, inherited, finest_digits, .. } = evaluator;
+    let inherited = inherited.into_inner();
+    warnings.extend(written);
+    let new = warnings.difference(&inherited);
+    let value = value.map_err(|error| new.clone().fold(error, with_warning))?;
+    report.warnings.extend(new.cloned());
+    warnings.extend(inherited);
+    Ok(Evaluated { value, finest_digits, warnings })
+}
+
+fn with_warning(error: Error, warning: &String) -> Error {
+    let longer = Error::new(format!("{error}; note that {warning}"));
+    error.span().into_iter().fold(longer, Error::at)
+}
+
 /// Reads a formula such as `exp(-sqrt(s))/s`. Names other than the constants are symbols.
 impl FromStr for Expr {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        with_deep_stack(|| Session::new().evaluator(&HashMap::new()).evaluate_as(&parse_formula(text)?))
+        with_deep_stack(|| Session::new().evaluator(&State::default()).evaluate_as(&parse_formula(text)?))
     }
 }

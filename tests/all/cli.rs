@@ -69,13 +69,20 @@ fn exit_codes_rank_wrong_input_then_false_then_not_met() {
 }
 
 #[test]
+fn a_result_that_is_not_met_has_a_value_only_if_that_tells_something() {
+    let has_value = |number: &str| run(&["-e", number]).stdout.contains('±');
+    assert!(has_value("about(0, 1e-15)") && has_value("about(-5e720, 1e719)"));
+    assert!(!has_value("about(0, 2e720)") && !has_value("[about(1, 30)]"));
+}
+
+#[test]
 fn text_shows_only_digits_that_are_right() {
     let stdout = run(&["-e", "pi; 1/3; 3567/2; exp(-1000); about(1.23456, 0.002); about(0.01, 1); -inf"]).stdout;
     let lines: Vec<&str> = stdout.lines().collect();
     assert_eq!(lines[..3], ["3.14159265359 ± 3e-13", "1/3 ≈ 0.333333333333", "1783.5"]);
     assert!(lines[3].starts_with("5.0759588975") && lines[3].contains("e-435 ± "), "{stdout}");
-    assert!(lines[4].starts_with("1.23 ± 0.007  NOT MET: the errors"), "{stdout}");
-    assert!(lines[5].starts_with("0 ± 2  NOT MET"), "{stdout}");
+    assert!(lines[4].starts_with("NOT MET: the errors") && lines[4].ends_with("is 1.23 ± 0.007"), "{stdout}");
+    assert!(lines[5].starts_with("NOT MET: the errors") && !lines[5].contains('±'), "{stdout}");
     assert_eq!(lines[6], "-inf");
 }
 

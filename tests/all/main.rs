@@ -22,3 +22,4 @@ mod regenerative;
 mod repl;
 mod series_system;
 mod symbolic;
+mod warnings;

@@ -51,25 +51,37 @@ impl<W: Write> Sheet<'_, W> {
         Ok(())
     }
 
-    fn write_table(&mut self, table: &Table) -> io::Result<()> {
-        let field = |cell: &Cell| if let Cell::Text(text) = cell { inert(text) } else { cell.to_string() };
+    /// The warnings go into the column of notes, if there is one.
+    fn write_table(&mut self, table: &Table, warnings: &[String]) -> io::Result<()> {
+        let field = |(cell, column): (&Cell, &String)| match cell {
+            _ if column == "notes" => joined(cell.to_string(), warnings),
+            Cell::Text(text) => inert(text),
+            _ => cell.to_string(),
+        };
         self.go_under(&table.columns)?;
-        table.rows.iter().try_for_each(|row| self.writer.write_record(row.iter().map(field)).map_err(cause))
+        let mut rows = table.rows.iter().map(|row| row.iter().zip(&table.columns).map(field));
+        rows.try_for_each(|row| self.writer.write_record(row).map_err(cause))
     }
+}
+
+/// A cell of notes.
+fn joined(own: String, warnings: &[String]) -> String {
+    let notes = std::iter::once(&own).chain(warnings).map(String::as_str).filter(|note| !note.is_empty());
+    inert(&notes.collect::<Vec<_>>().join("; "))
 }
 
 /// `index` is the place in the result, such as `2 1` for row 2, column 1.
 fn write_rows(sheet: &mut Sheet<impl Write>, output: &Output, result: &str, index: &str) -> io::Result<()> {
-    let row = match &output.0 {
+    let mut row = match &output.0 {
         Shown::List(_) | Shown::Numbers(_) => {
             return output.items().zip(1..).try_for_each(|(item, position): (_, usize)| {
                 write_rows(sheet, &item, result, format!("{index} {position}").trim_start())
             });
         }
-        Shown::Table(table) => return sheet.write_table(table),
+        Shown::Table(table) => return sheet.write_table(table, output.warnings()),
         Shown::Plot(plot) => match receipt(plot) {
             Some(value) => Row { value, met: plot.is_met().to_string(), ..Row::default() },
-            None => return sheet.write_table(&plot.table()),
+            None => return sheet.write_table(&plot.table(), output.warnings()),
         },
         Shown::Number(estimate) => {
             let Figures { value, imag, error } = Figures::of(estimate);
@@ -91,6 +103,9 @@ fn write_rows(sheet: &mut Sheet<impl Write>, output: &Output, result: &str, inde
             ..Row::default()
         },
     };
+    if output.number().is_none() {
+        row.notes = joined(row.notes, output.warnings());
+    }
     let Row { at, value, imag, error, met, method, notes, rigor } = &row;
     sheet.go_under(&COLUMNS)?;
     sheet

@@ -25,12 +25,12 @@ pub(super) fn write_error(out: &mut impl Write, diagnostic: &Diagnostic) -> io::
 }
 
 fn write_object(out: &mut impl Write, output: &Output) -> io::Result<()> {
-    let object = match &output.0 {
+    let mut object = match &output.0 {
         Shown::List(_) | Shown::Numbers(_) => return write_list(out, output),
-        Shown::Table(table) => return write_table(out, table),
+        Shown::Table(table) => return write_table(out, table, output.warnings()),
         Shown::Plot(plot) => match receipt(plot) {
             Some(text) => json!({"type": "text", "text": text}),
-            None => return write_table(out, &plot.table()),
+            None => return write_table(out, &plot.table(), output.warnings()),
         },
         Shown::Number(estimate) => number(estimate),
         Shown::Expression(formula) => {
@@ -39,7 +39,16 @@ fn write_object(out: &mut impl Write, output: &Output) -> io::Result<()> {
         Shown::Text(text) => json!({"type": "text", "text": **text}),
         Shown::Verdict(check) => verdict(check),
     };
+    if output.number().is_none() && !output.warnings().is_empty() {
+        let own = object["notes"].as_array().into_iter().flatten().cloned();
+        object["notes"] = own.chain(output.warnings().iter().map(|warning| json!(warning))).collect();
+    }
     Ok(serde_json::to_writer(out, &object)?)
+}
+
+/// Ends an object whose last array is still open.
+fn close(out: &mut impl Write, notes: &[String]) -> io::Result<()> {
+    if notes.is_empty() { out.write_all(b"]}") } else { write!(out, r#"],"notes":{}}}"#, json!(notes)) }
 }
 
 /// Item by item, so that a million results are never all in memory as JSON.
@@ -51,16 +60,16 @@ fn write_list(out: &mut impl Write, list: &Output) -> io::Result<()> {
         }
         write_object(out, &item)?;
     }
-    out.write_all(b"]}")
+    close(out, list.warnings())
 }
 
 /// Row by row, for the same reason.
-fn write_table(out: &mut impl Write, table: &Table) -> io::Result<()> {
+fn write_table(out: &mut impl Write, table: &Table, notes: &[String]) -> io::Result<()> {
     write!(out, r#"{{"type":"table","columns":{},"rows":["#, json!(table.columns))?;
     for (index, row) in table.rows.iter().enumerate() {
         write!(out, "{}{}", if index > 0 { "," } else { "" }, row.iter().map(cell).collect::<Value>())?;
     }
-    out.write_all(b"]}")
+    close(out, notes)
 }
 
 fn cell(cell: &Cell) -> Value {

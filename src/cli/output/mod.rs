@@ -6,6 +6,7 @@ mod json;
 mod table;
 mod text;
 
+use std::collections::HashSet;
 use std::io::{self, BufWriter, ErrorKind, Write};
 
 use super::Outcome;
@@ -13,7 +14,7 @@ use super::arguments::Format;
 use super::diagnostic::Diagnostic;
 use super::progress;
 use super::source::Source;
-use crate::lang::{Output, Session, Shown};
+use crate::lang::{Output, Report, Session, Shown};
 use crate::number::watch;
 
 pub(super) struct Printer {
@@ -31,14 +32,23 @@ impl Printer {
     /// Runs a script, and prints each result as it comes. If the reader goes away, the script ends quietly.
     pub(super) fn run(&mut self, session: &mut Session, script: &Source) -> Result<Outcome, Diagnostic> {
         let (mut outcome, mut written) = (Outcome::Fine, Ok(()));
+        let mut warned = HashSet::new();
         let ran = progress::showing(|| {
-            session.run_streaming(&script.text, |output| {
-                outcome = outcome.max(outcome_of(&output));
-                written = progress::hidden(|| self.print(&output));
+            session.run_streaming(&script.text, |Report { warnings, output }| {
+                // A model that is printed tells its own.
+                let text = output.as_ref().and_then(Output::text).filter(|_| self.format == Format::Text);
+                for warning in warnings {
+                    if !text.is_some_and(|text| text.contains(&warning)) && warned.insert(warning.clone()) {
+                        progress::hidden(|| self.remark(&format!("warning: {warning}")));
+                    }
+                }
+                if let Some(output) = output {
+                    outcome = outcome.max(outcome_of(&output));
+                    written = progress::hidden(|| self.print(&output));
+                }
                 written.is_ok()
             })
         });
-        session.take_warnings().iter().for_each(|warning| self.remark(&format!("warning: {warning}")));
         ran.map_err(|error| Diagnostic::new(&error, script))?;
         delivered(written).map(|()| outcome)
     }
@@ -61,7 +71,7 @@ impl Printer {
         super::plot::save_files(output)?;
         let mut out = BufWriter::new(Stoppable(io::stdout().lock()));
         match self.format {
-            Format::Text => text::write(&mut out, output)?,
+            Format::Text => text::write(&mut out, &output.without_warnings())?,
             Format::Json => json::write(&mut out, output)?,
             Format::Csv => csv::write(&mut out, output, self.results_printed, &mut self.header)?,
         }

@@ -5,6 +5,7 @@ use super::signature::{Parameter, Passing};
 use crate::algebra::{Expr, limits};
 use crate::error::{Error, Result, bail};
 use crate::lang::evaluate::Evaluator;
+use crate::lang::misreadings;
 use crate::lang::suggest::did_you_mean;
 use crate::lang::syntax::ast::{Argument, Ast, Name};
 use crate::lang::value::{FromValue, Value};
@@ -18,6 +19,8 @@ pub(crate) struct Call<'a, 'e> {
     evaluator: &'a mut Evaluator<'e>,
     /// Each argument, with the name of the parameter it went to.
     bound: Vec<(&'static str, &'a Argument)>,
+    /// The values that were asked for, if the built-in can be misread.
+    seen: Option<Vec<(&'static str, Value)>>,
 }
 
 impl<'a, 'e> Call<'a, 'e> {
@@ -28,12 +31,26 @@ impl<'a, 'e> Call<'a, 'e> {
     ) -> Result<Value> {
         limits::spend(CALL_PRICE);
         let parameters = builtin.parameters();
-        let mut call = Self { evaluator, bound: bind(builtin, &parameters, arguments)? };
+        let check = misreadings::check_for(builtin.name());
+        let mut call =
+            Self { evaluator, bound: bind(builtin, &parameters, arguments)?, seen: check.map(|_| Vec::new()) };
         // Numerical methods and models have budgets of their own, which grow with the digits, the times and the states.
-        if parameters.iter().any(|parameter| matches!(parameter.name, "digits" | "m" | "path")) {
-            return limits::lifted(|| (builtin.run)(&mut call));
+        let value = if parameters.iter().any(|parameter| matches!(parameter.name, "digits" | "m" | "path")) {
+            limits::lifted(|| (builtin.run)(&mut call))
+        } else {
+            (builtin.run)(&mut call)
+        };
+        let warning = check.zip(call.seen).and_then(|(check, seen)| limits::lifted(|| check(builtin.name(), &seen)));
+        call.evaluator.warnings.extend(warning);
+        value
+    }
+
+    fn evaluate(&mut self, parameter: &'static str, argument: &Argument) -> Result<Value> {
+        let value = self.evaluator.evaluate(&argument.value)?;
+        if let Some(seen) = &mut self.seen {
+            seen.push((parameter, value.clone()));
         }
-        (builtin.run)(&mut call)
+        Ok(value)
     }
 
     /// The argument for a parameter that the signature requires.
@@ -42,8 +59,8 @@ impl<'a, 'e> Call<'a, 'e> {
     }
 
     pub(crate) fn optional<T: FromValue>(&mut self, parameter: &str) -> Result<Option<T>> {
-        let Some(tree) = self.tree(parameter) else { return Ok(None) };
-        let converted = T::from_value(self.evaluator.evaluate(tree)?);
+        let Some(&(name, argument)) = self.bound.iter().find(|(name, _)| *name == parameter) else { return Ok(None) };
+        let converted = T::from_value(self.evaluate(name, argument)?);
         converted.map(Some).map_err(|error| self.blame(parameter, format!("argument `{parameter}`: {error}")))
     }
 
@@ -55,13 +72,13 @@ impl<'a, 'e> Call<'a, 'e> {
         value: Value,
     ) -> Result<Option<T>> {
         let bound = self.bound.clone();
-        self.evaluator.with_local(name, value, |evaluator| Call { evaluator, bound }.optional(parameter))
+        self.evaluator.with_local(name, value, |evaluator| Call { evaluator, bound, seen: None }.optional(parameter))
     }
 
     /// All arguments of a parameter that takes many.
     pub(crate) fn all(&mut self, parameter: &str) -> Result<Vec<(Option<&'a Name>, Value)>> {
-        let arguments = self.bound.iter().filter(|(name, _)| *name == parameter);
-        arguments.map(|(_, argument)| Ok((argument.name.as_ref(), self.evaluator.evaluate(&argument.value)?))).collect()
+        let arguments = self.bound.clone().into_iter().filter(|(name, _)| *name == parameter);
+        arguments.map(|(name, argument)| Ok((argument.name.as_ref(), self.evaluate(name, argument)?))).collect()
     }
 
     /// Whether a required argument is other than 0.

@@ -8,7 +8,7 @@ use super::{Builtin, Call};
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::invert::Options;
-use crate::lang::value::{FromValue, Times, Value, each};
+use crate::lang::value::{FromValue, OneOrMore, Times, Value, each};
 use crate::law::{Curve, Law, RandomVariable};
 use crate::model::Simulation;
 use crate::number::Estimate;
@@ -92,6 +92,12 @@ pub(super) const LAWS: &[Builtin] = &[
         run: |call| Law::from_lst(call.get::<Expr>("expr")?).map(Value::from),
     },
     Builtin {
+        signature: "Empirical(values)",
+        help: "One of these numbers, each as likely as the others. None may be negative.",
+        example: "mean(Empirical([1, 2, 6]))",
+        run: empirical,
+    },
+    Builtin {
         signature: "as_ph(X, order)",
         help: "A phase-type law of at most this many phases with the mean of X, and its variance too if they can \
                have it. A constant gives the Erlang law of this order.",
@@ -167,6 +173,14 @@ pub(super) const MEASURES: &[Builtin] = &[
         run: moment,
     },
 ];
+
+fn empirical(call: &mut Call) -> Result<Value> {
+    let OneOrMore(values): OneOrMore<Expr> = call.get("values")?;
+    let count = Expr::number(values.len());
+    let share = |value: Expr| Ok(Law::constant(value)?.lst() / &count);
+    let shares = values.into_iter().map(share).collect::<Result<Vec<_>>>()?;
+    Law::from_lst(Expr::sum(shares)).map(Value::from)
+}
 
 /// The argument `X` may be a list of variables, such as the reward at several times.
 fn of_each(call: &mut Call, measure: &dyn Fn(RandomVariable) -> Result<Value>) -> Result<Value> {

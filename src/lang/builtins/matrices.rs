@@ -1,6 +1,6 @@
 //! Matrices, which the language writes as lists of rows.
 
-use super::{Builtin, Call};
+use super::{Builtin, Call, exponential};
 use crate::algebra::{Expr, Matrix};
 use crate::error::Result;
 use crate::lang::value::{FromValue, Value};
@@ -18,6 +18,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         example: "det([[a, b], [c, d]])",
         run: |call| Ok(call.get::<Matrix>("A")?.determinant()?.tidied().into()),
     },
+    exponential::EXPM,
     Builtin {
         signature: "transpose(A)",
         help: "The matrix with rows and columns exchanged. A flat list is a row, and becomes a column.",

@@ -10,6 +10,7 @@ mod closed_forms;
 mod comparison;
 mod double_transforms;
 mod elementary;
+mod exponential;
 mod files;
 mod forms;
 mod general;

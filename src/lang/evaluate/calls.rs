@@ -13,6 +13,7 @@ impl Evaluator<'_> {
         let name = function.text.as_str();
         match (self.globals.get(name), self.builtin(name)) {
             (Some(Definition::Function { parameters, body, script }), _) => {
+                self.inherit_from(name);
                 let locals = self.bind(name, parameters, arguments)?;
                 let caller =
                     (std::mem::replace(&mut self.locals, locals), std::mem::replace(&mut self.script, *script));

@@ -196,6 +196,7 @@ impl<'c, 'e> Compiler<'c, 'e> {
                 operands.push((name, formula));
             }
         }
+        self.evaluator.inherit_from_all(&tree);
         let (names, operands): (Vec<String>, Vec<Formula>) = operands.into_iter().unzip();
         let Evaluator { accuracy, max_states, script, depth, .. } = *self.evaluator;
         let (globals, locals) = (self.evaluator.globals_for(&tree), self.evaluator.locals.clone());

@@ -17,6 +17,7 @@ impl Evaluator<'_> {
         if let Some(value) = self.local(name) {
             return Ok(value.clone());
         }
+        self.inherit_from(name);
         match self.globals.get(name) {
             Some(Definition::Value(value)) => Ok(value.clone()),
             Some(_) => bail!("`{name}` is a function: give it its arguments, as in {name}(s)"),

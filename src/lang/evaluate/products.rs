@@ -7,7 +7,7 @@ use crate::lang::equivalents::equivalent;
 use crate::lang::syntax::ast::{Argument, Ast, Kind, Name, Scaling};
 use crate::lang::syntax::spelling;
 use crate::lang::value::Value;
-use crate::lang::{arithmetic, builtins};
+use crate::lang::{arithmetic, builtins, misreadings};
 
 /// Short names that stand for a function more often than for a number, in `u(t - 1)` or `J0(2*t)`.
 const FUNCTION_LETTERS: &str = "f g h u F G H U Ga Gb I0 I1 J0 J1 K0 K1 Y0 Y1 E1 Ei Si Ci sh ch th tg \
@@ -20,6 +20,8 @@ impl Evaluator<'_> {
         match &tree.kind {
             Kind::Negate(operand) => Ok([vec![Expr::from(-1).into()], self.written_factors(operand)?].concat()),
             Kind::Product { first, rest } => {
+                let warning = misreadings::imaginary_unit(first, rest, |name| self.is_bound(name));
+                self.warnings.extend(warning);
                 let (mut factors, mut previous) = (self.nested(Self::factors, first)?, &**first);
                 for (scaling, operand) in rest {
                     if *scaling == Scaling::Beside {
@@ -74,6 +76,10 @@ impl Evaluator<'_> {
         let Some((name, arguments)) = self.leading_factor(tree) else { return Ok(vec![self.evaluate(tree)?]) };
         let factor = self.factor_before_bracket(&name.text, arguments).map_err(|error| error.at(name.span.clone()))?;
         let mut bracket = self.evaluate(&arguments[0].value)?;
+        let symbol = self.greek(&name.text).unwrap_or_else(|| name.text.clone());
+        if !self.is_bound(&symbol) {
+            self.warnings.extend(misreadings::factor_before_bracket(&symbol, &bracket));
+        }
         if let Kind::Power { exponent, by_item, .. } = &tree.kind {
             bracket = self.raise(&bracket, exponent, *by_item).map_err(|error| error.at(tree.span.clone()))?;
         }
@@ -139,7 +145,8 @@ impl Evaluator<'_> {
             self.factor_before_bracket(text, arguments).map_err(|error| error.at(name.span.clone()))?;
         }
         let readings = format!("`…{sign}({text}*(…))` or `(…{sign}{text})*(…)`");
-        let message = format!("`{sign}{text}(…)` is ambiguous, as `{text}` is not a function: write {readings}");
+        let hint = misreadings::customary_function(text).map(|advice| format!("; {advice}")).unwrap_or_default();
+        let message = format!("`{sign}{text}(…)` is ambiguous, as `{text}` is not a function: write {readings}{hint}");
         Err(Error::new(message).at(operand.span.clone()))
     }
 

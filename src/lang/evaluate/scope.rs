@@ -50,8 +50,8 @@ impl Evaluator<'_> {
         names
     }
 
-    /// The definitions as they are now. Models that the tree cannot reach are left out, so that they can be freed.
-    pub(super) fn globals_for(&self, tree: &Ast) -> Globals {
+    /// The names in the tree, and in the bodies of the functions that it may call.
+    fn names_reached(&self, tree: &Ast) -> HashSet<String> {
         let (mut reached, mut pending) = (HashSet::new(), vec![tree]);
         while let Some(tree) = pending.pop() {
             let name = if let Kind::Call { function, .. } = &tree.kind { Some(function.text.clone()) } else { None };
@@ -60,6 +60,17 @@ impl Evaluator<'_> {
             }
             pending.extend(tree.children());
         }
+        reached
+    }
+
+    /// For a tree that will be evaluated later, by another evaluator.
+    pub(super) fn inherit_from_all(&self, tree: &Ast) {
+        self.names_reached(tree).iter().for_each(|name| self.inherit_from(name));
+    }
+
+    /// The definitions as they are now. Models that the tree cannot reach are left out, so that they can be freed.
+    pub(super) fn globals_for(&self, tree: &Ast) -> Globals {
+        let reached = self.names_reached(tree);
         let is_needed = |(name, definition): &(&String, &Definition)| {
             !matches!(definition, Definition::Value(Value::Model(_))) || reached.contains(*name)
         };

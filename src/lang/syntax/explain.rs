@@ -2,6 +2,7 @@
 //! stands on either side of the place where parsing stopped.
 
 use crate::error::Error;
+use crate::lang::equivalents::equivalent;
 
 const KEYWORDS: [&str; 5] = ["for", "in", "and", "or", "not"];
 
@@ -15,7 +16,14 @@ pub(super) fn syntax_error(statement: &str, position: usize, offset: usize) -> E
         return Error::new(message).at(offset + before.len() - previous.len()..offset + before.len());
     }
     let start = offset + statement.len() - rest.len();
-    Error::new(describe(previous, found)).at(start..start + found.len())
+    let hint = library_function(rest).and_then(equivalent).unwrap_or_default();
+    Error::new(describe(previous, found) + &hint).at(start..start + found.len())
+}
+
+/// The `gammainc` of `.special.gammainc(…)`.
+fn library_function(rest: &str) -> Option<&str> {
+    let (path, _) = rest.strip_prefix('.')?.split_once(|character| !is_in_word(character) && character != '.')?;
+    path.rsplit('.').next()
 }
 
 fn describe(previous: &str, found: &str) -> String {

@@ -48,6 +48,10 @@ fn column(lines: &mut Lines, size: usize) -> Result<Reading> {
     while let Some(line) = lines.data()? {
         let cell = line.trim_matches([';', ',', '|']).trim_matches('"').trim().to_owned();
         let is_around = rewards.len() == 0 || rewards.len() == size;
+        let mut headings = cell.split([',', ';', '|', '\t']).map(|heading| heading.trim_matches(['"', ' ']));
+        if rewards.len() == 0 && headings.any(|heading| heading.eq_ignore_ascii_case("state")) {
+            bail!("this heading announces states, but the lines below it do not each have a state and a reward");
+        }
         if cell.is_empty() || (is_around && !looks_numeric(&cell)) {
             continue;
         }

@@ -71,6 +71,7 @@ fn doubtful_rewards_are_refused_with_the_line() {
         (BARE, "state,reward\n1,2\n2,1,5\n3,0\n", 3, "3 cells"),
         (BARE, "state,cost,gain\n1,2,3\n2,1,3\n3,0,3\n", 2, "2 columns may hold"),
         (BARE, "state,reward\n1,2\n2,1\nTotal,3\n", 4, "no state `Total`"),
+        (BARE, "state,reward\n1,\n2,\n3,\n", 1, "announces states"),
         (BARE, "0\n2\n1\n0\n", 4, "more rewards"),
         (NAMED, "state,reward\nup,NaN\nslow,1\ndown,0\n", 2, "not a number"),
         (NAMED, "state,reward\nup,2\nslwo,1\ndown,0\n", 3, "no state `slwo`"),
