@@ -65,7 +65,7 @@ fn a_sweep_is_one_tidy_table() {
     let (code, csv, _) = bromwich(&["-e", script, "--format", "csv"]);
     let rows: Vec<Vec<&str>> = csv.lines().map(|line| line.split(',').collect()).collect();
     assert_eq!((code, rows.len()), (0, 7));
-    assert_eq!(rows[0], ["a", "t", "f", "f_error", "g", "g_error", "met", "notes"]);
+    assert_eq!(rows[0], ["a", "t", "f", "f_error", "g", "g_error", "met", "notes", "rigor"]);
     for row in &rows[1..] {
         let [a, t, f, error, g] = [0, 1, 2, 3, 4].map(|column| row[column].parse::<f64>().unwrap());
         assert!((f - (-a * t).exp()).abs() <= error && error < 1e-10 && g == a * t && row[6] == "true", "{row:?}");
