@@ -37,7 +37,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     function!(
         GammaInc("a", "z"),
         "gammainc(a, z)",
-        "The upper incomplete gamma function: the integral of x^(a - 1)*exp(-x) from z on.",
+        "The upper incomplete gamma function, not regularised: the integral of x^(a - 1)*exp(-x) from z on. SciPy and \
+         MATLAB mean another, so a warning comes unless it is written mp.gammainc.",
         "gammainc(1/2, 2)"
     ),
     function!(Erf("z"), "erf(z)", "The error function.", "erf(1)"),

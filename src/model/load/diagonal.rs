@@ -95,6 +95,8 @@ impl Rounding {
 #[derive(Default)]
 pub(super) struct Diagonals {
     has_negative: bool,
+    /// Whether a row with rates has no diagonal.
+    has_blank: bool,
     /// The first row that has rates and a diagonal of 0. It is wrong unless all rows are so.
     first_zero: Option<(usize, RowSum)>,
     /// The largest share of its rates by which a row is off, and that row.
@@ -104,6 +106,7 @@ pub(super) struct Diagonals {
 impl Diagonals {
     /// A diagonal that is left out is never wrong.
     pub fn check(&mut self, row: usize, sum: RowSum) -> Result<()> {
+        self.has_blank |= sum.diagonal.is_none() && sum.rates > 0.0;
         let Some(diagonal) = sum.diagonal else { return Ok(()) };
         if diagonal == 0.0 && sum.rates > 0.0 {
             self.first_zero.get_or_insert((row, sum));
@@ -120,9 +123,9 @@ impl Diagonals {
         Ok(())
     }
 
-    /// After the last row: the row whose diagonal is 0 although that of others is given, with its error.
+    /// After the last row: the row whose diagonal is 0 although that of others is not, with its error.
     pub fn stray_zero(&self) -> Option<(usize, Error)> {
-        let (row, sum) = self.first_zero.filter(|_| self.has_negative)?;
+        let (row, sum) = self.first_zero.filter(|_| self.has_negative || self.has_blank)?;
         Some((row, sum.mismatch(row)))
     }
 

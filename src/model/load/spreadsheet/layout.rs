@@ -143,17 +143,23 @@ fn locate(all: &[Row], header: &HashSet<String>, top_cells: &[String]) -> Result
     let top_names: Vec<String> = top_cells.iter().map(|cell| plain_name(cell)).collect();
     let last_names = |count: usize| &top_names[top_names.len().saturating_sub(count)..];
     let side_names = first_cells(below);
-    let has_bare_corner = top_names.len() == below.len();
+    let has_gap = top.filled.len() > top_names.len();
+    let has_bare_corner = top_names.len() == below.len() && !has_gap;
     // A negative corner begins the diagonal.
     let has_corner = top_names.len() == height && !top.first.starts_with(MINUS_SIGNS);
     let both_count = top.counts && top.numbers == below.len() && is_numbered(below);
     let are_alike = side_names.iter().collect::<HashSet<_>>() == last_names(below.len()).iter().collect();
+    // pandas numbers the side that has no names.
+    let one_counts = has_bare_corner && has_diagonal && are_sizes(&top_names) && (top.counts || is_numbered(below));
+    // The last column may be empty, if a corner shows where the table begins.
+    let extent = longest.filled.end - left;
+    let fits = extent == height || extent < height && (top.filled.start > left || top.is_named());
     // Whether the first row and the first column could both be names.
     let is_framed = (has_bare_corner || has_corner)
-        && longest.filled.end - left <= height
+        && fits
         && is_aligned(below)
         && are_distinct(&side_names)
-        && (are_alike || both_count);
+        && (are_alike || both_count || one_counts);
     // They could also be the rates of a symmetric generator, if its diagonal is like the corner.
     let differs_from_corner = has_bare_corner && below.iter().all(|row| row.numbers == height);
     let shows_names = has_diagonal || is_named || top.is_named() || differs_from_corner;
@@ -161,18 +167,17 @@ fn locate(all: &[Row], header: &HashSet<String>, top_cells: &[String]) -> Result
     let may_be_heading = top.numbers == width && !top.has_negative && are_distinct(&top_names);
     let is_headed = header.is_empty() && height == width + 1 && (top.counts || may_be_heading);
     // An empty row may be the one that is missing.
-    let may_be_side_names =
-        has_diagonal && !is_named && all.len() != width && is_aligned(&rows) && are_sizes(&first_cells(&rows));
+    let has_spare_column = header.len() == height || has_diagonal && all.len() != width;
+    let may_be_side_names = has_spare_column && !is_named && is_aligned(&rows) && are_sizes(&first_cells(&rows));
     let has_side_names = width == height + 1 && (is_numbered(&rows) || may_be_side_names);
 
-    let mut note = None;
     let (rows, first_column) = if is_framed && shows_names {
         let mut pairs = side_names.iter().zip(last_names(below.len()));
-        if let Some((side, above)) = pairs.find(|(side, above)| side != above && !both_count) {
+        if let Some((side, above)) = pairs.find(|(side, above)| side != above && are_alike) {
             return Err(out_of_order(side, above));
         }
         (below, left + 1)
-    } else if is_framed && has_bare_corner && both_count {
+    } else if is_framed && has_bare_corner {
         bail!("this row and the first column may be rates or numbers of states; write the diagonal, or use names");
     } else if is_bare_square && (left > 0 || height != width) {
         (&with_empty[..], 0)
@@ -181,9 +186,6 @@ fn locate(all: &[Row], header: &HashSet<String>, top_cells: &[String]) -> Result
     } else if has_side_names {
         (&rows[..], first + 1)
     } else if height == width || (height > width && !has_diagonal && rows.iter().all(|row| is_state(row))) {
-        if is_framed && has_bare_corner {
-            note = Some(format!("line {} and the first column are read as rates, not as names of states", top.line));
-        }
         (&rows[..], first)
     } else if !is_named && all.len() == width && all.iter().all(|row| row.width >= longest.filled.end) {
         (&with_empty[..], first)
@@ -203,7 +205,7 @@ fn locate(all: &[Row], header: &HashSet<String>, top_cells: &[String]) -> Result
         (false, true) => last_names(rows.len()).to_vec(),
         (false, false) => Vec::new(),
     };
-    let note = note.or_else(|| note_on_names(&names));
+    let note = note_on_names(&names);
     Ok(Layout { lines: rows.iter().map(|row| row.line).collect(), first_column, names, note })
 }
 

@@ -19,14 +19,14 @@ pub(in crate::model::load) type Reading = (Quantity, Vec<String>);
 pub(in crate::model::load) fn read(path: &Path, states: &States) -> Result<Reading> {
     let separator = Lines::read(path, cells::separator)?;
     let Some(outline) = Lines::read(path, |lines| Outline::survey(lines, separator, states))? else {
-        return Lines::read(path, |lines| column(lines, states.size()));
+        return read_column(path, states.size());
     };
     let table = Lines::read(path, |lines| outline.read(lines, states));
     // Only a comma can be both a separator and a part of a number.
     if separator != b',' || outline.header.is_some() {
         return table;
     }
-    match (table, Lines::read(path, |lines| column(lines, states.size()))) {
+    match (table, read_column(path, states.size())) {
         (Ok(_), Ok(_)) => Lines::read(path, |lines| {
             lines.blame(outline.line);
             bail!(
@@ -42,11 +42,25 @@ pub(in crate::model::load) fn read(path: &Path, states: &States) -> Result<Readi
 }
 
 /// One number on each line, perhaps under a title.
-fn column(lines: &mut Lines, size: usize) -> Result<Reading> {
+fn read_column(path: &Path, size: usize) -> Result<Reading> {
+    // `,5` is a half, unless all lines begin so: then the sheet has an empty first column.
+    let is_indented = Lines::read(path, |lines| {
+        while let Some(line) = lines.data()? {
+            if looks_numeric(line.trim_end_matches([';', ','])) && !line.starts_with(',') {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    })?;
+    Lines::read(path, |lines| column(lines, size, is_indented))
+}
+
+fn column(lines: &mut Lines, size: usize, is_indented: bool) -> Result<Reading> {
     let mut rewards = Column::new(true);
     let mut has_comma = false;
     while let Some(line) = lines.data()? {
-        let cell = line.trim_matches([';', ',', '|']).trim_matches('"').trim().to_owned();
+        let line = if is_indented { line.trim_start_matches(',') } else { line };
+        let cell = line.trim_end_matches(',').trim_matches([';', '|']).trim_matches('"').trim().to_owned();
         let is_around = rewards.len() == 0 || rewards.len() == size;
         let mut headings = cell.split([',', ';', '|', '\t']).map(|heading| heading.trim_matches(['"', ' ']));
         if rewards.len() == 0 && headings.any(|heading| heading.eq_ignore_ascii_case("state")) {

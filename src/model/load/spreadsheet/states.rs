@@ -3,7 +3,7 @@
 use super::notation::looks_numeric;
 use crate::error::{Result, bail};
 use crate::model::load::lines::{Lines, quoted};
-use crate::model::load::numbers::Numbering;
+use crate::model::load::numbers::{Numbering, is_digits};
 use crate::model::markov::State;
 use std::collections::HashMap;
 
@@ -47,9 +47,9 @@ fn whole_number(text: &str) -> Option<usize> {
     (number.fract() == 0.0 && (0.0..1e15).contains(&number)).then_some(number as usize)
 }
 
-/// The same for `10` and `10.0`.
+/// The same for `10` and `10.0`, but not for `1` and `01`, which may be a vector of bits.
 pub(super) fn plain_name(name: &str) -> String {
-    whole_number(name).map_or_else(|| name.to_owned(), |number| number.to_string())
+    whole_number(name).filter(|_| !is_digits(name)).map_or_else(|| name.to_owned(), |number| number.to_string())
 }
 
 /// The cells of a table that refer to states. What they mean is known only once all have been seen.
@@ -59,7 +59,9 @@ pub(super) struct Keys<'a> {
     /// The first cell that is no name of a state, and the first that is no whole number; each with its line.
     unknown: Option<(String, usize)>,
     word: Option<(String, usize)>,
-    has_figure: bool,
+    /// The number in the last name, as in `S2`, and whether a name has spoken against the order of the lines.
+    last_index: Option<usize>,
+    may_be_shuffled: bool,
 }
 
 struct Key {
@@ -70,7 +72,7 @@ struct Key {
 
 impl<'a> Keys<'a> {
     pub fn new(states: &'a States) -> Self {
-        Self { states, keys: Vec::new(), unknown: None, word: None, has_figure: false }
+        Self { states, keys: Vec::new(), unknown: None, word: None, last_index: None, may_be_shuffled: false }
     }
 
     pub fn push(&mut self, text: &str, line: usize) -> Result<()> {
@@ -86,7 +88,9 @@ impl<'a> Keys<'a> {
         if number.is_none() {
             self.word.get_or_insert_with(|| (text.to_owned(), line));
         }
-        self.has_figure |= looks_numeric(text);
+        let index = text.trim_start_matches(|sign: char| !sign.is_ascii_digit()).parse().ok();
+        self.may_be_shuffled |= looks_numeric(text) || index.is_some() && index <= self.last_index;
+        self.last_index = index.or(self.last_index);
         self.keys.push(Key { named: named.unwrap_or(0), number: number.unwrap_or(0), line });
         Ok(())
     }
@@ -97,7 +101,7 @@ impl<'a> Keys<'a> {
         let (states, note) = match (&self.unknown, &self.word) {
             (None, _) => self.by_name(),
             (_, None) => self.by_number(lines)?,
-            (Some(_), Some(_)) if self.states.names.is_empty() && !self.has_figure && self.keys.len() == size => {
+            (Some(_), Some(_)) if self.states.names.is_empty() && !self.may_be_shuffled && self.keys.len() == size => {
                 let note = "the chain's states have no names, so the rewards are taken in the order of their lines";
                 ((0..size as State).collect(), Some(note.into()))
             }

@@ -55,6 +55,7 @@ fn rewards_may_be_a_column_a_row_or_a_table() {
     }
     assert_reward(&earning(BARE, "state,reward\n1,2\n2,1\n3,0\n").unwrap(), "2 1 0");
     assert_reward(&earning(BARE, ",0\n0,2\n1,1\n2,0\n").unwrap(), "2 1 0");
+    assert_reward(&earning(BARE, ",5\n1,5\n0\n").unwrap(), "0.5 1.5 0");
     assert_reward(&earning(BARE, "1,2\n1,1\n7,5\n").unwrap(), "1.2 1.1 7.5");
 }
 
@@ -72,6 +73,7 @@ fn doubtful_rewards_are_refused_with_the_line() {
         (BARE, "state,cost,gain\n1,2,3\n2,1,3\n3,0,3\n", 2, "2 columns may hold"),
         (BARE, "state,reward\n1,2\n2,1\nTotal,3\n", 4, "no state `Total`"),
         (BARE, "state,reward\n1,\n2,\n3,\n", 1, "announces states"),
+        (BARE, "state,reward\nS3,0\nS1,2\nS2,1\n", 2, "no state `S3`"),
         (BARE, "0\n2\n1\n0\n", 4, "more rewards"),
         (NAMED, "state,reward\nup,NaN\nslow,1\ndown,0\n", 2, "not a number"),
         (NAMED, "state,reward\nup,2\nslwo,1\ndown,0\n", 3, "no state `slwo`"),
@@ -90,6 +92,9 @@ fn numbers_may_name_the_states() {
         "0 -1 0 1\n-1 -2.5 2.5 0\n0 0.004 -1234.504 1234.5\n1 20 0 -20\n",
         ",0.5,1,F\n0.5,-2.5,2.5,0\n1.0,0.004,-1234.504,1234.5\nF,20,0,-20\n",
         ",0,1,2\n0,0,2.5,0\n1,0.004,0,1234.5\n2,20,0,0\n",
+        ",01,10,1\n01,-2.5,2.5,0\n10,0.004,-1234.504,1234.5\n1,20,0,-20\n",
+        ",0,1,2\n30,-2.5,2.5,0\n20,0.004,-1234.504,1234.5\n10,20,0,-20\n",
+        ",V1,V2,V3\n30,0,2.5,0\n20,0.004,0,1234.5\n10,20,0,0\n",
         "30,20,10\n-2.5,2.5,0\n0.004,-1234.504,1234.5\n20,0,-20\n",
         "30,-2.5,2.5,0\n20,0.004,-1234.504,1234.5\n10,20,0,-20\n",
     ] {
@@ -101,9 +106,11 @@ fn numbers_may_name_the_states() {
     for symmetric in ["-3,1,2\n1,-4,3\n2,3,-5\n", "0,1,2\n1,0,3\n2,3,0\n"] {
         assert_rates(&load(&[("m.csv", symmetric)], None).unwrap(), &["0 1 2", "1 0 3", "2 3 0"]);
     }
-    let symmetric = load(&[("m.csv", ",5,3\n5,,4\n3,4,\n")], None).unwrap();
-    assert_rates(&symmetric, &["0 5 3", "5 0 4", "3 4 0"]);
-    assert_noted(&symmetric, "m.csv", "read as rates");
+    let headed = load(&[("m.csv", "0,1,2\n0,0,0\n1,-1,0\n2,0,-2\n")], None).unwrap();
+    assert_rates(&headed, &["0 0 0", "1 0 0", "2 0 0"]);
+    let sparse = load(&[("m.csv", "-4,1,,3\n1,-1,,\n2,,-4,2\n3,3,,-6\n")], None).unwrap();
+    assert_rates(&sparse, &["0 1 0 3", "1 0 0 0", "2 0 0 2", "3 3 0 0"]);
+    assert_refused("m.csv", ",5,3\n5,,4\n3,4,\n", 1, "rates or numbers of states");
 }
 
 #[test]
@@ -137,6 +144,7 @@ fn a_diagonal_of_zeros_is_one_that_is_left_out() {
         assert_noted(&chain, name, "diagonal is 0");
     }
     assert_refused("m.csv", "0,2\n3,-3\n", 1, "row 1");
+    assert_refused("m.csv", "0,1\n,\n2,\n", 1, "row 1");
 }
 
 #[test]
