@@ -70,7 +70,7 @@ fn by_derivatives<E: Exponent<Expr>>(
     let z = Expr::placeholder();
     let centre = std::mem::replace(&mut arguments[position], z.clone());
     // The first derivatives may be finite at a branch point.
-    if has_branch_point_at_zero(expr) && centre.vanishes() {
+    if has_branch_point_at_zero(expr) && !centre.is_generically_nonzero() {
         return Err(NoSeries::Singular);
     }
     let mut derivative = expr.with_operands(arguments);
@@ -82,10 +82,25 @@ fn by_derivatives<E: Exponent<Expr>>(
         }
         derivative = tidy_derivative(&derivative, &z).scale(&ratio(1, order));
         cutoff.budget.spend(derivative.size() as u64)?;
-        terms.push(power.times_monomial(&finite(derivative.subs(&z, &centre))?, &E::zero()));
+        let coefficient = finite(derivative.subs(&z, &centre))?;
+        if order == 1 && has_singular_points(expr) && may_be_singular(&centre, &coefficient) {
+            return Err(NoSeries::Singular);
+        }
+        terms.push(power.times_monomial(&coefficient, &E::zero()));
         power = power.mul(step, cutoff)?;
     }
     Ok(Series::sum(&terms).truncated(end))
+}
+
+fn has_singular_points(expr: &Expr) -> bool {
+    use Function::{Coth, Tan, Tanh};
+    use Special::{Gamma, Polygamma};
+    expr.has_cut() || matches!(expr.node(), Node::Call(Tan | Tanh | Coth | Function::Special(Gamma | Polygamma), _))
+}
+
+/// The centre may be a singular point in disguise, or be one on a whole piece of the range of the symbols.
+fn may_be_singular(centre: &Expr, slope: &Expr) -> bool {
+    centre.as_rational().is_none() && !slope.has_value_in_each_piece()
 }
 
 fn has_branch_point_at_zero(expr: &Expr) -> bool {

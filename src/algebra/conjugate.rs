@@ -1,6 +1,6 @@
 //! Complex conjugates, and with them proofs that a value is real.
 
-use super::{Expr, Node, roots};
+use super::{Expr, Node, postorder, roots};
 use crate::number::{Function, Rational, Scalar};
 use std::cmp::Ordering;
 
@@ -9,6 +9,11 @@ impl Expr {
     pub(super) fn conjugate(&self) -> Option<Self> {
         let reflect = |part: &Self, operands: &[&Self]| part.reflected(operands).ok_or(());
         self.try_fold(|part| !part.is_real(), reflect).ok()
+    }
+
+    /// Whether the form alone shows that it equals its conjugate.
+    pub(super) fn is_plainly_real(&self) -> bool {
+        self.is_real() || self.conjugate().is_some_and(|conjugate| conjugate == *self)
     }
 
     /// An inexact number counts as real if it may be.
@@ -22,6 +27,16 @@ impl Expr {
             Some(imaginary) => imaginary.may_be_zero(),
             None => self.ball(self.zero_test_bits()).may_be_real(),
         }
+    }
+
+    pub(super) fn real_part(&self) -> Option<Self> {
+        Some((self + self.conjugate()?) * Self::ratio(1, 2))
+    }
+
+    /// Whether a symbol or an unknown function with complex values occurs.
+    pub(super) fn has_complex_symbol(&self) -> bool {
+        let is_free = |part: &Self| matches!(part.node(), Node::Symbol(_) | Node::Unknown { .. });
+        postorder([self], |part| !part.is_real() && !part.is_constant()).into_iter().any(|x| is_free(x) && !x.is_real())
     }
 
     pub(super) fn imaginary_part(&self) -> Option<Self> {
@@ -42,14 +57,20 @@ impl Expr {
         }
     }
 
+    pub(super) fn is_off_the_cut_of(&self, function: Function) -> bool {
+        match function {
+            Function::Log | Function::Special(_) if self.is_positive() => true,
+            Function::Atan | Function::Asinh if self.is_real() => true,
+            _ if self.is_constant() => {
+                let value = self.accurate_ball();
+                value.is_finite() && !value.touches_cut_of(function)
+            }
+            _ => false,
+        }
+    }
+
     /// Schwarz's reflection principle, for a node whose operands have these conjugates.
     fn reflected(&self, operands: &[&Self]) -> Option<Self> {
-        let is_off_cut = |x: &Self, function| {
-            (x.is_positive() && matches!(function, Function::Log | Function::Special(_)))
-                || (x.is_real() && matches!(function, Function::Atan | Function::Asinh))
-                || (x.is_constant()
-                    && Some(x.accurate_ball()).is_some_and(|x| x.is_finite() && !x.touches_cut_of(function)))
-        };
         let full_turn = || Self::from(2) * Self::pi() * Self::i();
         match (self.node(), self.operands()) {
             _ if self.is_real() => Some(self.clone()),
@@ -57,7 +78,7 @@ impl Expr {
             (Node::Measured(ball, _), _) if ball.may_be_real() => Some(self.clone()),
             (Node::Measured(ball, rigor), _) => Some(Self::measured_with(ball.conj(), *rigor)),
             (Node::Sum(_) | Node::Product(_), _) => Some(self.rebuilt(operands)),
-            (Node::Power(_), [base, _]) if !self.has_cut() || is_off_cut(base, Function::Log) => {
+            (Node::Power(_), [base, _]) if !self.has_cut() || base.is_off_the_cut_of(Function::Log) => {
                 Some(self.rebuilt(operands))
             }
             (Node::Power(_), [base, _]) if base == operands[0] && base.sign() == Some(Ordering::Less) => {
@@ -66,7 +87,7 @@ impl Expr {
             (Node::Call(Function::Log, _), [x]) if x == operands[0] && x.sign() == Some(Ordering::Less) => {
                 Some(self - full_turn())
             }
-            (Node::Call(function, _), [.., x]) if !self.has_cut() || is_off_cut(x, *function) => {
+            (Node::Call(function, _), [.., x]) if !self.has_cut() || x.is_off_the_cut_of(*function) => {
                 Some(self.rebuilt(operands))
             }
             (Node::Root { index, coefficients }, _)

@@ -24,6 +24,16 @@ pub(crate) trait Scalar: Clone {
         self.is_zero()
     }
 
+    /// Whether this is zero, as a closer look can prove.
+    fn is_proved_zero(&self) -> bool {
+        self.is_zero()
+    }
+
+    /// Whether a series may be divided by this coefficient.
+    fn is_divisor(&self) -> bool {
+        !self.is_zero()
+    }
+
     fn integer(&self, value: i64) -> Self {
         self.constant(&value.into())
     }

@@ -63,6 +63,8 @@ pub(crate) enum NoSeries {
     Cancelled,
     /// The function has no expansion of this kind.
     Singular,
+    /// A coefficient that must be divided by may be zero.
+    Undecided,
     TooLong,
 }
 
@@ -119,9 +121,9 @@ impl<E: Exponent<S>, S: Scalar> Series<E, S> {
         self.terms.first().map(|(exponent, _)| exponent).or(self.order())
     }
 
-    /// Without the leading terms that only look as if they were not zero.
+    /// Without the leading terms that are proved zero. The first one left may yet be zero.
     pub fn trimmed(&self) -> Self {
-        let terms = self.terms.iter().skip_while(|(_, coefficient)| coefficient.vanishes());
+        let terms = self.terms.iter().skip_while(|(_, coefficient)| coefficient.is_proved_zero());
         Self { terms: terms.cloned().collect(), order: self.order.clone() }
     }
 
@@ -180,12 +182,16 @@ impl<E: Exponent<S>, S: Scalar> Series<E, S> {
             return Err(if rest.order.is_some() { NoSeries::Cancelled } else { NoSeries::Singular });
         }
         let (exponent, coefficient) = rest.terms.remove(0);
+        if !coefficient.is_divisor() {
+            return Err(NoSeries::Undecided);
+        }
         let rest = rest.times_monomial(&coefficient.recip(), &E::zero().minus(&exponent));
         Ok((exponent, coefficient, rest))
     }
 
     pub fn pow(&self, power: &Rational, cutoff: &Cutoff<E>) -> Result<Self, NoSeries> {
-        if let Some(whole @ 1..) = small_integer(power).filter(|_| self.terms.len() != 2) {
+        let is_binomial = || matches!(&self.terms[..], [(_, first), _] if first.is_divisor());
+        if let Some(whole @ 1..) = small_integer(power).filter(|_| !is_binomial()) {
             return (0..whole.ilog2()).rev().try_fold(self.clone(), |result, bit| {
                 let square = result.mul(&result, cutoff)?;
                 if whole >> bit & 1 == 1 { square.mul(self, cutoff) } else { Ok(square) }

@@ -1,6 +1,6 @@
 //! The expansion of a Laplace integral: by Watson's lemma for a large argument, and else by Taylor's formula.
 
-use super::{Expanded, Expansion, eventual_sign};
+use super::{Expanded, Expansion};
 use crate::algebra::Expr;
 use crate::number::{Cutoff, Integrand, Jet, NoSeries, Rational, Scalar, Special, Tail};
 use std::cmp::Ordering;
@@ -14,7 +14,7 @@ pub(super) fn expand(call: &Expr, operands: &[&Expansion], cutoff: &Cutoff<Ratio
     }
     let z = argument.plain(cutoff)?.trimmed();
     match z.terms().first() {
-        Some((exponent, leading)) if *exponent < Rational::ZERO => match eventual_sign(leading) {
+        Some((exponent, leading)) if *exponent < Rational::ZERO => match leading.eventual_sign() {
             Some(Ordering::Greater) => by_watson(integrand, &z, &-exponent, cutoff).map(Expansion::from),
             _ => Err(NoSeries::Singular),
         },

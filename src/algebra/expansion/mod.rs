@@ -4,8 +4,14 @@
 //! hold log(1/h); the growth has only negative exponents. That covers Taylor and Laurent series, fractional powers,
 //! logarithms, and factors such as exp(-sqrt(s)). An irrational power of h is a rational one very near to it, and what
 //! is left of it varies so slowly that it joins the logarithm in the coefficient.
+//!
+//! No coefficient may hide a power of h. Each grows more slowly than all of them, and one that is divided by also
+//! falls more slowly. How it behaves in the end is found by expanding it in turn, with the logarithm as the variable.
 
+mod asymptote;
+mod branches;
 mod integral;
+mod limit;
 mod special;
 #[cfg(test)]
 mod tests;
@@ -13,17 +19,22 @@ mod waves;
 
 use super::compose::{self, compose};
 use super::{Expr, Node};
-use crate::number::{Budget, Cutoff, Function, Integer, Jet, Magnitude, NoSeries, Rational, Scalar};
+use crate::number::{Budget, Cutoff, Function, Integer, Jet, Magnitude, NoSeries, Rational, Scalar, approximate};
 use std::cmp::Ordering;
 
+const LOGARITHM: &str = "#log";
 const PRODUCTS_ALLOWED: u64 = 3_000_000;
 /// Binary places of the rational that stands in for an irrational exponent.
 const STAND_IN_BITS: usize = 128;
+/// Far above the error of a stand-in.
+const LEAST_GAP: f64 = 1e-20;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Expansion {
     pub growth: Jet<Expr>,
     pub series: Jet<Expr>,
+    /// Whether the values are known to be real for small h. The series cannot tell: it omits what is beyond its order.
+    is_real: bool,
 }
 
 type Expanded = Result<Expansion, NoSeries>;
@@ -31,31 +42,51 @@ type Expanded = Result<Expansion, NoSeries>;
 impl Expr {
     /// log(1/h), as it appears in the coefficients of an [`Expansion`].
     pub(crate) fn large_logarithm() -> Self {
-        Self::symbol("#log")
+        Self::symbol(LOGARITHM)
     }
 
     /// The expansion in h = x - `point` as h falls to 0, or in h = 1/x if the point is infinite, with all terms up
     /// to and including h^`degree`.
     pub(crate) fn expansion(&self, x: &Self, point: &Self, degree: &Rational) -> Expanded {
-        let variable = match point.node() {
+        self.expansion_until(x, point, degree, |series| series.knows(degree))
+    }
+
+    /// The expansion as far as its first term, or else far enough to show that the series tends to 0.
+    fn leading_expansion(&self, x: &Self, point: &Self) -> Expanded {
+        let is_enough = |series: &Jet<Self>| {
+            series.knows(&Rational::ZERO) || series.trimmed().terms().first().is_some_and(|(_, c)| c.is_divisor())
+        };
+        self.expansion_until(x, point, &Rational::ZERO, is_enough)
+    }
+
+    /// The expansion as x grows, as far as its first term.
+    fn first_term_at_infinity(&self, x: &Self) -> Option<Expansion> {
+        let has_term = |series: &Jet<Self>| series.order().is_none() || !series.trimmed().terms().is_empty();
+        self.expansion_until(x, &Self::infinity(Ordering::Greater), &Rational::ZERO, has_term).ok()
+    }
+
+    /// Lengthens the series towards `degree`, and if need be beyond it, until it is enough.
+    fn expansion_until(
+        &self,
+        x: &Self,
+        point: &Self,
+        degree: &Rational,
+        is_enough: impl Fn(&Jet<Self>) -> bool,
+    ) -> Expanded {
+        let series = match point.node() {
             Node::Infinity(sign) => Jet::monomial(Self::number(*sign as i8), Rational::NEG_ONE),
             _ => Jet::new([(Rational::ZERO, point.clone()), (Rational::ONE, Self::one())], None),
         };
+        let variable = Expansion { is_real: !point.is_finite() || point.is_plainly_real(), ..series.into() };
         let budget = Budget::new(PRODUCTS_ALLOWED);
         let mut cutoff = Cutoff { reach: degree.clone().max(Rational::ZERO) + Rational::ONE, budget: &budget };
         for _ in 0..6 {
-            let expanded = self.try_fold(
-                |part| part.depends_on(x),
-                |part, operands| match part {
-                    _ if part == x => Ok(variable.clone().into()),
-                    _ if operands.is_empty() => Ok(Jet::constant(part.clone()).into()),
-                    _ => Expansion::of(part, operands, &cutoff),
-                },
-            );
-            cutoff.reach += match expanded {
-                Ok(expansion) if expansion.has_doubtful_exponent() => return Err(NoSeries::Singular),
-                Ok(expansion) if expansion.series.knows(degree) => return Ok(expansion),
-                Ok(expansion) => expansion.series.order().map_or(Rational::ONE, |order| degree - order + Rational::ONE),
+            cutoff.reach += match Expansion::of_formula_in(self, x, &variable, &cutoff) {
+                Ok(expansion) if is_enough(&expansion.series) => return Ok(expansion),
+                Ok(expansion) => {
+                    let missing = expansion.series.order().map_or(Rational::ZERO, |order| degree - order);
+                    missing.max(Rational::ZERO) + Rational::ONE
+                }
                 Err(NoSeries::Cancelled) => cutoff.reach.clone(),
                 Err(other) => return Err(other),
             };
@@ -65,14 +96,14 @@ impl Expr {
 
     /// The Taylor coefficients at `point` up to `degree`. Removable singularities do no harm.
     pub(crate) fn taylor_coefficients(&self, x: &Self, point: &Self, degree: usize) -> Result<Vec<Self>, NoSeries> {
-        let Expansion { growth, series } = self.expansion(x, point, &degree.into())?;
+        let Expansion { growth, series, .. } = self.expansion(x, point, &degree.into())?;
         let mut irregular = series.terms().iter().filter(|(exponent, coefficient)| {
             *exponent <= degree.into()
                 && (*exponent < Rational::ZERO
                     || !exponent.is_int()
                     || coefficient.depends_on(&Self::large_logarithm()))
         });
-        if growth.valuation().is_some() || irregular.any(|(_, coefficient)| !coefficient.vanishes()) {
+        if growth.valuation().is_some() || irregular.any(|(_, coefficient)| !coefficient.is_proved_zero()) {
             return Err(NoSeries::Singular);
         }
         Ok((0..=degree).map(|power| series.coefficient(&power.into()).cloned().unwrap_or_else(Self::zero)).collect())
@@ -86,37 +117,36 @@ impl Expr {
         })
     }
 
-    /// The limit as x falls to `point`, or tends to it if it is infinite; `None` if none is found.
-    pub(crate) fn limit(&self, x: &Self, point: &Self) -> Option<Self> {
-        let expansion = self.expansion(x, point, &Rational::ZERO).ok()?;
-        let series = expansion.series.trimmed();
-        let unbounded = |coefficient: &Self| eventual_sign(coefficient).map(Self::infinity);
-        match (expansion.trend()?, series.terms().first()) {
-            (Ordering::Less, _) | (Ordering::Equal, None) => Some(Self::zero()),
-            (Ordering::Greater, leading) => {
-                unbounded(&leading?.1).filter(|_| expansion.growth.terms().iter().all(|(_, c)| c.sign().is_some()))
-            }
-            (Ordering::Equal, Some((exponent, coefficient))) => match exponent.cmp(&Rational::ZERO) {
-                Ordering::Greater => Some(Self::zero()),
-                Ordering::Less => unbounded(coefficient),
-                Ordering::Equal if coefficient.depends_on(&Self::large_logarithm()) => {
-                    coefficient.subs(&Self::large_logarithm(), x).limit(x, &Self::infinity(Ordering::Greater))
-                }
-                Ordering::Equal => Some(coefficient.clone()),
-            },
+    /// The sign of a coefficient of an [`Expansion`], once the logarithm in it is large.
+    pub(crate) fn eventual_sign(&self) -> Option<Ordering> {
+        if !self.depends_on(&Self::large_logarithm()) {
+            return self.sign();
         }
+        self.sign().or_else(|| self.with_logarithm_as_variable().first_term_at_infinity(&large())?.sign())
+    }
+
+    fn with_logarithm_as_variable(&self) -> Self {
+        self.subs(&Self::large_logarithm(), &large())
+    }
+
+    /// Such a coefficient may come back to 0 for ever.
+    pub(super) fn oscillates_with_the_logarithm(&self) -> bool {
+        let is_wave = |part: &&Self| matches!(part.node(), Node::Call(Function::Sin | Function::Cos, _));
+        let has_logarithm = self.symbols().iter().any(|name| &**name == LOGARITHM);
+        has_logarithm && self.parts_with(&Self::large_logarithm()).iter().any(is_wave)
     }
 }
 
-/// The sign of a coefficient once the logarithm in it is large.
-fn eventual_sign(coefficient: &Expr) -> Option<Ordering> {
-    coefficient.subs(&Expr::large_logarithm(), &Expr::number(1u128 << 100)).sign()
+/// A variable that grows without bound. No script can spell it.
+fn large() -> Expr {
+    Expr::symbol("#large")
 }
 
 /// Whether exp(`growth`) tends to zero or infinity, or is 1; `None` if it oscillates or cannot be told.
 fn trend(growth: &Jet<Expr>) -> Option<Ordering> {
     let Some((_, leading)) = growth.trimmed().terms().first().cloned() else { return Some(Ordering::Equal) };
-    eventual_sign(&leading).or_else(|| leading.is_constant().then(|| leading.accurate_ball().sign())?)
+    let sign = leading.eventual_sign();
+    sign.or_else(|| leading.real_part()?.eventual_sign().filter(|sign| sign.is_ne()))
 }
 
 /// A rational for a real constant exponent. The choice is linear, so exponents that cancel have stand-ins that do.
@@ -129,6 +159,10 @@ fn stand_in(exponent: &Expr) -> Option<Rational> {
             return None;
         }
         irrational.sign()?;
+        // A large multiple of the stand-in would be far from the exponent.
+        if !irrational.is_one() && approximate(&coefficient).abs() > 1e9 {
+            return None;
+        }
         let value = irrational.ball(4 * STAND_IN_BITS as u32);
         let is_sharp = value.radius() < Magnitude::pow2(-(STAND_IN_BITS as i64));
         let value = value.re().to_rational().filter(|_| is_sharp)?;
@@ -138,7 +172,7 @@ fn stand_in(exponent: &Expr) -> Option<Rational> {
 
 impl From<Jet<Expr>> for Expansion {
     fn from(series: Jet<Expr>) -> Self {
-        Self { growth: Jet::new([], None), series }
+        Self { growth: Jet::new([], None), series, is_real: false }
     }
 }
 
@@ -148,15 +182,30 @@ impl Expansion {
         trend(&self.growth)
     }
 
-    /// Whether an exponent is all but whole. It may be a whole one whose stand-ins did not cancel, as in log 4 - 2·log 2.
+    /// The sign that the values have in the end.
+    fn sign(&self) -> Option<Ordering> {
+        let series = self.series.trimmed();
+        match series.terms().first() {
+            Some((_, leading)) => leading.eventual_sign().filter(|_| self.has_real_growth()),
+            None => series.order().is_none().then_some(Ordering::Equal),
+        }
+    }
+
+    fn has_real_growth(&self) -> bool {
+        self.is_real || self.growth.terms().iter().all(|(_, coefficient)| coefficient.is_proved_real())
+    }
+
+    /// Whether an exponent is all but whole, or all but equal to the next. They may be equal ones whose stand-ins did
+    /// not cancel, as in log 4 - 2·log 2.
     fn has_doubtful_exponent(&self) -> bool {
-        let is_all_but_whole = |exponent: &Rational| {
-            let scaled =
-                (exponent - Rational::from(exponent.round())) * Rational::from(Integer::ONE << (STAND_IN_BITS / 2));
-            !scaled.is_zero() && scaled.round().is_zero()
-        };
-        let mut terms = self.growth.terms().iter().chain(self.series.terms());
-        terms.any(|(exponent, _)| !exponent.is_int() && is_all_but_whole(exponent))
+        let is_all_but_zero = |gap: Rational| !gap.is_zero() && approximate(&gap).abs() < LEAST_GAP;
+        [&self.growth, &self.series].into_iter().any(|series| {
+            let exponents = || series.terms().iter().map(|(exponent, _)| exponent);
+            let mut fractions = exponents().filter(|exponent| !exponent.is_int()).peekable();
+            fractions.peek().is_some()
+                && (fractions.any(|exponent| is_all_but_zero(exponent - Rational::from(exponent.round())))
+                    || exponents().zip(exponents().skip(1)).any(|(first, next)| is_all_but_zero(next - first)))
+        })
     }
 
     /// Whether this is the expansion of `constant`, and so does not vary.
@@ -168,41 +217,35 @@ impl Expansion {
 
     fn of(expr: &Expr, operands: &[&Self], cutoff: &Cutoff<Rational>) -> Expanded {
         let series: Vec<&Jet<Expr>> = operands.iter().map(|operand| &operand.series).collect();
-        match expr.node() {
-            Node::Sum(_) => Self::sum(operands, cutoff),
-            Node::Product(_) => Ok(Self {
+        let expansion = match expr.node() {
+            Node::Sum(_) => Self::sum(operands, cutoff)?,
+            Node::Product(_) => Self {
                 growth: Jet::sum(operands.iter().map(|operand| &operand.growth)),
-                series: compose(expr, &series, cutoff)?,
-            }),
-            Node::Power([_, exponent]) if exponent.as_rational().is_some() => Ok(Self {
-                growth: operands[0].growth.times_monomial(exponent, &Rational::ZERO),
-                series: compose(expr, &series, cutoff)?,
-            }),
-            Node::Power(_) => Self::exp(&operands[1].plain(cutoff)?.mul(&operands[0].ln(cutoff)?, cutoff)?, cutoff),
-            Node::Call(Function::Exp, _) => Self::exp(&operands[0].plain(cutoff)?, cutoff),
-            Node::Call(Function::Log, _) => Ok(operands[0].ln(cutoff)?.into()),
-            Node::Call(function @ (Function::Abs | Function::Step), _) => {
-                let sign = eventual_sign(&operands[0].series.factored()?.1).ok_or(NoSeries::Singular)?;
-                Ok(match function {
-                    Function::Abs => Self {
-                        series: series[0].times_monomial(&Expr::number(sign as i8), &Rational::ZERO),
-                        ..operands[0].clone()
-                    },
-                    _ => Jet::constant(Expr::number(u8::from(sign.is_gt()))).into(),
-                })
-            }
-            Node::Call(Function::Special(function), _) => special::expand(*function, expr, operands, cutoff),
-            Node::Call(Function::Integral(_), _) => integral::expand(expr, operands, cutoff),
-            _ => Self::of_function(expr, operands, cutoff),
+                ..compose(expr, &series, cutoff)?.into()
+            },
+            Node::Power([_, exponent]) if let Some(power) = exponent.as_rational() => operands[0].pow(power, cutoff)?,
+            Node::Power(_) => Self::exp(&operands[1].plain(cutoff)?.mul(&operands[0].ln(cutoff)?, cutoff)?, cutoff)?,
+            Node::Call(Function::Exp, _) => Self::exp(&operands[0].plain(cutoff)?, cutoff)?,
+            Node::Call(Function::Log, _) => operands[0].ln(cutoff)?.into(),
+            Node::Call(Function::Abs, _) => operands[0].abs(cutoff)?,
+            Node::Call(Function::Step, _) => operands[0].step()?.into(),
+            Node::Call(Function::Special(function), _) => special::expand(*function, expr, operands, cutoff)?,
+            Node::Call(Function::Integral(_), _) => integral::expand(expr, operands, cutoff)?,
+            _ => Self::of_function(expr, operands, cutoff)?,
+        };
+        if expansion.has_doubtful_exponent() {
+            return Err(NoSeries::Singular);
         }
+        Ok(Self { is_real: branches::stays_real(expr, operands, cutoff), ..expansion })
     }
 
     /// Taylor's formula where it applies, and else the function's definition by simpler ones.
     fn of_function(expr: &Expr, operands: &[&Self], cutoff: &Cutoff<Rational>) -> Expanded {
         let plain: Vec<Jet<Expr>> = operands.iter().map(|operand| operand.plain(cutoff)).collect::<Result<_, _>>()?;
-        let hides_a_power = matches!(expr.node(), Node::Call(Function::Sinh | Function::Cosh, _))
-            && plain[0].coefficient(&Rational::ZERO).is_some_and(|centre| centre.depends_on(&Expr::large_logarithm()));
-        let regular = if hides_a_power {
+        let is_misleading = |(operand, series): (&&Self, &Jet<Expr>)| {
+            series.coefficient(&Rational::ZERO).is_some_and(|centre| operand.misleads_taylor(expr, centre))
+        };
+        let regular = if operands.iter().zip(&plain).any(is_misleading) {
             Err(NoSeries::Singular)
         } else {
             compose(expr, &plain.iter().collect::<Vec<_>>(), cutoff)
@@ -216,15 +259,36 @@ impl Expansion {
         Self::of_formula(&formula, argument, cutoff)
     }
 
+    /// Whether Taylor's formula for `call` about the centre of this argument could hide a power of h, as tanh(log h)
+    /// does, or take the wrong side of a cut.
+    fn misleads_taylor(&self, call: &Expr, centre: &Expr) -> bool {
+        use Function::{Asinh, Atan, Cos, Sin};
+        match call.node() {
+            Node::Call(Sin | Cos | Atan | Asinh, _) if self.is_real => false,
+            _ if centre.depends_on(&Expr::large_logarithm()) => true,
+            Node::Call(function, _) if call.has_cut() && !self.is_real => {
+                !centre.has_complex_symbol() && !centre.is_off_the_cut_of(*function)
+            }
+            _ => false,
+        }
+    }
+
     /// The expansion of a formula in the placeholder, which stands for `argument`.
     fn of_formula(formula: &Expr, argument: &Self, cutoff: &Cutoff<Rational>) -> Expanded {
-        let z = Expr::placeholder();
+        if !formula.is_finite() {
+            return Err(NoSeries::Singular);
+        }
+        Self::of_formula_in(formula, &Expr::placeholder(), argument, cutoff)
+    }
+
+    fn of_formula_in(formula: &Expr, z: &Expr, argument: &Self, cutoff: &Cutoff<Rational>) -> Expanded {
         formula.try_fold(
-            |part| part.depends_on(&z),
+            |part| part.depends_on(z),
             |part, operands| match part {
-                _ if *part == z => Ok(argument.clone()),
-                _ if !part.is_finite() => Err(NoSeries::Singular),
-                _ if operands.is_empty() => Ok(Jet::constant(part.clone()).into()),
+                _ if part == z => Ok(argument.clone()),
+                _ if operands.is_empty() => {
+                    Ok(Self { is_real: part.is_plainly_real(), ..Jet::constant(part.clone()).into() })
+                }
                 _ => Self::of(part, operands, cutoff),
             },
         )
@@ -251,7 +315,10 @@ impl Expansion {
         if dominant.len() < terms.len() {
             series = series.truncated(series.valuation().map_or(cutoff.reach.clone(), |first| first + &cutoff.reach));
         }
-        Ok(Self { growth: dominant.first().map_or_else(|| Jet::new([], None), |term| term.growth.clone()), series })
+        Ok(Self {
+            growth: dominant.first().map_or_else(|| Jet::new([], None), |term| term.growth.clone()),
+            ..series.into()
+        })
     }
 
     /// As a series alone, in which what vanishes exponentially is beyond all orders.
@@ -274,13 +341,7 @@ impl Expansion {
         let rest = Jet::sum([&bounded, &Jet::constant(-constant), &Jet::constant(remainder)]);
         Ok(Self {
             growth: growth.trimmed(),
-            series: compose::exp(&rest, cutoff)?.times_monomial(&Expr::one(), &-shift),
+            ..compose::exp(&rest, cutoff)?.times_monomial(&Expr::one(), &-shift).into()
         })
-    }
-
-    fn ln(&self, cutoff: &Cutoff<Rational>) -> Result<Jet<Expr>, NoSeries> {
-        let (exponent, coefficient, rest) = self.series.factored()?;
-        let constant = Jet::constant(coefficient.ln() - Expr::large_logarithm().scale(&exponent));
-        Ok(Jet::sum([&self.growth, &constant, &rest.ln_1p(cutoff)?]))
     }
 }

@@ -2,11 +2,12 @@
 //!
 //! Each is a formula in the argument that may hold one power series. Numbers of formulas are those of the DLMF.
 
-use super::{Expanded, Expansion, eventual_sign};
-use crate::algebra::Expr;
+use super::{Expanded, Expansion};
 use crate::algebra::compose::{about_constant, compose};
+use crate::algebra::{Expr, ZeroTest};
 use crate::number::{Cutoff, Function, Jet, NoSeries, Rational, Scalar, Special, ratio};
 use Special::*;
+use std::cmp::Ordering;
 use std::f64::consts::PI;
 
 /// Terms of one series, and steps of a recurrence away from a pole.
@@ -38,10 +39,15 @@ pub(super) fn expand(function: Special, call: &Expr, operands: &[&Expansion], cu
     match function {
         // A function of the logarithm could hide a power.
         _ if centre.depends_on(&Expr::large_logarithm()) => Err(NoSeries::Singular),
-        Gamma | LogGamma | Polygamma if let Some(depth) = depth_of_pole(&centre) => special.at_pole(depth),
+        Gamma | LogGamma | Polygamma if let Some(depth) = depth_of_pole(&centre)? => special.at_pole(depth),
         // The derivatives of Γ itself grow in size like the number of partitions.
-        Gamma => special.formula(centre.special(Gamma) * (z().special(LogGamma) - centre.special(LogGamma)).exp()),
-        _ if !orders.is_empty() && centre.vanishes() => special.at_zero(),
+        Gamma => {
+            let logarithm = compose(&z().special(LogGamma), &[&series], cutoff)?;
+            let change = about_constant(&logarithm)?.1;
+            Ok(change.exp_times(centre.special(Gamma), cutoff)?.into())
+        }
+        _ if !orders.is_empty() && centre.is_proved_zero() => special.at_zero(),
+        _ if call.has_cut() && argument.is_below_the_cut(cutoff)? => Err(NoSeries::Singular),
         _ => {
             let mut operands: Vec<_> = orders.iter().map(|order| Jet::constant(order.clone())).collect();
             operands.push(series);
@@ -207,26 +213,40 @@ impl SpecialCall<'_> {
 
 /// The direction of a leading coefficient, in radians.
 fn phase(coefficient: &Expr) -> Option<f64> {
-    match eventual_sign(coefficient) {
+    match coefficient.eventual_sign() {
         Some(sign) => Some(if sign.is_lt() { PI } else { 0.0 }),
-        None => coefficient.is_constant().then(|| coefficient.to_complex().arg()).filter(|phase| phase.is_finite()),
+        None if coefficient.is_constant() && !coefficient.may_be_zero() => {
+            Some((coefficient / coefficient.through(Function::Abs)).to_complex().arg()).filter(|x| x.is_finite())
+        }
+        None => None,
     }
 }
 
-/// The whole number that a constant cannot be told from.
-fn nearest_whole(value: &Expr) -> Option<i64> {
-    let nearest = value.is_constant().then(|| value.to_f64().round() as i64)?;
-    (value - Expr::from(nearest)).vanishes().then_some(nearest)
+/// The whole number that a value is, perhaps in disguise. One with symbols is generic, and so is none.
+fn whole_in_disguise(value: &Expr) -> Result<Option<i64>, NoSeries> {
+    let value = if value.is_constant() { value.clone() } else { value.tidied() };
+    if !value.is_constant() {
+        return Ok(None);
+    }
+    let nearest = value.to_f64().round() as i64;
+    match (value - Expr::from(nearest)).zero_test() {
+        ZeroTest::Zero => Ok(Some(nearest)),
+        ZeroTest::Nonzero => Ok(None),
+        ZeroTest::Unknown => Err(NoSeries::Undecided),
+    }
 }
 
-fn depth_of_pole(centre: &Expr) -> Option<i64> {
-    nearest_whole(centre).filter(|whole| *whole <= 0).map(i64::saturating_abs)
+fn depth_of_pole(centre: &Expr) -> Result<Option<i64>, NoSeries> {
+    if centre.sign() == Some(Ordering::Greater) {
+        return Ok(None);
+    }
+    Ok(whole_in_disguise(centre)?.filter(|whole| *whole <= 0).map(i64::saturating_abs))
 }
 
 /// The order, if it is whole. The series differ in kind then, so one that is whole in disguise has none.
 fn whole(order: &Expr) -> Result<Option<i64>, NoSeries> {
     match order.as_integer() {
-        None if nearest_whole(order).is_some() || order.as_rational().is_some_and(Rational::is_int) => {
+        None if whole_in_disguise(order)?.is_some() || order.as_rational().is_some_and(Rational::is_int) => {
             Err(NoSeries::Singular)
         }
         known => Ok(known),

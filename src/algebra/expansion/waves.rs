@@ -5,7 +5,7 @@ use crate::number::Function;
 
 impl Expr {
     /// The limit at `point` of a polynomial in bounded waves, if it is the same whatever values they take.
-    pub(crate) fn limit_despite_waves(&self, x: &Self, point: &Self) -> Option<Self> {
+    pub(super) fn limit_despite_waves(&self, x: &Self, point: &Self) -> Option<Self> {
         let is_wave = |part: &&Self| matches!(part.node(), Node::Call(Function::Sin | Function::Cos, phase) if phase[0].is_real());
         let waves = self.parts_with(x).into_iter().filter(is_wave).enumerate();
         let heights: Vec<_> = waves.map(|(k, wave)| (wave.clone(), Self::symbol(&format!("#wave{k}")))).collect();

@@ -58,8 +58,9 @@ struct Inner {
 
 pub(crate) type Name = Arc<str>;
 
-/// No script can spell this name.
+/// No script can spell these. A name that starts with the first is complex, and one with the second real.
 const PLACEHOLDER: &str = "#z";
+const ANY_REAL: &str = "#±";
 
 /// The expressions that are made most often.
 struct Common {
@@ -116,6 +117,11 @@ impl Expr {
     /// A symbol that may stand for any complex number, for use within one computation.
     pub(crate) fn placeholder() -> Self {
         Self::symbol(PLACEHOLDER)
+    }
+
+    /// A symbol to stand in for this one, with real values of either sign, or with any complex ones.
+    pub(crate) fn unrestricted(&self, is_real: bool) -> Self {
+        Self::symbol(&format!("{}{self}", if is_real { ANY_REAL } else { PLACEHOLDER }))
     }
 
     pub(crate) fn number(value: impl Into<Rational>) -> Self {
@@ -279,6 +285,14 @@ impl Scalar for Expr {
 
     fn vanishes(&self) -> bool {
         self.may_be_zero()
+    }
+
+    fn is_proved_zero(&self) -> bool {
+        Self::is_proved_zero(self)
+    }
+
+    fn is_divisor(&self) -> bool {
+        self.is_generically_nonzero() && !self.oscillates_with_the_logarithm()
     }
 
     fn add(&self, other: &Self) -> Self {

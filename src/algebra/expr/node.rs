@@ -1,7 +1,7 @@
 //! The top of an expression, and what follows from it and its operands.
 
 use super::digest::Digest;
-use super::{Expr, Name, PLACEHOLDER, integral, special};
+use super::{ANY_REAL, Expr, Name, PLACEHOLDER, integral, special};
 use crate::algebra::{limits, rationals};
 use crate::number::{Ball, BigFloat, Function, Rational, Rigor};
 use std::cmp::Ordering;
@@ -117,7 +117,8 @@ impl Node {
             Self::Number(value) if *value > Rational::ZERO => Domain::Positive,
             Self::Number(_) | Self::Call(Abs | Step, _) => Domain::Real,
             Self::Pi => Domain::Positive,
-            Self::Symbol(name) if !matches!(&**name, "s" | "v" | PLACEHOLDER) => Domain::Positive,
+            Self::Symbol(name) if name.starts_with(ANY_REAL) => Domain::Real,
+            Self::Symbol(name) if !matches!(&**name, "s" | "v") && !name.starts_with(PLACEHOLDER) => Domain::Positive,
             Self::Sum(_) | Self::Product(_) => least,
             Self::Power([base, exponent]) if base.is_positive() && exponent.is_real() => Domain::Positive,
             Self::Power([base, exponent]) if base.is_real() && exponent.as_integer().is_some() => Domain::Real,

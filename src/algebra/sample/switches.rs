@@ -10,9 +10,13 @@ impl Expr {
     /// Whether real values of the symbols can make the formula switch.
     pub(in crate::algebra) fn is_piecewise(&self) -> bool {
         let is_switch = |edge: &Self| !edge.is_constant() && edge.is_real() && !edge.is_positive();
-        postorder([self], |part| !part.is_constant())
-            .into_iter()
-            .any(|part| (is_corner(part) && !part.is_constant()) || edges(part).iter().any(is_switch))
+        let parts = postorder([self], |part| !part.is_constant());
+        self.has_corners() || parts.into_iter().flat_map(edges).any(|edge| is_switch(&edge))
+    }
+
+    /// Whether a symbol occurs in a `step` or an `abs`.
+    pub(in crate::algebra) fn has_corners(&self) -> bool {
+        self.has_part(|part| is_corner(part) && !part.is_constant())
     }
 }
 

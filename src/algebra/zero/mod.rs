@@ -49,14 +49,8 @@ impl Expr {
 
     /// Whether it is not zero for almost all values of the symbols. step(a - 3) is `Nonzero`, but not that.
     pub(crate) fn is_generically_nonzero(&self) -> bool {
-        if self.may_be_zero() {
-            return false;
-        }
-        if self.is_constant() || self.is_positive() || !self.is_piecewise() {
-            return true;
-        }
-        let pieces = Pieces::of(self, &Sampler::for_formulas(&[self]).point(0));
-        pieces.are_all && pieces.points.iter().all(|point| !point.fill_in(self).may_be_zero())
+        let is_nonzero = |value: &Self| !value.may_be_zero();
+        self.is_positive() || (is_nonzero(self) && self.in_each_piece(is_nonzero))
     }
 
     fn examine(&self) -> ZeroTest {
@@ -82,6 +76,19 @@ impl Expr {
         self.at_generic_point(f64::MANTISSA_DIGITS).is_finite()
             || self.at_generic_point(self.zero_test_bits()).is_finite()
             || (!self.is_constant() && self.at_some_point(is_defined))
+    }
+
+    pub(super) fn has_value_in_each_piece(&self) -> bool {
+        self.has_value() && self.in_each_piece(Self::has_value)
+    }
+
+    /// Whether the test holds in each piece, if the formula has several.
+    fn in_each_piece(&self, test: impl Fn(&Self) -> bool) -> bool {
+        if self.is_constant() || !self.is_piecewise() {
+            return true;
+        }
+        let pieces = Pieces::of(self, &Sampler::for_formulas(&[self]).point(0));
+        pieces.points.iter().all(|point| test(&point.fill_in(self))) && (pieces.are_all || !self.has_corners())
     }
 
     /// Whether the test holds for the value at one of a few points, or in one of the pieces of the formula.

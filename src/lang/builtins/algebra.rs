@@ -1,6 +1,6 @@
 //! Working with formulas.
 
-use super::{Builtin, Call};
+use super::{Builtin, Call, unrestricted};
 use crate::algebra::{Evidence, Expr, Node};
 use crate::error::{Error, Result, bail};
 use crate::lang::list::List;
@@ -85,7 +85,19 @@ fn subs(call: &mut Call) -> Result<Value> {
     if replacements.is_empty() {
         bail!("say what to substitute, as in subs(e, x=1)");
     }
-    substitute(&formulas, &replacements)
+    let renaming: Vec<(Expr, Expr)> = replacements
+        .iter()
+        .filter_map(|(symbol, value)| Some((symbol.clone(), unrestricted::stand_in(symbol, value)?)))
+        .collect();
+    if renaming.is_empty() || renaming.iter().any(|(symbol, _)| call.is_defined(&symbol.symbols()[0])) {
+        return substitute(&formulas, &replacements);
+    }
+    let Ok(reading) = unrestricted::reread(call, &formulas, &renaming) else {
+        unrestricted::warn(call, &renaming[0].0);
+        return substitute(&formulas, &replacements);
+    };
+    replacements.iter_mut().for_each(|(symbol, _)| *symbol = symbol.subs_all(&renaming));
+    substitute(&reading.formulas, &replacements)
 }
 
 fn mentions(value: &Value, symbol: &Expr) -> bool {

@@ -1,6 +1,6 @@
 //! Other forms of a formula, its series and its limits.
 
-use super::{Builtin, Call};
+use super::{Builtin, Call, unrestricted};
 use crate::algebra::Expr;
 use crate::error::{Error, Result, bail};
 use crate::lang::value::{FromValue, Value, Variable};
@@ -68,6 +68,7 @@ fn series(formula: &Expr, x: &Expr, degree: &Rational) -> Result<Expr> {
     let series = match formula.expansion(x, &Expr::zero(), degree) {
         Ok(expansion) if expansion.growth.valuation().is_none() => expansion.series,
         Err(NoSeries::TooLong) => bail!("this series takes too much work; ask for a lower degree"),
+        Err(NoSeries::Undecided) => bail!("the series cannot be found: it divides by something that may be 0"),
         _ => bail!("`{}` has no series in powers of {x} at {x} = 0", formula.abridged()),
     };
     let term = |(power, coefficient): &(Rational, Expr)| {
@@ -80,7 +81,8 @@ fn series(formula: &Expr, x: &Expr, degree: &Rational) -> Result<Expr> {
 }
 
 fn limit(call: &mut Call) -> Result<Value> {
-    let (formulas, Variable(x), point): (Value, _, Expr) = (call.get("e")?, call.get("x")?, call.get("a")?);
+    let Variable(x) = call.get("x")?;
+    let point: Expr = call.get("a")?;
     if point.depends_on(&x) {
         return Err(call.blame("a", format!("the point cannot depend on {x}")));
     }
@@ -88,15 +90,26 @@ fn limit(call: &mut Call) -> Result<Value> {
         Some("left") => &[-1],
         Some("right") => &[1],
         Some(other) => return Err(call.blame("from", format!("`from` is \"left\" or \"right\", not \"{other}\""))),
-        None if point.is_zero() => &[1],
+        None if point.is_proved_zero() || !point.is_finite() => &[1],
         None => &[-1, 1],
     };
+    let mut formulas: Value = call.get("e")?;
+    let mut variable = x.clone();
+    if !point.sign().is_some_and(|sign| sign.is_gt() || (sign.is_eq() && sides == [1])) {
+        variable = x.unrestricted(point.is_real() || !point.is_finite());
+        let renaming = [(x.clone(), variable.clone())];
+        let Ok(reading) = unrestricted::reread(call, &formulas, &renaming) else {
+            let message = format!("this can be read only for positive {x}, and the limit needs other values");
+            return Err(call.blame("e", message));
+        };
+        if !reading.is_complete {
+            unrestricted::warn(call, &x);
+        }
+        formulas = reading.formulas;
+    }
     formulas.map(&|formula| {
         let from = |side: &i64| {
-            let found = match point.is_finite() {
-                true => formula.subs(&x, &(&point + Expr::from(*side) * &x)).limit(&x, &Expr::zero()),
-                false => formula.limit(&x, &point).or_else(|| formula.limit_despite_waves(&x, &point)),
-            };
+            let found = formula.one_sided_limit(&variable, &point, *side);
             found.map(|limit| limit.tidied()).ok_or_else(|| {
                 Error::new(format!(
                     "no limit was found as {x} tends to {}; it may not exist, or may hang on the values of the symbols",
@@ -105,7 +118,7 @@ fn limit(call: &mut Call) -> Result<Value> {
             })
         };
         match sides.iter().map(from).collect::<Result<Vec<_>>>()?.as_slice() {
-            [left, right] if left != right && !(left - right).vanishes() => bail!(
+            [left, right] if left != right && !(left - right).is_proved_zero() => bail!(
                 "the limit is {} from the left, and {} from the right; choose with from=\"left\" or from=\"right\"",
                 left.abridged(),
                 right.abridged()

@@ -28,6 +28,7 @@ mod signature;
 mod special;
 mod sweep;
 mod transforms;
+mod unrestricted;
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
