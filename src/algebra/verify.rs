@@ -11,6 +11,7 @@ use crate::number::{Accuracy, Estimate, Magnitude};
 
 /// Products of terms. A million take about a quarter of a second.
 const WORK_FOR_A_PROOF: u64 = 8_000_000;
+const MAX_SHOWN_DIGITS: f64 = 1000.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Verdict {
@@ -81,9 +82,10 @@ impl Evidence {
 pub(crate) struct Witness {
     /// Each symbol with its value, then each unknown function, as in `G(x1)`, with the formula that stood for it.
     pub point: Vec<(Expr, Expr)>,
-    /// The values have enough digits to show the difference.
+    /// The values have enough digits to show the difference, unless that is given.
     pub left: Estimate,
     pub right: Estimate,
+    pub difference: Option<Estimate>,
 }
 
 /// A proof is not tried if `enough` is numerical evidence.
@@ -159,9 +161,9 @@ impl NumericalTest<'_> {
 
     fn look_at(&mut self, point: Point, extra_bits: u32, is_piece: bool) -> Finding {
         let gap = point.fill_in(&self.difference);
-        let size = match gap.resolved(extra_bits) {
-            _ if !self.difference.is_finite() => Magnitude::INFINITY,
-            Resolution::Apart(gap) => gap.size(),
+        let value = match gap.resolved(extra_bits) {
+            _ if !self.difference.is_finite() => None,
+            Resolution::Apart(value) => Some(value),
             Resolution::Level => {
                 self.coverage = std::mem::take(&mut self.coverage).joined(Coverage::of_point(&point, is_piece));
                 return Finding::Agree;
@@ -170,14 +172,16 @@ impl NumericalTest<'_> {
             Resolution::Undefined => return Finding::Undefined,
         };
         let left = point.fill_in(self.left);
-        let shared_digits = (left.accurate_ball().size() / size).log10().clamp(7.0, 1000.0);
-        let accuracy = Accuracy::digits((shared_digits.ceil() as u32 + 3).max(10));
+        let shared_digits = value.as_ref().map_or(0.0, |value| (left.accurate_ball().size() / value.size()).log10());
+        let is_visible = shared_digits.is_nan() || shared_digits <= MAX_SHOWN_DIGITS;
+        let accuracy = Accuracy::digits(if is_visible { (shared_digits.ceil() as u32 + 3).max(10) } else { 10 });
+        let difference = value.filter(|_| !is_visible).and_then(|value| Expr::measured(value).estimate(&accuracy).ok());
         let (Ok(left), Ok(right)) = (left.estimate(&accuracy), point.fill_in(self.right).estimate(&accuracy)) else {
             return Finding::Undefined;
         };
         let is_exact = gap.as_rational().is_some() || !self.difference.is_finite();
         let how = if is_exact { Evidence::Proof } else { Evidence::Numerical };
-        let witness = Some(Witness { point: point.shown(), left, right });
+        let witness = Some(Witness { point: point.shown(), left, right, difference });
         Finding::Differ(Box::new(Verdict { holds: false, how, witness, coverage: None }))
     }
 }

@@ -1,5 +1,6 @@
 //! The tests of the public interface and of the binary. They are one program, since each would take seconds to link.
 
+mod blind_spots;
 mod cli;
 mod closures;
 mod common;

@@ -31,7 +31,7 @@ impl Table {
                 return Err(unknown());
             };
             let residue = (&image.unchecked * t()).limit(&t(), &Expr::zero()).ok_or_else(unknown)?;
-            if !residue.tidied().is_zero() {
+            if !residue.is_proved_zero() {
                 bail!("`{}` has no Laplace transform: it is not integrable at {time} = {delay}", original.abridged());
             }
             let value = image.value.subs(&s(), variable);

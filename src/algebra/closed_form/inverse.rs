@@ -45,12 +45,13 @@ impl Table {
                 true => Expr::zero(),
                 false => image.unchecked.limit(&s(), &Expr::infinity(Ordering::Greater)).ok_or_else(unknown)?,
             };
-            if !at_infinity.tidied().is_zero() {
+            if !at_infinity.is_proved_zero() {
                 return Err(impulse(&at_infinity, time, &delay));
             }
             pieces.push(written(&image.value, time, &delay));
         }
-        Ok(Expr::sum(pieces))
+        let original = Expr::sum(pieces);
+        original.require_divisors().map(|()| original)
     }
 
     fn of_sum(&self, sum: &Expr, steps: u32) -> Option<Image> {

@@ -77,7 +77,7 @@ pub(super) fn plain(coefficient: &Expr) -> Expr {
 
 /// The sign, if the coefficient shows it as it stands, multiplied out, or factored.
 pub(super) fn sign(coefficient: &Expr) -> Option<std::cmp::Ordering> {
-    coefficient.sign().or_else(|| plain(coefficient).sign()).or_else(|| coefficient.factored()?.sign())
+    coefficient.sign().or_else(|| plain(coefficient).sign()).or_else(|| coefficient.factored()?.sign_or_zero())
 }
 
 pub(super) fn is_positive(coefficient: &Expr) -> bool {

@@ -80,12 +80,14 @@ impl Expr {
         let variable = Expansion { is_real: !point.is_finite() || point.is_plainly_real(), ..series.into() };
         let budget = Budget::new(PRODUCTS_ALLOWED);
         let mut cutoff = Cutoff { reach: degree.clone().max(Rational::ZERO) + Rational::ONE, budget: &budget };
-        for _ in 0..6 {
+        for attempt in 0..6 {
             cutoff.reach += match Expansion::of_formula_in(self, x, &variable, &cutoff) {
                 Ok(expansion) if is_enough(&expansion.series) => return Ok(expansion),
                 Ok(expansion) => {
                     let missing = expansion.series.order().map_or(Rational::ZERO, |order| degree - order);
-                    missing.max(Rational::ZERO) + Rational::ONE
+                    // The next term may lie far beyond the last one.
+                    let least = if attempt < 2 { Rational::ONE } else { cutoff.reach.clone() };
+                    (missing + Rational::ONE).max(least)
                 }
                 Err(NoSeries::Cancelled) => cutoff.reach.clone(),
                 Err(other) => return Err(other),

@@ -8,7 +8,8 @@ impl Expr {
     pub(super) fn limit_despite_waves(&self, x: &Self, point: &Self) -> Option<Self> {
         let is_wave = |part: &&Self| matches!(part.node(), Node::Call(Function::Sin | Function::Cos, phase) if phase[0].is_real());
         let waves = self.parts_with(x).into_iter().filter(is_wave).enumerate();
-        let heights: Vec<_> = waves.map(|(k, wave)| (wave.clone(), Self::symbol(&format!("#wave{k}")))).collect();
+        let heights: Vec<_> =
+            waves.map(|(k, wave)| (wave.clone(), Self::symbol(&format!("wave{k}")).unrestricted(true))).collect();
         let frozen = self.subs_all(&heights);
         let keeps_polynomial = |part: &&Self| match part.node() {
             Node::Power([_, exponent]) => exponent.as_integer().is_some_and(|power| power > 0),

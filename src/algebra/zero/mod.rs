@@ -7,7 +7,8 @@ mod tests;
 
 use super::sample::{Pieces, Sampler};
 use super::{Evaluator, Expr, Node, postorder};
-use crate::number::{Ball, BigFloat, Real, Scalar, with_tier};
+use crate::error::{Result, bail};
+use crate::number::{Ball, BigFloat, Rational, Real, Scalar, with_tier};
 pub(super) use resolution::{MAX_EXTRA_BITS, Resolution, USUAL_EXTRA_BITS};
 
 /// Most values that f64 cannot tell from zero, and are not zero, show it at this precision.
@@ -51,6 +52,20 @@ impl Expr {
     pub(crate) fn is_generically_nonzero(&self) -> bool {
         let is_nonzero = |value: &Self| !value.may_be_zero();
         self.is_positive() || (is_nonzero(self) && self.in_each_piece(is_nonzero))
+    }
+
+    /// An error if the formula divides by something that may be zero.
+    pub(crate) fn require_divisors(&self) -> Result<()> {
+        let is_below = |exponent: &Self| exponent.as_rational().is_some_and(|power| *power < Rational::ZERO);
+        for part in postorder([self], |_| true) {
+            if let Node::Power([base, exponent]) = part.node()
+                && is_below(exponent)
+                && base.may_be_zero()
+            {
+                bail!("the result would divide by `{}`, which cannot be told from 0", base.abridged());
+            }
+        }
+        Ok(())
     }
 
     fn examine(&self) -> ZeroTest {

@@ -43,9 +43,9 @@ impl Expr {
         let parts = postorder(&doubtful, |_| true);
         let range = parts.into_iter().map(|part| range_at(part, &mut evaluator)).fold(0.0, f64::max);
         // A tiny part may show only in its cube, as in sin(x) - x.
-        let is_spanned = 3.0 * range <= f64::from(extra_bits);
+        let is_in_reach = range <= f64::from(extra_bits) && !self.has_integrals();
         let least = self.zero_test_bits().max(form.zero_test_bits());
-        let bits = if is_spanned && !self.has_integrals() { least + (3.0 * range) as u32 } else { least };
+        let bits = if is_in_reach { least + extra_bits.min((3.0 * range) as u32) } else { least };
         let mut evaluator = Evaluator::<BigFloat>::new(bits);
         let value = evaluator.value(&form);
         let sharpness = Magnitude::exp2(-2.0 * range - f64::from(least) / 2.0);
@@ -61,13 +61,59 @@ impl Expr {
             // Exact algebra also cancels what has no value.
             _ if form.is_zero() && !first.is_finite() && !self.ball(bits).is_finite() => Resolution::Undefined,
             _ if doubtful.iter().any(is_level) => Resolution::Level,
-            _ => Resolution::TooFine,
+            _ => {
+                let value = form.linearised().cancelled(Grain::Calls).ball(least);
+                if value.contains_zero() { Resolution::TooFine } else { Resolution::Apart(value) }
+            }
         }
+    }
+
+    /// With f(c + ε) as f(c) + ε·f′ wherever ε is tiny beside c, so that f(c) can cancel exactly. The slope f′ is a ball
+    /// that holds the derivative all the way from c to c + ε.
+    fn linearised(&self) -> Self {
+        let mut evaluator = Evaluator::<BigFloat>::new(SECOND_LOOK_BITS);
+        let mut linearise = |part: &Self| {
+            let position = match part.node() {
+                Node::Call(Function::Step | Function::Abs, _) => return None,
+                Node::Call(_, arguments) => arguments.len() - 1,
+                Node::Power([_, exponent]) if exponent.as_integer().is_none() => 0,
+                _ => return None,
+            };
+            let argument = &part.operands()[position];
+            let value = evaluator.value(argument);
+            let scale =
+                if matches!(part.node(), Node::Power(_)) { value.size() } else { value.size().max(Magnitude::ONE) };
+            let is_tiny =
+                |term: &&Self| evaluator.value(term).upper() < scale * Magnitude::pow2(-i64::from(SECOND_LOOK_BITS));
+            let tiny =
+                Some(Self::sum(argument.terms().iter().filter(is_tiny).cloned())).filter(|sum| !sum.is_zero())?;
+            let region = value.widened(evaluator.value(&tiny).upper());
+            let cut = if let Node::Call(function, _) = part.node() { *function } else { Function::Log };
+            if part.has_cut() && region.touches_cut_of(cut) {
+                return None;
+            }
+            let at = |x: Self| {
+                let mut operands = part.operands().to_vec();
+                operands[position] = x;
+                part.with_operands(operands)
+            };
+            let z = Self::placeholder();
+            let slope = evaluator.value(&at(z.clone()).diff(&z).subs(&z, &Self::measured(region)));
+            let is_sharp = !slope.contains_zero();
+            Some(at(argument - &tiny) + tiny * Self::measured(slope)).filter(|line| is_sharp && line.is_finite())
+        };
+        self.fold(
+            |_| true,
+            |part, operands: &[&Self]| {
+                let part = part.rebuilt(operands);
+                linearise(&part).unwrap_or(part)
+            },
+        )
     }
 
     /// A function that levels off is written as its limit and a tail, whose size can be seen.
     fn with_tails_shown(&self) -> Self {
-        use Function::{Coth, Tan, Tanh};
+        use Function::{Atan, Coth, Tan, Tanh};
         let show = |part: &Self, operands: &[&Self]| {
             let part = part.rebuilt(operands);
             let (Node::Call(function, _), [x]) = (part.node(), part.operands()) else { return part };
@@ -76,6 +122,9 @@ impl Expr {
                 Function::Special(Special::Erf) if is_leftwards() => (-x).special(Special::Erfc) - Self::one(),
                 Function::Special(Special::Erf) => Self::one() - x.special(Special::Erfc),
                 Function::Special(Special::Erfc) if is_leftwards() => Self::from(2) - (-x).special(Special::Erfc),
+                Atan if x.is_real() && x.ball(SECOND_LOOK_BITS).lower() > Magnitude::pow2(64) => {
+                    Self::pi() / Self::from(if is_leftwards() { -2 } else { 2 }) - x.recip().through(Atan)
+                }
                 Tan | Tanh | Coth => function.through_exp_and_log(x, &Self::i()).unwrap_or_else(|| part.clone()),
                 _ => part.clone(),
             }
@@ -96,6 +145,28 @@ fn range_at(part: &Expr, evaluator: &mut Evaluator<BigFloat>) -> f64 {
             let largest = sizes.iter().copied().fold(f64::MIN, f64::max);
             sizes.iter().map(|size| largest - size).fold(0.0, f64::max)
         }
-        _ => sizes.map(f64::abs).fold(0.0, f64::max),
+        _ => sizes.map(f64::abs).fold(0.0, f64::max).max(hidden_range(part, evaluator) / 3.0),
     }
+}
+
+/// How many bits lie between a special function and the exponentially small term that its asymptotic series omits.
+fn hidden_range(part: &Expr, evaluator: &mut Evaluator<BigFloat>) -> f64 {
+    use Special::*;
+    let (Node::Call(Function::Special(function), _), [.., argument]) = (part.node(), part.operands()) else {
+        return 0.0;
+    };
+    let z = evaluator.value(argument).to_complex();
+    let exponent = match function {
+        BesselI | BesselIScaled => 2.0 * z.re.abs(),
+        BesselJ => 2.0 * z.im.abs(),
+        BesselK | BesselKScaled | ExpInt | ExpIntScaled => -2.0 * z.re,
+        Gamma | LogGamma | Polygamma => std::f64::consts::TAU * z.im.abs(),
+        Erf | Erfc | ErfcScaled if z.re < z.im.abs() => (z * z).re.abs(),
+        Erf | Erfc | ErfcScaled => 0.0,
+        GammaInc => {
+            let order = evaluator.value(&part.operands()[0]).to_complex().re;
+            if order > z.norm() { order * (order / z.norm()).ln() } else { -z.re }
+        }
+    };
+    exponent.max(0.0) * std::f64::consts::LOG2_E
 }

@@ -36,6 +36,9 @@ fn what_is_small_or_zero_in_places_is_not_zero() {
         "1 - erf(1e5*a)",
         "1 - tanh(1e6)",
         "exp(exp(-3000)) - 1",
+        "log(1 + exp(-1e9))",
+        "sqrt(4 + exp(-1e9)) - 2",
+        "atan(exp(1e6)) - pi/2",
         "sin(a)^2 + cos(a)^2 - 1 + exp(-1e9)",
         "sqrt(3 + 2*sqrt(2)) - 1 - sqrt(2) + 1e-900",
         "(1 + sqrt(2))^900 + (1 - sqrt(2))^900 - expand((1 + sqrt(2))^30)^30",
@@ -49,7 +52,7 @@ fn the_rest_is_unknown() {
         "about(1, 0.1) - 1",
         "(about(1, 1e-80) - 1)*a",
         "atan(1/2) + atan(1/3) - pi/4",
-        "exp(exp(-1e9)) - 1",
+        "cos(exp(-1e9))^(1/3) - 1",
         "(sqrt(2)*sqrt(3) - sqrt(6))/(atan(1/2) + atan(1/3) - pi/4)",
     ];
     assert_all(ZeroTest::Unknown, &formulas);

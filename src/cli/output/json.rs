@@ -117,6 +117,9 @@ fn verdict(Verification { verdict, entry }: &Verification) -> Value {
     if let Some(witness) = &verdict.witness {
         let point: Value = witness.point.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect();
         object["witness"] = json!({"point": point, "left": number(&witness.left), "right": number(&witness.right)});
+        if let Some(difference) = &witness.difference {
+            object["witness"]["difference"] = number(difference);
+        }
         if !entry.is_empty() {
             object["witness"]["entry"] = entry.as_slice().into();
         }

@@ -136,5 +136,6 @@ pub(super) fn counterexample(check: &Verification) -> Option<String> {
     let entry = if check.entry.is_empty() { String::new() } else { format!("in entry {:?}, ", check.entry) };
     let point: String = witness.point.iter().map(|(name, value)| format!("{name} = {value}, ")).collect();
     let (at, left, right) = (if point.is_empty() { "" } else { "at " }, &witness.left, &witness.right);
-    Some(format!("{entry}{at}{point}the left side is {left} and the right side is {right}"))
+    let difference = witness.difference.as_ref().map_or(String::new(), |gap| format!(", which differ by {gap}"));
+    Some(format!("{entry}{at}{point}the left side is {left} and the right side is {right}{difference}"))
 }

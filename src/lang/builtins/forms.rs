@@ -33,7 +33,10 @@ pub(super) const BUILTINS: &[Builtin] = &[
         example: "apart((s + 2)/(s^2*(s^2 + 1)), s)",
         run: |call| {
             let x = call.optional("x")?.map_or_else(Expr::s, |Variable(x)| x);
-            call.get::<Value>("e")?.map(&|formula| formula.apart(&x).ok_or_else(|| too_large("split into fractions")))
+            call.get::<Value>("e")?.map(&|formula| {
+                let fractions = formula.apart(&x).ok_or_else(|| too_large("split into fractions"))?;
+                fractions.require_divisors().map(|()| fractions)
+            })
         },
     },
     Builtin {
