@@ -216,7 +216,7 @@ impl Expr {
         let ball = match self.ball(f64::MANTISSA_DIGITS) {
             rough if !rough.contains_zero() => rough,
             _ if self.may_be_zero() => return None,
-            _ => match self.resolved(MAX_EXTRA_BITS) {
+            _ => match self.resolved(self.zero_test_bits(), MAX_EXTRA_BITS) {
                 Resolution::Apart(ball) => ball,
                 _ => return None,
             },

@@ -148,7 +148,7 @@ impl NumericalTest<'_> {
         }
         if is_too_fine {
             bail!(
-                "cannot compare the two sides: no proof was found, and some parts are too small beside others to test"
+                "cannot compare the two sides: no proof was found, and some parts are too small or too large to test"
             );
         }
         if self.coverage.points == 0 {
@@ -161,7 +161,7 @@ impl NumericalTest<'_> {
 
     fn look_at(&mut self, point: Point, extra_bits: u32, is_piece: bool) -> Finding {
         let gap = point.fill_in(&self.difference);
-        let value = match gap.resolved(extra_bits) {
+        let value = match gap.resolved(self.difference.zero_test_bits(), extra_bits) {
             _ if !self.difference.is_finite() => None,
             Resolution::Apart(value) => Some(value),
             Resolution::Level => {
@@ -169,16 +169,20 @@ impl NumericalTest<'_> {
                 return Finding::Agree;
             }
             Resolution::TooFine => return Finding::TooFine,
+            // A piece is not skipped for a value that is merely out of range.
+            Resolution::Undefined if is_piece && gap.is_finite() => return Finding::TooFine,
             Resolution::Undefined => return Finding::Undefined,
         };
         let left = point.fill_in(self.left);
         let shared_digits = value.as_ref().map_or(0.0, |value| (left.accurate_ball().size() / value.size()).log10());
         let is_visible = shared_digits.is_nan() || shared_digits <= MAX_SHOWN_DIGITS;
         let accuracy = Accuracy::digits(if is_visible { (shared_digits.ceil() as u32 + 3).max(10) } else { 10 });
-        let difference = value.filter(|_| !is_visible).and_then(|value| Expr::measured(value).estimate(&accuracy).ok());
         let (Ok(left), Ok(right)) = (left.estimate(&accuracy), point.fill_in(self.right).estimate(&accuracy)) else {
             return Finding::Undefined;
         };
+        let look_alike = (Expr::from(&left) - Expr::from(&right)).may_be_zero();
+        let value = value.filter(|_| look_alike).map(Expr::measured);
+        let difference = value.and_then(|value| value.estimate(&Accuracy::default()).ok());
         let is_exact = gap.as_rational().is_some() || !self.difference.is_finite();
         let how = if is_exact { Evidence::Proof } else { Evidence::Numerical };
         let witness = Some(Witness { point: point.shown(), left, right, difference });
@@ -237,6 +241,47 @@ mod tests {
         assert!(holds("step(t^2 - 400)", "step(t - 20)"));
         assert!(holds("step(t - 20)*step(t - 30)", "step(t - 30)"));
         assert!(holds("abs(t - L)", "(t - L)*(2*step(t - L) - 1)"));
+    }
+
+    #[test]
+    fn the_pieces_of_all_symbols_are_found_together() {
+        for region in [
+            "step(t - 100)*step(w - 100)*step(200.01 - t - w)",
+            "step(1e-6 - expand((x - 20)^2 + (y - 30)^2 + (z - 40)^2))",
+            "step(1e-3 - abs(x - 50) - abs(y - 7))",
+            "step(y - exp(x))*step(exp(x) + 1e-5 - y)*step(x - 30)*step(31 - x)",
+            "step(log(x) - 100)*step(101 - log(x))",
+            "step(sin(x) - 0.9999999)",
+            "step(t - 1) - step(t - 1 - exp(-1e9))",
+            "sqrt((x^2 - 41*x + 420)^2) - x^2 + 41*x - 420",
+        ] {
+            assert!(!holds(region.parse().unwrap(), n(0)), "{region}");
+        }
+    }
+
+    #[test]
+    fn a_tiny_difference_is_found_or_else_nothing_is_claimed() {
+        let verdict = |text: &str| verify(&text.parse().unwrap(), &n(1), Evidence::Proof);
+        for tiny in ["erf(1000)", "tanh(s + 1e6)", "exp(exp(-1e6))", "besselix(1/2, x + 500)*sqrt(2*pi*(x + 500))"] {
+            assert!(!verdict(tiny).unwrap().holds, "{tiny}");
+        }
+        assert!(verdict("erf(1000)").unwrap().witness.unwrap().difference.is_some());
+        for out_of_reach in
+            ["1 + exp(-1e30)", "1 + step(x - 1e40)*exp(x)", "2/pi*(atan(x) + atan(1/x)) + exp(-x - 1e6)"]
+        {
+            assert!(!verdict(out_of_reach).is_ok_and(|verdict| verdict.holds), "{out_of_reach}");
+        }
+    }
+
+    #[test]
+    fn a_numerical_test_says_what_it_covered() {
+        let coverage = |left: &str, right: &str| {
+            verify(&left.parse().unwrap(), &right.parse().unwrap(), Evidence::Proof).unwrap().coverage.unwrap()
+        };
+        let whole = coverage("max(a, b, c)", "max(c, max(b, a))");
+        assert_eq!((whole.points, whole.pieces, whole.may_miss_pieces), (54, 6, false));
+        assert!(coverage("step(x + sin(x) - 3)", "step(2*x + 2*sin(x) - 6)").may_miss_pieces);
+        assert!(coverage("about(1, 0.1)", "1.01").is_inexact);
     }
 
     #[test]

@@ -35,7 +35,7 @@ fn any_kind_of_runaway_work_is_refused() {
         "diff(exp(exp(s)), s, 1000)",
         "expand((s + 1)^1e6)",
         "taylor(exp(s^1e-9), s, 1)",
-        "limit(exp(s)/s^1e9, s, 0)",
+        "taylor(exp(s)/s^1e9, s, 0)",
     ] {
         let error = evaluate_with(5_000_000, 1 << 28, formula).expect_err(formula);
         assert!(error.message().starts_with("too much work") && error.span().is_some(), "{formula}: {error}");

@@ -114,6 +114,19 @@ fn series_and_limits() {
         ("limit((1 + a/x)^x, x, inf)", "exp(a)"),
         ("limit((s^2 - a^2)/(s - a), s, a)", "2*a"),
         ("limit(abs(x - 1)/(x - 1), x, 1, from=\"left\")", "-1"),
+        ("taylor(abs(1/(a + i*b*w)), w, 2)", "1/a - b^2*w^2/(2*a^3)"),
+        ("taylor(sqrt(-1 - i*x), x, 1)", "x/2 - i"),
+        ("taylor(tanh(log(x)), x, 2)", "2*x^2 - 1"),
+        ("limit(abs(x)/x, x, 0, from=\"left\")", "-1"),
+        ("limit(abs(x), x, a - 3)", "abs(a - 3)"),
+        ("limit(sqrt(s^2), s, -3)", "3"),
+        ("subs(abs(x) + step(x), x=[-3, 2])", "[3, 3]"),
+        ("limit(x*(log(log(x)) - 100), x, inf)", "inf"),
+        ("limit(x*(2 + sin(log(x))), x, inf)", "inf"),
+        ("limit(x^a*exp(-x) + x*sin(1/x)^2, x, inf)", "0"),
+        ("limit((1 - exp(-x^a))/x^a, x, 0)", "1"),
+        ("limit(gamma(x + a)/gamma(x)/x^a, x, inf)", "1"),
+        ("limit(exp(i*x)/x + besselj(0, x) + exp(x - exp(x)), x, inf)", "0"),
     ] {
         assert!(run(&format!("verify({left}, {right})")).unwrap().is_proved(), "{left}");
     }
@@ -121,6 +134,14 @@ fn series_and_limits() {
         ("limit(1/(s - 1), s, 1)", "from the left"),
         ("limit(sin(x), x, inf)", "no limit"),
         ("taylor(exp(-1/s), s, 2)", "no series"),
+        ("limit(log(-1 - i*exp(-x)), x, inf)", "no limit"),
+        ("limit(log(exp(i*x))/x, x, inf)", "no limit"),
+        ("limit(x*gamma(x + step(a - 3)), x, 0)", "no limit"),
+        ("limit(x*tan(x + 2*atan(1/2) + 2*atan(1/3)), x, 0)", "no limit"),
+        ("limit(if(x > 0, 1, 2), x, -2)", "only for positive x"),
+        ("taylor(1/(step(w - 3) + x), x, 1)", "may be 0"),
+        ("ilt(1/((s + about(1, 0.01))*(s + 1)))", "cannot be told from 0"),
+        ("inv([[1, 1], [1, about(1, 0.1)]])", "may be singular"),
     ] {
         assert!(Session::new().run(script).unwrap_err().message().contains(words), "{script}");
     }

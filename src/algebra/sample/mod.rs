@@ -12,6 +12,8 @@ pub(super) use pieces::Pieces;
 use std::collections::BTreeMap;
 
 pub(super) const TRIALS: u64 = 48;
+/// The last ones lie beyond all constants of the formula: first below them, and then above.
+const FAR_TRIALS: u64 = 8;
 /// Successive trials draw their points from this many decades on either side of 1.
 const DECADES: [f64; 6] = [0.5, 1.0, 1.0, 2.0, 4.0, 9.0];
 
@@ -52,6 +54,10 @@ impl Sampler {
     pub fn point(&self, trial: u64) -> Point {
         let rng = &mut Rng::with_seed(trial);
         let size = |rng: &mut Rng| {
+            if trial >= TRIALS - FAR_TRIALS {
+                let beyond = self.landmarks.iter().fold(0.0, |far: f64, decade| far.max(decade.abs())) + 1.0;
+                return four_digits((beyond + rng.f64()) * if trial < TRIALS - FAR_TRIALS / 2 { -1.0 } else { 1.0 });
+            }
             let near_a_landmark = trial >= TRIALS / 2 && rng.bool();
             let (centre, spread) = match near_a_landmark {
                 true => (self.landmarks[rng.usize(..self.landmarks.len())] * if rng.bool() { 1.0 } else { -1.0 }, 1.0),

@@ -12,7 +12,7 @@ use fastrand::Rng;
 
 const MAX_PIECES: usize = 1000;
 /// Of one projection.
-const MAX_PAIRS: usize = 300;
+const MAX_PAIRS: usize = 2000;
 /// Rows of Sylvester's matrix.
 const MAX_RESULTANT_SIZE: usize = 8;
 
@@ -29,6 +29,8 @@ impl Pieces {
         let coordinates: Vec<Expr> = (0..base.symbols.len()).map(|k| Expr::symbol(&format!("#x{k}"))).collect();
         let mut general = base.clone();
         general.symbols.iter_mut().zip(&coordinates).for_each(|(pair, x)| pair.1 = x.clone());
+        let is_off_the_axis = |(symbol, _): &(Expr, Expr)| !symbol.is_real() && formula.has_corners_in(symbol);
+        let are_all_real = !base.symbols.iter().any(is_off_the_axis);
         let formula = general.fill_in(formula);
         let mut switches = Switches::of(&formula);
         let mut levels = Vec::new();
@@ -62,7 +64,7 @@ impl Pieces {
         if points.len() == 1 {
             points.clear();
         }
-        Self { points, are_all: switches.are_all && zeros.are_all }
+        Self { points, are_all: are_all_real && switches.are_all && zeros.are_all }
     }
 }
 

@@ -14,6 +14,10 @@ impl Expr {
         self.has_corners() || parts.into_iter().flat_map(edges).any(|edge| is_switch(&edge))
     }
 
+    pub(super) fn has_corners_in(&self, symbol: &Self) -> bool {
+        self.parts_with(symbol).into_iter().any(is_corner)
+    }
+
     /// Whether a symbol occurs in a `step` or an `abs`.
     pub(in crate::algebra) fn has_corners(&self) -> bool {
         self.has_part(|part| is_corner(part) && !part.is_constant())

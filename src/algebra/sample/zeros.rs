@@ -1,18 +1,19 @@
 //! The positive zeros of functions of one symbol, and points between them.
 
-use crate::algebra::{Evaluator, Expr, ExprMap, Fraction, Polynomial, roots};
-use crate::number::{Ball, BigFloat, Integer, Rational, Real, ratio, rational};
+use crate::algebra::{Evaluator, Expr, ExprMap, Fraction, Node, Polynomial, roots};
+use crate::number::{Ball, BigFloat, Function, Integer, Rational, Real, Scalar, approximate, ratio, rational};
 use fastrand::Rng;
 
 const MAX_DEGREE: usize = 64;
-/// What is no polynomial is scanned over this many decades on either side of 1.
+/// What is no polynomial is scanned closely over this many decades on either side of 1, and then in strides.
 const DECADES: i32 = 12;
 const POINTS_A_DECADE: i32 = 8;
+const LAST_DECADE: f64 = 150.0;
 const MAX_SCANS: usize = 24;
 /// The changes of sign that one scan follows up, from the lowest on.
 const MAX_CHANGES: usize = 24;
 const SCAN_BITS: u32 = 128;
-const BISECTIONS: u32 = 40;
+const BISECTIONS: u32 = 48;
 /// Each doubles the digits.
 const NEWTON_STEPS: u32 = 4;
 
@@ -71,6 +72,8 @@ impl Zeros {
         let algebraic = Fraction::of(function, x).and_then(|Fraction { numerator, denominator }| {
             Some([self.of_polynomial(&numerator)?, self.of_polynomial(&denominator)?].concat())
         });
+        let algebraic =
+            algebraic.or_else(|| Some(unwrapped(function, x)?.map_or_else(Vec::new, |inner| self.of(&inner, x))));
         let zeros = algebraic.unwrap_or_else(|| {
             self.are_all = false;
             self.scans += 1;
@@ -100,9 +103,11 @@ impl Zeros {
     /// Changes of sign on a grid. A narrow bump lies about a zero of the derivative (Rolle's theorem), so those of the
     /// first two derivatives join the grid.
     fn by_scanning(&self, function: &Expr, x: &Expr) -> Vec<Expr> {
-        let steps = -DECADES * POINTS_A_DECADE..=DECADES * POINTS_A_DECADE;
-        let mut grid: Vec<f64> =
-            steps.map(|step| 10f64.powf((f64::from(step) + 0.3) / f64::from(POINTS_A_DECADE))).collect();
+        let near = (0..DECADES * POINTS_A_DECADE).map(|step| (f64::from(step) + 0.3) / f64::from(POINTS_A_DECADE));
+        let far = std::iter::successors(Some(f64::from(DECADES)), |decade| Some(1.1 * decade));
+        let decades = near.chain(far.take_while(|&decade| decade < LAST_DECADE));
+        let mut grid: Vec<f64> = decades.flat_map(|decade| [10f64.powf(-decade), 10f64.powf(decade)]).collect();
+        grid.sort_by(f64::total_cmp);
         let slope = function.diff(x);
         for derivative in [&slope.diff(x), &slope] {
             grid.extend(changes_of_sign(derivative, x, &grid));
@@ -119,6 +124,31 @@ impl Zeros {
     }
 }
 
+/// For a·f(u) + b, with f an exponential, a logarithm or a root: u - f⁻¹(-b/a), which has the same zeros. The inner
+/// `None` says that there are none.
+fn unwrapped(function: &Expr, x: &Expr) -> Option<Option<Expr>> {
+    let only = |parts: &[Expr]| {
+        let mut varying = parts.iter().filter(|part| part.depends_on(x));
+        varying.next().filter(|_| varying.next().is_none()).cloned()
+    };
+    let term = only(function.terms())?;
+    let call = only(term.factors())?;
+    let level = (&term - function) / (&term / &call);
+    let is_reached = level.sign()?.is_gt();
+    match (call.node(), call.operands()) {
+        (Node::Call(Function::Log, _), [inner]) => Some(Some(inner - level.exp())),
+        (Node::Call(Function::Exp, _), [inner]) if inner.is_real() => Some(is_reached.then(|| inner - level.ln())),
+        (Node::Power(_), [base, exponent]) if exponent.is_constant() && (base.is_positive() || is_root(exponent)) => {
+            Some(is_reached.then(|| base - level.power(&exponent.recip())))
+        }
+        _ => None,
+    }
+}
+
+fn is_root(exponent: &Expr) -> bool {
+    exponent.as_rational().is_some_and(|power| approximate(power).abs() < 1.0)
+}
+
 fn value(function: &Expr, x: &Expr, at: &Ball<BigFloat>) -> Ball<BigFloat> {
     let mut evaluator = Evaluator::new(at.bits());
     evaluator.bind(x.clone(), at.clone());
@@ -130,7 +160,7 @@ fn changes_of_sign(function: &Expr, x: &Expr, grid: &[f64]) -> Vec<f64> {
     let signs: Vec<_> = grid.iter().filter_map(|&at| Some((at, sign(at)?))).collect();
     let bisect = |pair: &[(f64, std::cmp::Ordering)]| {
         let halve = |(low, high): (f64, f64), _| {
-            let middle = low.midpoint(high);
+            let middle = (low * high).sqrt();
             if sign(middle) == Some(pair[0].1) { (middle, high) } else { (low, middle) }
         };
         (0..BISECTIONS).fold((pair[0].0, pair[1].0), halve).0

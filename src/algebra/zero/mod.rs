@@ -77,7 +77,8 @@ impl Expr {
         if self.is_zero_by_algebra(WORK_FOR_A_PROOF) || self.is_zero_by_separation() {
             return if self.has_value() { ZeroTest::Zero } else { ZeroTest::Unknown };
         }
-        let is_apart = |value: Self, extra| matches!(value.resolved(extra), Resolution::Apart(_));
+        let least = self.zero_test_bits();
+        let is_apart = |value: Self, extra| matches!(value.resolved(least, extra), Resolution::Apart(_));
         let is_found = match self.is_constant() {
             true => is_apart(self.clone(), MAX_EXTRA_BITS),
             false => self.at_some_point(|value| is_apart(value, USUAL_EXTRA_BITS)),

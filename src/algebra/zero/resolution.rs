@@ -20,16 +20,19 @@ pub(in crate::algebra) enum Resolution {
 }
 
 impl Expr {
-    /// What cancels exactly goes first. Then the precision rises with the range of sizes, by at most `extra_bits`.
-    pub(in crate::algebra) fn resolved(&self, extra_bits: u32) -> Resolution {
-        let first = self.ball(SECOND_LOOK_BITS);
+    /// What cancels exactly goes first. Then the precision rises from `least` with the range of sizes, by at most
+    /// `extra_bits`.
+    pub(in crate::algebra) fn resolved(&self, least: u32, extra_bits: u32) -> Resolution {
+        // Quadrature costs far more with each bit.
+        let rough = if self.has_integrals() { f64::MANTISSA_DIGITS } else { SECOND_LOOK_BITS };
+        let first = self.ball(rough);
         if !first.contains_zero() {
             return Resolution::Apart(first);
         }
         if first.is_zero() {
             return Resolution::Level;
         }
-        let mut evaluator = Evaluator::<BigFloat>::new(SECOND_LOOK_BITS);
+        let mut evaluator = Evaluator::<BigFloat>::new(rough);
         let mut form = self.with_tails_shown().cancelled(Grain::Calls);
         if evaluator.value(&form).contains_zero() {
             form = form.cancelled(Grain::Identities).with_tails_shown().cancelled(Grain::Calls);
@@ -44,16 +47,15 @@ impl Expr {
         let range = parts.into_iter().map(|part| range_at(part, &mut evaluator)).fold(0.0, f64::max);
         // A tiny part may show only in its cube, as in sin(x) - x.
         let is_in_reach = range <= f64::from(extra_bits) && !self.has_integrals();
-        let least = self.zero_test_bits().max(form.zero_test_bits());
         let bits = if is_in_reach { least + extra_bits.min((3.0 * range) as u32) } else { least };
         let mut evaluator = Evaluator::<BigFloat>::new(bits);
         let value = evaluator.value(&form);
-        let sharpness = Magnitude::exp2(-2.0 * range - f64::from(least) / 2.0);
+        let sharpness = Magnitude::exp2(-2.0 * range - f64::from(least) / 3.0);
         let is_level = |factor: &Self| {
             let sizes = factor.terms().iter().map(|term| evaluator.value(term).lower());
             let scale = Some(sizes.fold(Magnitude::ZERO, Magnitude::max)).filter(|scale| !scale.is_zero());
             let value = evaluator.value(factor);
-            factor.is_measured() || value.radius() <= scale.unwrap_or(Magnitude::ONE) * sharpness
+            (factor.is_measured() && range.is_finite()) || value.radius() <= scale.unwrap_or(Magnitude::ONE) * sharpness
         };
         match value {
             _ if !value.contains_zero() => Resolution::Apart(value),
@@ -62,7 +64,7 @@ impl Expr {
             _ if form.is_zero() && !first.is_finite() && !self.ball(bits).is_finite() => Resolution::Undefined,
             _ if doubtful.iter().any(is_level) => Resolution::Level,
             _ => {
-                let value = form.linearised().cancelled(Grain::Calls).ball(least);
+                let value = form.linearised().cancelled(Grain::Calls).ball(rough);
                 if value.contains_zero() { Resolution::TooFine } else { Resolution::Apart(value) }
             }
         }
@@ -135,6 +137,9 @@ impl Expr {
 
 /// How many bits lie between the terms of a sum, or between the arguments of a function and 1.
 fn range_at(part: &Expr, evaluator: &mut Evaluator<BigFloat>) -> f64 {
+    if has_underflowed(part, evaluator) {
+        return f64::INFINITY;
+    }
     let values = part.operands().iter().map(|operand| evaluator.value(operand));
     let sizes = values.filter(|value| !value.contains_zero()).map(|value| value.size().log2());
     match part.node() {
@@ -147,6 +152,17 @@ fn range_at(part: &Expr, evaluator: &mut Evaluator<BigFloat>) -> f64 {
         }
         _ => sizes.map(f64::abs).fold(0.0, f64::max).max(hidden_range(part, evaluator) / 3.0),
     }
+}
+
+/// Whether a function that decays exponentially has left the range of the exponents.
+fn has_underflowed(part: &Expr, evaluator: &mut Evaluator<BigFloat>) -> bool {
+    use Special::{BesselK, Erfc, ExpInt, Gamma, GammaInc};
+    let decays = match part.node() {
+        Node::Call(Function::Special(function), _) => matches!(function, Erfc | ExpInt | Gamma | GammaInc | BesselK),
+        other => matches!(other, Node::Call(Function::Exp, _) | Node::Power(_)),
+    };
+    let mut is_lost = |value: &Expr| evaluator.value(value).contains_zero();
+    decays && !part.is_measured() && is_lost(part) && !part.operands().iter().any(is_lost)
 }
 
 /// How many bits lie between a special function and the exponentially small term that its asymptotic series omits.

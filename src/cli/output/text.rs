@@ -121,6 +121,7 @@ pub(super) fn coverage(check: &Verification) -> Option<String> {
     }
     match (coverage.pieces, coverage.may_miss_pieces) {
         (0, false) => {}
+        (0, true) => text += "; there may be pieces that it missed",
         (pieces, false) => text += &format!(", one inside each of {pieces} pieces"),
         (pieces, true) => text += &format!(", in {pieces} pieces; there may be others"),
     }
