@@ -44,7 +44,7 @@ impl Case {
     }
 }
 
-/// `BROMWICH_CASES=1500` makes this the full run.
+/// `BROMWICH_CASES=2000` makes this the full run.
 fn check(generate: fn(&mut Rng) -> Case) {
     let cases: u64 = std::env::var("BROMWICH_CASES").map_or(50, |count| count.parse().unwrap());
     let mut wrong = 0;
