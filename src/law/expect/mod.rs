@@ -1,6 +1,7 @@
 //! Averages over any law, of functions that are known only by their values.
 
 mod piece;
+mod spectrum;
 #[cfg(test)]
 mod tests;
 
@@ -10,6 +11,7 @@ use crate::algebra::Expr;
 use crate::error::Result;
 use crate::number::{Accuracy, Ball, BigFloat, Estimate, Magnitude, Scalar, watch, whole_tier};
 use piece::{Piece, Step};
+use spectrum::Spectrum;
 use std::f64::consts::LOG2_10;
 
 /// Digits beyond those asked for, in the density and in the nodes.
@@ -26,6 +28,7 @@ struct Integrand<'a> {
     profile: &'a Profile,
     digits: u32,
     bits: u32,
+    spectrum: Spectrum,
     /// The largest value that each function has had.
     largest: Vec<Magnitude>,
     evaluations: u64,
@@ -77,7 +80,15 @@ impl Law {
         let profile = self.profile(&Accuracy::digits(digits + DENSITY_GUARD))?;
         let bits = whole_tier(f64::from(digits + NODE_GUARD) * LOG2_10);
         let largest = vec![Magnitude::ZERO; count + 1];
-        let mut integrand = Integrand { functions, profile: &profile, digits, bits, largest, evaluations: 0 };
+        let mut integrand = Integrand {
+            functions,
+            profile: &profile,
+            digits,
+            bits,
+            spectrum: Spectrum::new(bits),
+            largest,
+            evaluations: 0,
+        };
 
         let breaks: Vec<Expr> = breaks.iter().filter(|point| point.is_finite()).cloned().collect();
         let intervals = breaks.iter().fold(profile.stretches.clone(), cut).into_iter();

@@ -3,6 +3,7 @@
 //! A change of variable spreads the interval over the whole t-axis, and makes the integrand fall so fast at both ends
 //! that the trapezoidal rule about doubles its digits when its step is halved, whatever happens at the ends.
 
+use super::spectrum::PHASES;
 use super::{Integrand, NODE_GUARD, Values};
 use crate::algebra::Expr;
 use crate::error::Result;
@@ -157,11 +158,14 @@ impl Piece {
     fn rule(&self, function: usize, integrand: &Integrand) -> (Ball<BigFloat>, Magnitude) {
         // With this step, twice it and four times it.
         let mut sums = [0; 3].map(|_| Ball::<BigFloat>::zero(integrand.bits));
+        let mut by_phase = vec![Ball::zero(integrand.bits); PHASES];
         let [mut size, mut mass, mut largest] = [Magnitude::ZERO; 3];
         let step = Ball::from_f64(time(self.spacing), integrand.bits);
         for (index, values) in &self.values {
             let (weight, value) = (&self.nodes[index].weight * &step, &values[function]);
             let term = &weight * value;
+            let phase = (index / self.spacing).rem_euclid(PHASES as i64) as usize;
+            by_phase[phase] = &by_phase[phase] + &term;
             (size, mass, largest) = (size + term.upper(), mass + weight.upper(), largest.max(value.upper()));
             for level in (0..3).filter(|level| index % (self.spacing << level) == 0) {
                 sums[level] = &sums[level] + term.ldexp(level as i64);
@@ -175,7 +179,8 @@ impl Piece {
             mass * largest * SAFETY
         } else {
             // Steps that agree better than the rule converges do so by chance.
-            change.max(earlier_change * earlier_change / size)
+            let by_chance = earlier_change * earlier_change / size;
+            change.max(by_chance).max(integrand.spectrum.top(&by_phase).saturating_sub(noise) * SAFETY)
         };
         // The nodes were rounded, which a steep function magnifies.
         let displacement = size * Magnitude::exp10(-f64::from(integrand.digits + NODE_GUARD / 2));
