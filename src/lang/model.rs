@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::value::{FromValue, Value};
 use crate::error::{Result, bail};
 use crate::law::RandomVariable;
-use crate::model::net::Net;
+use crate::model::net::{Net, Vanishing};
 use crate::model::{Experiment, MarkovChain, Process, Renewal, SemiMarkov, System};
 
 /// Cheap to clone.
@@ -30,6 +30,11 @@ impl Model {
             Self::Net(net) => Ok(net.space()?.chain.clone()),
             Self::SemiMarkov(process) => process.states_alone(),
         }
+    }
+
+    /// `None` if it has no vanishing markings.
+    pub(crate) fn vanishing(&self) -> Option<&Vanishing> {
+        if let Self::Net(net) = self { net.space().ok()?.vanishing.as_deref() } else { None }
     }
 
     /// States are numbered from 1.

@@ -1,7 +1,6 @@
 //! Phase-type laws that stand in for others, by matching two moments as in Tijms, Stochastic Models (1994).
 
-use super::stretches::order;
-use super::{Distribution, Law, Phases, RandomVariable};
+use super::{Distribution, Law, Phases, RandomVariable, compare, is_nonzero};
 use crate::algebra::Expr;
 use crate::error::{Error, Result, bail};
 use crate::invert::Options;
@@ -28,16 +27,18 @@ impl RandomVariable {
         if !mean.is_finite() {
             bail!("the mean is infinite, so no phase-type law has it");
         }
-        if mean.vanishes() {
+        if !is_nonzero("the mean", &mean)? {
             return Law::constant(0);
         }
         if phases == 1 || !square.is_finite() {
             return Law::exponential(mean.recip());
         }
         let variation = (square / mean.powi(2) - Expr::one()).simplify();
+        // The laws on both sides of a tie are the same at it, so a tie within the error may go either way.
         let against_erlang = |phases: usize| {
-            order(&variation, &Expr::ratio(1, phases as u64))
-                .map_err(|_| Error::new("the choice of phases depends on the variance; give the parameters values"))
+            compare(&variation, &Expr::ratio(1, phases as u64))
+                .or(variation.is_constant().then_some(Ordering::Equal))
+                .ok_or_else(|| Error::new("the choice of phases depends on the variance; give the parameters values"))
         };
         // The fewest phases that can vary so little.
         let mut needed = (variation.to_f64().abs().recip() as usize).clamp(1, phases);

@@ -1,8 +1,8 @@
 //! The distributions and densities of the named laws that are not phase-type, which need no inversion.
 
 use super::profile::{Profile, cut};
-use super::stretches::{InTime, order};
-use super::{Curve, Family, Law, Prepared};
+use super::stretches::{InTime, Stretch, known_order};
+use super::{Curve, Family, Law, Prepared, hull};
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::invert::{Method, Options};
@@ -32,31 +32,33 @@ impl Law {
     /// `None` if there is no formula, or a method of inversion was asked for.
     pub(super) fn closed_curve(&self, curve: &Curve, options: &Options) -> Option<Prepared<'_>> {
         let (law, ..) = self.closed_forms().filter(|_| options.method == Method::Auto && options.terms.is_none())?;
+        let jumps = if matches!(curve, Curve::Pdf) { self.edges().into_iter().cloned().collect() } else { Vec::new() };
         let (curve, accuracy) = (curve.clone(), options.accuracy);
         let at = move |x: &Expr| {
-            let value = match (&curve, &self.family) {
+            let tails = || possible_values(&law.survival, x, |stretch| stretch.formula.at(x));
+            let values = match (&curve, &self.family) {
                 // The lower tail is so thin that 1 - P(X > x) would lose all digits.
                 (Curve::CdfMinus(level), Family::LogNormal { mu, sigma }) if !x.is_zero() => {
-                    ((mu - x.ln()) / sigma / Expr::from(2).sqrt()).special(Special::Erfc) / Expr::from(2) - level
+                    vec![((mu - x.ln()) / sigma / Expr::from(2).sqrt()).special(Special::Erfc) / Expr::from(2) - level]
                 }
-                (Curve::CdfMinus(level), _) => Expr::one() - law.survival_at(x)? - level,
-                (Curve::Ccdf, _) => law.survival_at(x)?,
-                (Curve::Pdf, _) => self.density_at(&law, x)?,
+                (Curve::CdfMinus(level), _) => tails().iter().map(|tail| Expr::one() - tail - level).collect(),
+                (Curve::Ccdf, _) => tails(),
+                (Curve::Pdf, _) => possible_values(law.density.as_slice(), x, |stretch| self.density_in(stretch, x)),
             };
-            Ok(Estimate { at: Some(x.to_f64()), ..value.estimate(&accuracy)? })
+            let estimates = values.iter().map(|value| value.estimate(&accuracy)).collect::<Result<Vec<_>>>()?;
+            let covering = estimates.into_iter().reduce(|first, second| hull([first, second], &accuracy));
+            Ok(Estimate { at: Some(x.to_f64()), ..covering.expect("a point lies inside or outside the stretches") })
         };
-        Some(Prepared { at: Box::new(at), jumps: Vec::new() })
+        Some(Prepared { at: Box::new(at), jumps })
     }
 
     /// The limit from the right.
-    fn density_at(&self, law: &InTime, x: &Expr) -> Result<Expr> {
-        let Some(density) = &law.density else { return Ok(Expr::zero()) };
-        let is_outside = order(x, &density.from)?.is_lt() || order(x, &density.to)?.is_ge();
-        if is_outside || (x.is_zero() && matches!(self.family, Family::LogNormal { .. })) {
-            return Ok(Expr::zero());
+    fn density_in(&self, stretch: &Stretch, x: &Expr) -> Expr {
+        if x.is_zero() && matches!(self.family, Family::LogNormal { .. }) {
+            return Expr::zero();
         }
-        let value = density.formula.at(x);
-        Ok(if x.is_zero() && !value.is_finite() { Expr::infinity(Ordering::Greater) } else { value })
+        let value = stretch.formula.at(x);
+        if x.is_zero() && !value.is_finite() { Expr::infinity(Ordering::Greater) } else { value }
     }
 
     pub(super) fn closed_profile(&self, accuracy: Accuracy) -> Option<Profile> {
@@ -70,4 +72,14 @@ impl Law {
         });
         Some(Profile { atoms: Vec::new(), stretches, density, scale, horizon: None })
     }
+}
+
+/// The value in each of some adjoining stretches in which `x` may lie, and 0 if it may lie outside them all.
+fn possible_values(stretches: &[Stretch], x: &Expr, value: impl Fn(&Stretch) -> Expr) -> Vec<Expr> {
+    let may_be_from = |start: &Expr| known_order(x, start).is_none_or(Ordering::is_ge);
+    let may_be_before = |end: &Expr| !end.is_zero() && known_order(x, end).is_none_or(Ordering::is_lt);
+    let inside = stretches.iter().filter(|stretch| may_be_from(&stretch.from) && may_be_before(&stretch.to));
+    let may_be_outside = stretches.first().is_none_or(|first| may_be_before(&first.from))
+        || stretches.last().is_some_and(|last| may_be_from(&last.to));
+    inside.map(value).chain(may_be_outside.then(Expr::zero)).collect()
 }

@@ -1,10 +1,11 @@
 //! What each kind of random variable must provide.
 
-use super::{Law, Moments};
+use super::{Inputs, Law, Moments, RandomVariable, latest};
 use crate::algebra::{Expr, Points};
 use crate::error::{Error, Result};
 use crate::invert::{Inverse, Options, invert};
 use crate::number::{Estimate, Estimates, watch::Task};
+use std::collections::HashMap;
 use std::fmt;
 
 /// One kind of random variable.
@@ -14,6 +15,15 @@ pub(crate) trait Distribution: fmt::Debug + Send + Sync {
 
     /// An error that names a symbol with no value.
     fn require_values(&self) -> Result<()>;
+
+    /// The numbers that it was made from.
+    fn inputs(&self) -> Inputs;
+
+    /// If its own methods invert nothing: the same variable in a form whose curves do, and whose moments do if it is a
+    /// reward. A named method runs on that.
+    fn by_transforms(&self) -> Result<Option<RandomVariable>> {
+        Ok(None)
+    }
 
     fn moments(&self, highest: usize, options: &Options) -> Result<Moments>;
 
@@ -34,7 +44,7 @@ pub(crate) trait Distribution: fmt::Debug + Send + Sync {
 
     /// The points have been checked. A kind that inverts a transform does better with all of them at once.
     fn curve(&self, curve: &Curve, points: &Points, options: &Options) -> Result<Estimates> {
-        self.prepare(curve, points.axis().highest(), options)?.over(points)
+        self.prepare(curve, latest(points), options)?.over(points)
     }
 
     /// The curve, for times up to `horizon` that are not known in advance.
@@ -57,6 +67,10 @@ impl Distribution for Error {
 
     fn require_values(&self) -> Result<()> {
         Err(self.clone())
+    }
+
+    fn inputs(&self) -> Inputs {
+        Inputs::EXACT
     }
 
     fn moments(&self, _: usize, _: &Options) -> Result<Moments> {
@@ -101,7 +115,7 @@ type ValueAt<'a> = Box<dyn Fn(&Expr) -> Result<Estimate> + 'a>;
 /// A curve that is ready to be evaluated again and again.
 pub(crate) struct Prepared<'a> {
     pub at: ValueAt<'a>,
-    /// Times at which it may jump, in rising order.
+    /// Times at which it may jump; for a cdf, in rising order.
     pub jumps: Vec<Expr>,
 }
 
@@ -120,6 +134,16 @@ impl<'a> Prepared<'a> {
     pub fn over(&self, times: &Points) -> Result<Estimates> {
         Estimates::require_room_in_full(times.len())?;
         let task = Task::new("times", times.len());
-        times.iter().map(|time| (self.at)(&time).inspect(|_| task.advance(1))).collect()
+        self.resolved(times).map(|time| (self.at)(&time).inspect(|_| task.advance(1))).collect()
+    }
+
+    /// The times as exact numbers. An f64 that is the nearest to a jump stands for that jump.
+    pub fn resolved<'t>(&'t self, times: &'t Points) -> impl Iterator<Item = Expr> + 't {
+        let floats: &[f64] = if let Points::Floats(floats) = times { floats } else { &[] };
+        let exact = self.jumps.iter().filter(|jump| !floats.is_empty() && !jump.is_measured());
+        let jumps: HashMap<u64, &Expr> = exact.map(|jump| (jump.to_f64().to_bits(), jump)).collect();
+        times.iter().enumerate().map(move |(index, time)| {
+            floats.get(index).and_then(|float| jumps.get(&float.to_bits())).map_or(time, |&jump| jump.clone())
+        })
     }
 }

@@ -1,6 +1,8 @@
 //! The named laws.
 
-use super::check::{is_negative, require_not_negative, require_positive, require_probabilities, require_real};
+use super::check::{
+    is_negative, normalised, require_not_negative, require_positive, require_probabilities, require_real,
+};
 use super::phase_type::require_few_phases;
 use super::{Law, Phases};
 use crate::algebra::Expr;
@@ -76,6 +78,7 @@ impl Law {
         }
         let phases = phases(rates)?;
         require_probabilities("the probabilities", probabilities)?;
+        let probabilities = &normalised(probabilities);
         let lst = Expr::sum(probabilities.iter().zip(phases).map(|(probability, phase)| probability * phase));
         Ok(Self::rational(lst, Phases::in_parallel(probabilities, rates)))
     }
@@ -85,10 +88,11 @@ impl Law {
         let value = value.into();
         require_not_negative("a constant delay or amount of work", &value)?;
         let family = Family::Constant(value.clone());
-        if value.vanishes() {
+        if value.is_proved_zero() {
             return Ok(Self { lst: Expr::one(), atom: Expr::one(), family });
         }
-        Ok(Self { lst: (-&value * Expr::s()).exp(), atom: Expr::zero(), family })
+        let atom = if value.is_constant() && value.sign().is_none() { Expr::undefined() } else { Expr::zero() };
+        Ok(Self { lst: (-&value * Expr::s()).exp(), atom, family })
     }
 
     /// Spread evenly between two values.
@@ -100,7 +104,7 @@ impl Law {
         if is_negative(&width) {
             bail!("a uniform law needs its lower end first, but {} is above {}", low.abridged(), high.abridged());
         }
-        if width.vanishes() {
+        if width.is_proved_zero() {
             return Self::constant(low);
         }
         let lst = ((-&low * &s).exp() - (-&high * &s).exp()) / (width * s);

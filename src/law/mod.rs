@@ -1,13 +1,17 @@
 //! Probability laws, Theorem 1, and the measures of random variables.
 
 mod approximation;
+mod bounds;
 mod check;
 mod closed_curves;
 mod constant_work;
 mod distribution;
 mod expect;
+mod fallback;
 mod families;
 mod from_lst;
+mod inexact;
+mod inputs;
 mod moments;
 mod numerical_average;
 mod phase_type;
@@ -20,17 +24,25 @@ mod terms;
 mod uncondition;
 mod variable;
 
-pub(crate) use check::{is_negative, require_not_negative, require_positive, require_probabilities, require_real};
+pub(crate) use bounds::{Bounds, Reach};
+pub(crate) use check::{
+    is_negative, is_nonzero, normalised, require_not_negative, require_positive, require_probabilities, require_real,
+};
 pub(crate) use constant_work::{before_jump, closed_inverse};
 pub(crate) use distribution::{Curve, Distribution, Prepared};
+pub(crate) use fallback::{best_of, better};
 pub(crate) use families::Family;
+pub(crate) use inexact::{
+    at_least_zero, ball_hull, compare, compare_centres, ends, hull, latest, rational_ends, upper_f64,
+};
+pub(crate) use inputs::{Inputs, automatic};
 pub(crate) use moments::{Moments, moments_from_expansion, moments_of_lst};
 pub(crate) use phase_type::Phases;
 pub(crate) use race::race;
 pub use variable::RandomVariable;
 
 use crate::algebra::{Expr, Points};
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::invert::Options;
 use crate::number::{Estimates, Scalar};
 use std::cmp::Ordering;
@@ -86,14 +98,50 @@ impl Law {
         &self.atom
     }
 
-    /// The probability of the value infinity, unless it is 0.
+    /// The probability of the value infinity, unless it is proved to be 0.
     pub(crate) fn defect(&self) -> Option<Expr> {
-        Some(Expr::one() - self.lst.limit(&Expr::s(), &Expr::zero())?).filter(|defect| !defect.vanishes())
+        Some(Expr::one() - self.lst.limit(&Expr::s(), &Expr::zero())?).filter(|defect| !defect.is_proved_zero())
     }
 
     /// The probability of a finite value.
     fn mass(&self) -> Expr {
         Expr::one() - self.defect().unwrap_or_else(Expr::zero)
+    }
+
+    /// The numbers that the law was given by, or else its transform.
+    pub(crate) fn parameters(&self) -> Vec<&Expr> {
+        match &self.family {
+            Family::Constant(value) => vec![value],
+            Family::Uniform { low, high } => vec![low, high],
+            Family::Gamma { shape, rate } => vec![shape, rate],
+            Family::Weibull { shape, scale } | Family::Pareto { shape, scale } => vec![shape, scale],
+            Family::LogNormal { mu, sigma } => vec![mu, sigma],
+            Family::PhaseType(_) | Family::RationalTransform | Family::Transform => vec![&self.lst],
+        }
+    }
+
+    /// The same law with each parameter changed, within its range.
+    pub(crate) fn with_parameters(&self, change: &dyn Fn(&Expr) -> Expr) -> Self {
+        let family = match &self.family {
+            Family::Constant(value) => Family::Constant(change(value)),
+            Family::Uniform { low, high } => Family::Uniform { low: change(low), high: change(high) },
+            Family::Gamma { shape, rate } => Family::Gamma { shape: change(shape), rate: change(rate) },
+            Family::Weibull { shape, scale } => Family::Weibull { shape: change(shape), scale: change(scale) },
+            Family::Pareto { shape, scale } => Family::Pareto { shape: change(shape), scale: change(scale) },
+            Family::LogNormal { mu, sigma } => Family::LogNormal { mu: change(mu), sigma: change(sigma) },
+            Family::PhaseType(phases) => Family::PhaseType(phases.with_numbers(change).into()),
+            Family::RationalTransform | Family::Transform => self.family.clone(),
+        };
+        Self { lst: change(&self.lst), atom: change(&self.atom), family }
+    }
+
+    /// The values at which a named law has an atom, or its density jumps.
+    pub(crate) fn edges(&self) -> Vec<&Expr> {
+        match &self.family {
+            Family::Constant(edge) | Family::Pareto { scale: edge, .. } => vec![edge],
+            Family::Uniform { low, high } => vec![low, high],
+            _ => Vec::new(),
+        }
     }
 
     /// Whether some value may have a probability of its own.
@@ -146,8 +194,23 @@ impl Distribution for Law {
         self.lst.require_values(&["s"])
     }
 
+    fn inputs(&self) -> Inputs {
+        Inputs::of(self.parameters())
+    }
+
     fn moments(&self, highest: usize, _: &Options) -> Result<Moments> {
-        moments_of_lst(&self.lst, highest).map(Moments::from)
+        let Family::Pareto { shape, scale } = &self.family else {
+            return moments_of_lst(&self.lst, highest).map(Moments::from);
+        };
+        // Its transform has an expansion only for a rational shape.
+        let moment = |order: i64| match compare(shape, &order.into()) {
+            Some(Ordering::Greater) => Ok(shape * scale.powi(order) / (shape - Expr::from(order))),
+            Some(_) => Ok(Expr::infinity(Ordering::Greater)),
+            None => {
+                bail!("cannot tell whether the moment of order {order} is finite: the shape is {}", shape.abridged())
+            }
+        };
+        (0..=highest as i64).map(moment).collect::<Result<Vec<_>>>().map(Moments::from)
     }
 
     fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {

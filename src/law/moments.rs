@@ -1,6 +1,6 @@
 //! Moments: formulas of them to the digits asked for, and how they follow from a transform.
 
-use crate::algebra::{Expr, limits};
+use crate::algebra::{Expr, ZeroTest, limits};
 use crate::error::{Result, bail};
 use crate::invert::Options;
 use crate::number::{Accuracy, Estimate, MAX_DIGITS, NoSeries, Rational, Scalar, ratio};
@@ -149,7 +149,7 @@ fn expanded(
     let coefficient = |order: usize| {
         series.coefficient(&order.into()).map_or_else(Expr::zero, |term| term.subs(&logarithm, &Expr::zero()))
     };
-    let if_present = |term: &Expr| if term.vanishes() { Ok(None) } else { unless_zero(average(term)?) };
+    let if_present = |term: &Expr| if term.is_proved_zero() { Ok(None) } else { unless_zero(average(term)?) };
 
     let never = if_present(&(unit - coefficient(0)))?;
     let mut infinite_from = never.as_ref().map(|_| Rational::ZERO);
@@ -178,14 +178,12 @@ fn expanded(
 
 /// The constant, unless it is zero. Finite or infinite hangs on this, so a doubt is an error.
 fn unless_zero(value: Expr) -> Result<Option<Expr>> {
-    if !value.is_finite() {
-        return Ok(Some(value));
-    }
-    let accuracy = Accuracy::digits(1);
-    let estimate = value.estimate(&accuracy)?;
-    match estimate.ball(64).contains_zero() {
-        false => Ok(Some(value)),
-        true if estimate.is_met() => Ok(None),
-        true => bail!("cannot tell whether the moments are finite: a term that decides it is too close to 0"),
+    match value.zero_test() {
+        _ if !value.is_finite() => Ok(Some(value)),
+        ZeroTest::Zero => Ok(None),
+        ZeroTest::Nonzero => Ok(Some(value)),
+        ZeroTest::Unknown => {
+            bail!("cannot tell whether the moments are finite: a term that decides it is too close to 0")
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! E f(W) where Theorem 1 does not apply: the transform of f is inverted at each node of a quadrature over the law.
 
 use super::constant_work::{self, exchanged};
-use super::{Curve, Distribution, Law};
+use super::{Curve, Distribution, Law, upper_f64};
 use crate::algebra::{Expr, Points};
 use crate::error::Result;
 use crate::invert::{Inverse, Options};
@@ -29,7 +29,7 @@ impl Law {
         let typical = self.bulk().0.to_f64();
         let (bits, mut failures, mut largest) = (4 * digits + 64, 0, Magnitude::ZERO);
         let mut function = |work: &Expr| {
-            let nearly = work.to_f64();
+            let nearly = upper_f64(work);
             let value = if work.is_zero() {
                 Ball::zero(bits)
             } else if breaks.contains(work) {
@@ -60,7 +60,7 @@ impl Law {
     /// A value that is exceeded with a probability of about 10^-`digits` at most, unless the tail is very heavy.
     fn bulk_end(&self, digits: u32) -> Result<f64> {
         if let Some(end) = self.upper_end().filter(Expr::is_finite) {
-            return Ok(end.to_f64());
+            return Ok(upper_f64(&end));
         }
         let mut end = self.bulk().0.to_f64();
         for _ in 0..MAX_DOUBLINGS {

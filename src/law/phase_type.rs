@@ -23,7 +23,7 @@ pub(super) fn require_few_phases(count: usize) -> Result<()> {
 pub(crate) struct Phases {
     /// The positive initial probabilities. What they lack to a sum of 1 is the probability of the value 0.
     pub start: Vec<(usize, Expr)>,
-    /// The positive rates, from one phase to another.
+    /// The rates that are not 0, from one phase to another.
     pub moves: Vec<(usize, usize, Expr)>,
     /// The rate of absorption from each phase, which may be 0.
     pub exits: Vec<Expr>,
@@ -45,6 +45,14 @@ impl Phases {
         Self { start: nonzero(probabilities).collect(), moves: Vec::new(), exits: rates.to_vec() }
     }
 
+    pub(super) fn with_numbers(&self, change: &dyn Fn(&Expr) -> Expr) -> Self {
+        Self {
+            start: self.start.iter().map(|(phase, probability)| (*phase, change(probability))).collect(),
+            moves: self.moves.iter().map(|(from, to, rate)| (*from, *to, change(rate))).collect(),
+            exits: self.exits.iter().map(change).collect(),
+        }
+    }
+
     fn of_matrices(alpha: &[Expr], generator: &Matrix, exits: &Matrix) -> Self {
         let entries = generator.rows().enumerate().flat_map(|(i, row)| nonzero(row).map(move |(j, rate)| (i, j, rate)));
         Self {
@@ -55,9 +63,9 @@ impl Phases {
     }
 }
 
-/// The entries that are not 0, each with its position.
+/// The entries that are not proved to be 0, each with its position.
 fn nonzero(entries: &[Expr]) -> impl Iterator<Item = (usize, Expr)> {
-    entries.iter().cloned().enumerate().filter(|(_, entry)| !entry.vanishes())
+    entries.iter().cloned().enumerate().filter(|(_, entry)| !entry.is_proved_zero())
 }
 
 impl Law {
@@ -97,9 +105,14 @@ fn exit_rates(generator: &Matrix) -> Result<Matrix> {
         if is_negative(&-&sum) {
             bail!("row {i} of T sums to {}; in a phase-type law no row sums to more than 0", sum.abridged());
         }
-        exits.push(if sum.vanishes() { Expr::zero() } else { -sum });
+        exits.push(if sum.is_proved_zero() { Expr::zero() } else { -sum });
     }
-    let is_trapped = |reaches: &Vec<bool>| reaches.iter().zip(&exits).all(|(reached, exit)| !reached || exit.is_zero());
+    let is_trapped = |reaches: &Vec<bool>| {
+        reaches
+            .iter()
+            .zip(&exits)
+            .all(|(reached, exit)| !reached || exit.is_zero() || (exit.is_constant() && exit.may_be_zero()))
+    };
     if let Some(i) = generator.reachability().iter().position(is_trapped) {
         bail!("phase {} never ends: its row of T sums to 0, as does every row that it leads to", i + 1);
     }

@@ -54,12 +54,12 @@ impl Law {
             formula = formula.filter(|_| terms.len() > 1 || !term.depends_on(&Expr::s())).and_then(|so_far| {
                 Some(so_far + (term - &atom).explicit_partial_fractions(&Expr::s())?.inverse_at(&(&x - delay)))
             });
-            if formula.as_ref().is_some_and(Expr::vanishes) {
+            if formula.as_ref().is_some_and(Expr::is_proved_zero) {
                 formula = Some(Expr::zero());
             } else {
                 stretches.push((delay.clone(), terms.get(k + 1).map_or(&end, |(next, _)| next).clone()));
             }
-            atoms.extend((!atom.vanishes()).then(|| (delay.clone(), atom)));
+            atoms.extend((!atom.is_proved_zero()).then(|| (delay.clone(), atom)));
         }
         // Quadrature looks closest at the ends of an interval, so that is where a sharp peak belongs.
         if is_narrow {

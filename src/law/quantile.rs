@@ -2,17 +2,28 @@
 //! The width of the bracket is the error, so atoms and flat stretches cannot make it a wrong one.
 
 use super::check::{is_negative, require_real};
-use super::{Curve, Distribution, Prepared};
+use super::{Curve, Distribution, Prepared, automatic};
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
-use crate::invert::Options;
-use crate::number::{Accuracy, Ball, BigFloat, Estimate, Magnitude, Scalar, ratio, rational};
+use crate::invert::{Method, Options};
+use crate::number::{Accuracy, Ball, BigFloat, Estimate, Magnitude, Rigor, Scalar, ratio, rational};
 use std::cmp::Ordering;
 
 /// Bounds the search for an upper end. The last of these steps is near the end of the range of f64.
 const MAX_WIDENINGS: i64 = 90;
 const MAX_NARROWINGS: u32 = 200;
+const TIE: &str = "the cdf cannot be told from this probability at the quantile, and is taken to reach it there";
 
+pub(super) fn check_level(level: &Expr) -> Result<()> {
+    level.require_values(&[])?;
+    require_real("the probability", level)?;
+    if is_negative(level) || is_negative(&(Expr::one() - level)) {
+        bail!("the probability must be from 0 to 1, not {}", level.abridged());
+    }
+    Ok(())
+}
+
+/// The level has been checked.
 pub(super) fn find(distribution: &dyn Distribution, level: &Expr, options: &Options) -> Result<Estimate> {
     let Some(origin) = distribution.lower_end().filter(is_negative) else {
         return above(&Expr::zero(), distribution, level, options);
@@ -20,21 +31,17 @@ pub(super) fn find(distribution: &dyn Distribution, level: &Expr, options: &Opti
     // The sum may cancel.
     let found = above(&origin, distribution, level, &options.digits(options.accuracy.digits + 4))?;
     let moved = (Expr::from(&found) + origin).estimate(&options.accuracy)?;
-    Ok(found.notes.iter().fold(Estimate { method: found.method, ..moved }, Estimate::noting))
+    Ok(found.notes.iter().fold(Estimate { method: found.method, ..moved }, Estimate::noting).weakened_to(found.rigor()))
 }
 
 /// How far the quantile lies above a value that the variable is never below.
 fn above(origin: &Expr, distribution: &dyn Distribution, level: &Expr, options: &Options) -> Result<Estimate> {
     let accuracy = &options.accuracy;
-    level.require_values(&[])?;
-    require_real("the probability", level)?;
-    if is_negative(level) || is_negative(&(Expr::one() - level)) {
-        bail!("the probability must be from 0 to 1, not {}", level.abridged());
-    }
     // Moments only guide the search, which can do without them.
-    let moments = distribution.moments(1, options).ok().map(|moments| moments.values);
-    if moments.as_ref().is_some_and(|moments| is_negative(&(&moments[0] - level))) {
-        return Ok(Estimate::infinite(Ordering::Greater, accuracy).noting("the cdf stays below this probability"));
+    let moments = distribution.moments(1, &automatic(options)).ok().map(|moments| moments.values);
+    if let Some(mass) = moments.as_ref().map(|moments| &moments[0]).filter(|mass| is_negative(&(*mass - level))) {
+        let never = Estimate::infinite(Ordering::Greater, accuracy).with_rigor(mass.rigor());
+        return Ok(never.noting("the cdf stays below this probability"));
     }
     if level.is_zero() {
         return level.estimate(accuracy);
@@ -54,10 +61,10 @@ fn above(origin: &Expr, distribution: &dyn Distribution, level: &Expr, options: 
         let excess = distribution.prepare(&curve, horizon, &inner)?.counted_from(origin);
         let high = Probe::at(Expr::number(rational(horizon)), &excess)?;
         match high.side {
-            Side::Reached => return Search::from_zero(excess, high, accuracy),
-            Side::Unclear => break,
-            Side::Tied if step > 8 => break,
-            Side::Below | Side::Tied => horizon *= ((1 + step / 6) as f64).exp2(),
+            Side::Reached => return Search::from_zero(excess, high, options),
+            Side::Unclear if !distribution.inputs().is_inexact => break,
+            Side::Tied | Side::Unclear if step > 8 => break,
+            _ => horizon *= ((1 + step / 6) as f64).exp2(),
         }
         if !horizon.is_finite() {
             break;
@@ -90,6 +97,8 @@ struct Probe {
     side: Side,
     /// How far the cdf is from the level.
     distance: Magnitude,
+    rigor: Rigor,
+    method: &'static str,
 }
 
 impl Probe {
@@ -99,10 +108,20 @@ impl Probe {
         let side = match ball.sign() {
             Some(Ordering::Less) => Side::Below,
             Some(_) => Side::Reached,
-            None if estimate.is_met() => Side::Tied,
+            None if estimate.met => Side::Tied,
             None => Side::Unclear,
         };
-        Ok(Self { time, side, distance: ball.size() })
+        Ok(Self { time, side, distance: ball.size(), rigor: estimate.rigor(), method: estimate.method })
+    }
+
+    /// For a quantile that rests on the side of this probe.
+    fn vouching_for(&self, quantile: Estimate) -> Estimate {
+        match self.side {
+            Side::Tied => quantile.weakened_to(Rigor::Estimated).noting(TIE),
+            // No quantile is below the start, whatever the side there.
+            Side::Unclear => quantile,
+            Side::Below | Side::Reached => quantile.weakened_to(self.rigor),
+        }
     }
 }
 
@@ -112,15 +131,18 @@ struct Search<'a> {
     low: Probe,
     high: Probe,
     accuracy: &'a Accuracy,
+    /// The method that was named for the cdf.
+    named: Method,
 }
 
 impl<'a> Search<'a> {
-    fn from_zero(excess: Prepared<'a>, high: Probe, accuracy: &'a Accuracy) -> Result<Estimate> {
+    fn from_zero(excess: Prepared<'a>, high: Probe, options: &'a Options) -> Result<Estimate> {
+        let accuracy = &options.accuracy;
         let low = Probe::at(Expr::zero(), &excess)?;
         if matches!(low.side, Side::Reached | Side::Tied) {
-            return low.time.estimate(accuracy);
+            return Ok(low.vouching_for(low.time.estimate(accuracy)?));
         }
-        let mut search = Self { excess, low, high, accuracy };
+        let mut search = Self { excess, low, high, accuracy, named: options.method };
         if search.ends_on_a_jump()? {
             return Ok(search.estimate(&search.high.time).noting("the cdf jumps to this probability, or past it"));
         }
@@ -199,14 +221,18 @@ impl<'a> Search<'a> {
     /// Closes in on a time at which the cdf cannot be told from the level, as far as the sides are certain.
     fn surround(&mut self, time: &Expr) -> Result<()> {
         for direction in [-1, 1] {
-            let mut exponent = i64::from(self.accuracy.digits) + 2;
-            while exponent > 0 {
-                let near = time * (Expr::one() + Expr::from(direction) * Expr::from(10).powi(-exponent));
-                let is_inside = is_negative(&(&self.low.time - &near)) && is_negative(&(&near - &self.high.time));
-                if !is_inside || self.accept(Probe::at(near, &self.excess)?) {
-                    break;
+            // At the relative distance 2^-`far` the side is certain, and at 2^-`near` it is not.
+            let (mut far, mut near) = (0, (i64::from(self.accuracy.digits) + 2) * 10 / 3 + 1);
+            let mut exponent = near - 1;
+            while far < exponent {
+                let point = time * (Expr::one() + Expr::from(direction) * Expr::from(2).powi(-exponent));
+                let is_inside = is_negative(&(&self.low.time - &point)) && is_negative(&(&point - &self.high.time));
+                if !is_inside || self.accept(Probe::at(point, &self.excess)?) {
+                    far = exponent;
+                } else {
+                    near = exponent;
                 }
-                exponent = exponent * 2 / 3;
+                exponent = far.midpoint(near);
             }
         }
         Ok(())
@@ -230,7 +256,10 @@ impl<'a> Search<'a> {
     fn estimate(&self, time: &Expr) -> Estimate {
         let error = size(&(time - &self.low.time)).max(size(&(&self.high.time - time)));
         let centre: Ball<BigFloat> = time.ball(4 * self.accuracy.digits + 128);
-        Estimate::within(centre.widened(error), self.accuracy, "bracketing")
+        let named = [self.low.method, self.high.method].into_iter().find(|method| *method == self.named.name());
+        let method = named.filter(|_| self.named != Method::Auto).unwrap_or("bracketing");
+        let estimate = Estimate::within(centre.widened(error), self.accuracy, method).with_rigor(time.rigor());
+        self.high.vouching_for(self.low.vouching_for(estimate))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::constant_work::exchanged;
 use super::uncondition::pair;
-use super::{Distribution, Law};
+use super::{Distribution, Law, compare, upper_f64};
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::invert::delayed_terms;
@@ -31,7 +31,7 @@ impl Law {
     /// need no formulas.
     fn stopped_by_poles(&self, transform: &Expr, before: bool) -> Option<Expr> {
         let (s, v) = (Expr::s(), Expr::v());
-        let end = self.upper_end().filter(Expr::is_constant).map_or(f64::INFINITY, |end| end.to_f64());
+        let end = self.upper_end().filter(Expr::is_constant).map_or(f64::INFINITY, |end| upper_f64(&end));
         let terms = match transform.is_rational_in(&s) {
             true => vec![(Expr::zero(), transform.clone())],
             false => delayed_terms(transform, end.min(1e300), &Budget::new(MAX_PRODUCTS))?,
@@ -54,10 +54,12 @@ impl Law {
     /// How far the function with this transform in `v` jumps at the value of this law, if that is a known constant.
     pub(crate) fn jump_at_value(&self, transform: &Expr) -> Option<Expr> {
         let (s, value) = (Expr::s(), self.as_constant().filter(|value| value.is_constant())?);
-        let terms = delayed_terms(&exchanged(transform), value.to_f64(), &Budget::new(MAX_PRODUCTS))?;
-        let jumping = terms.iter().filter(|(delay, _)| (value - delay).vanishes());
-        let heights =
-            jumping.map(|(_, term)| (term * &s).limit(&s, &Expr::infinity(Ordering::Greater)).filter(Expr::is_finite));
-        heights.collect::<Option<Vec<_>>>().map(|heights| exchanged(&Expr::sum(heights)))
+        let mut heights = Vec::new();
+        for (delay, term) in delayed_terms(&exchanged(transform), upper_f64(value), &Budget::new(MAX_PRODUCTS))? {
+            if compare(value, &delay)?.is_eq() {
+                heights.push((term * &s).limit(&s, &Expr::infinity(Ordering::Greater)).filter(Expr::is_finite)?);
+            }
+        }
+        Some(exchanged(&Expr::sum(heights)))
     }
 }

@@ -1,7 +1,7 @@
 //! The named laws as formulas in time.
 
 use super::terms::{Term, Terms};
-use super::{Family, Law};
+use super::{Family, Law, compare};
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
 use crate::number::{Scalar, Special, Tail};
@@ -81,16 +81,20 @@ impl InTime {
     }
 }
 
-/// Compares times, which may be infinite.
-pub(super) fn order(first: &Expr, second: &Expr) -> Result<Ordering> {
-    if !first.is_finite() || !second.is_finite() {
-        return Ok(second.is_finite().cmp(&first.is_finite()));
+/// Compares times, which may be infinite. `None` if their order cannot be told.
+pub(super) fn known_order(first: &Expr, second: &Expr) -> Option<Ordering> {
+    match first.is_finite() && second.is_finite() {
+        true => compare(first, second),
+        false => Some(second.is_finite().cmp(&first.is_finite())),
     }
-    match first - second {
-        difference if let Some(sign) = difference.sign() => Ok(sign),
-        difference if difference.vanishes() => Ok(Ordering::Equal),
-        _ => bail!("cannot tell whether {} or {} comes first; give them values", first.abridged(), second.abridged()),
-    }
+}
+
+fn order(first: &Expr, second: &Expr) -> Result<Ordering> {
+    let Some(order) = known_order(first, second) else {
+        let hint = if (first - second).is_constant() { "they agree within their errors" } else { "give them values" };
+        bail!("cannot tell whether {} or {} comes first; {hint}", first.abridged(), second.abridged());
+    };
+    Ok(order)
 }
 
 impl Law {

@@ -114,7 +114,7 @@ impl Terms {
             bail!("a law has too many phases for its eigenvalues to be found");
         };
         let terms = fractions.parts().flat_map(|part| {
-            let present = (0..).zip(&part.coefficients).filter(|(_, coefficient)| !coefficient.vanishes());
+            let present = (0..).zip(&part.coefficients).filter(|(_, coefficient)| !coefficient.is_proved_zero());
             present.map(|(k, c)| Term::new(c / Expr::from(k + 1).special(Special::Gamma), k, -&part.pole))
         });
         Ok(terms.collect())

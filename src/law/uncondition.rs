@@ -5,7 +5,7 @@
 //! transform at -p. The paper takes the poles from the law. The argument is symmetric, so they can as well come from
 //! the function, and then the law may be any.
 
-use super::{Distribution, Law, constant_work};
+use super::{Distribution, Family, Law, constant_work};
 use crate::algebra::{Expr, Fraction, PartialFractions, limits};
 use crate::error::{Result, bail};
 use crate::invert::Options;
@@ -79,7 +79,13 @@ impl Law {
         }
     }
 
-    pub(super) fn require_atom(&self) -> Result<()> {
+    pub(crate) fn require_atom(&self) -> Result<()> {
+        if let (Family::Constant(value), false) = (&self.family, self.atom.is_finite()) {
+            bail!(
+                "the result depends on whether a constant delay or work is 0, which cannot be told: it is {}",
+                value.abridged()
+            );
+        }
         if !self.atom.is_finite() {
             bail!("the probability that the work is 0 is needed, but the limit of its LST for large s was not found");
         }
@@ -89,8 +95,8 @@ impl Law {
     /// Infinity with its sign, if the function grows like a power of the work whose moment is infinite.
     fn divergent_average(&self, transform: &Expr, options: &Options) -> Option<Expr> {
         let fractions = transform.partial_fractions(&Expr::v())?;
-        let at_zero = fractions.parts().find(|part| part.pole.vanishes())?;
-        let degree = at_zero.coefficients.iter().rposition(|coefficient| !coefficient.vanishes())?;
+        let at_zero = fractions.parts().find(|part| part.pole.is_proved_zero())?;
+        let degree = at_zero.coefficients.iter().rposition(|coefficient| !coefficient.is_proved_zero())?;
         let diverges = !self.moments(degree, options).ok()?.values[degree].is_finite();
         at_zero.coefficients[degree].sign().filter(|_| diverges).map(Expr::infinity)
     }
@@ -121,7 +127,9 @@ impl Law {
 pub(super) fn pair(fractions: &PartialFractions<Expr>, other: &Expr) -> std::result::Result<Expr, NoSeries> {
     let mut terms = Vec::new();
     for part in fractions.parts() {
-        let Some(degree) = part.coefficients.iter().rposition(|coefficient| !coefficient.vanishes()) else { continue };
+        let Some(degree) = part.coefficients.iter().rposition(|coefficient| !coefficient.is_proved_zero()) else {
+            continue;
+        };
         let jet = other.taylor_coefficients(&Expr::v(), &-&part.pole, degree)?;
         let signs = [Expr::from(1), Expr::from(-1)].into_iter().cycle();
         terms.extend(part.coefficients.iter().zip(jet).zip(signs).map(|((a, slope), sign)| sign * a * slope));

@@ -1,11 +1,12 @@
 //! Random variables, and the measures that all of them have.
 
+use super::bounds::spread_of_moments;
 use super::moments::formulas_of_moments;
-use super::{Curve, Distribution, Law, quantile, require_real};
+use super::{Bounds, Curve, Distribution, Inputs, Law, best_of, better, latest, quantile, require_real};
 use crate::algebra::{Expr, Points};
 use crate::error::{Error, Result, bail};
-use crate::invert::{Options, checked_times};
-use crate::number::{Estimate, Estimates, Scalar};
+use crate::invert::{Method, Options, checked_times};
+use crate::number::{Estimate, Estimates};
 use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
@@ -15,7 +16,8 @@ const MAX_MOMENT: usize = 200;
 /// A random time or amount, which may be infinite: a [`Law`], or a measure of a model. Only accumulated reward may be
 /// negative.
 ///
-/// Its measures are numerical, so every symbol in it needs a value. An f64 argument is taken as exact.
+/// Its measures are numerical, so every symbol in it needs a value. An f64 argument is taken as exact, unless it is
+/// the float nearest to a jump of the curve: then it counts as on that jump.
 ///
 /// ```
 /// use bromwich::{Estimate, Law, Options, RandomVariable};
@@ -32,7 +34,12 @@ const MAX_MOMENT: usize = 200;
 /// # Ok::<(), bromwich::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct RandomVariable(Arc<dyn Distribution>, Option<Arc<Origin>>);
+pub struct RandomVariable {
+    distribution: Arc<dyn Distribution>,
+    /// For one that grows with inexact inputs.
+    bounds: Option<Arc<Bounds>>,
+    origin: Option<Arc<Origin>>,
+}
 
 /// What a variable was made from, in terms that only its maker knows.
 type Origin = dyn Any + Send + Sync;
@@ -54,7 +61,7 @@ impl fmt::Display for RandomVariable {
 
 impl RandomVariable {
     pub(crate) fn new(distribution: impl Distribution + 'static) -> Self {
-        Self(Arc::new(distribution), None)
+        Self { distribution: Arc::new(distribution), bounds: None, origin: None }
     }
 
     /// A variable of which every measure is this error.
@@ -63,20 +70,24 @@ impl RandomVariable {
     }
 
     pub(crate) fn with_origin(self, origin: impl Any + Send + Sync) -> Self {
-        Self(self.0, Some(Arc::new(origin)))
+        Self { origin: Some(Arc::new(origin)), ..self }
     }
 
     pub(crate) fn origin<T: Any>(&self) -> Option<&T> {
-        self.1.as_deref()?.downcast_ref()
+        self.origin.as_deref()?.downcast_ref()
+    }
+
+    pub(crate) fn between(self, bounds: Bounds) -> Self {
+        Self { bounds: Some(bounds.into()), ..self }
     }
 
     pub(crate) fn as_law(&self) -> Option<&Law> {
-        self.0.as_law()
+        self.distribution.as_law()
     }
 
     /// The Laplace-Stieltjes transform, in `s`; an error if it has no closed form.
     pub fn lst(&self) -> Result<Expr> {
-        self.0.lst()
+        self.distribution.lst()
     }
 
     /// P(X ≤ `time`).
@@ -111,60 +122,145 @@ impl RandomVariable {
 
     /// E (X - E X)².
     pub fn variance(&self, options: &Options) -> Result<Estimate> {
-        self.of_variance(options, |variance| variance)
+        self.spread(2, options)
     }
 
     /// The square root of the variance.
     pub fn stddev(&self, options: &Options) -> Result<Estimate> {
-        self.of_variance(options, |variance| variance.sqrt())
+        self.spread(1, options)
     }
 
     pub(crate) fn moments(&self, orders: &[usize], options: &Options) -> Result<Vec<Estimate>> {
-        let highest = orders.iter().copied().max().unwrap_or(0);
-        if highest > MAX_MOMENT {
+        if let Some(highest) = orders.iter().max().filter(|highest| **highest > MAX_MOMENT) {
             bail!("the order of a moment can be at most {MAX_MOMENT}, not {highest}");
         }
-        let pick = |moments: &[Expr], order: usize| if order == 0 { Expr::one() } else { moments[order].clone() };
-        let distribution = self.numerical(options)?;
-        let chosen = |moments: &[Expr]| orders.iter().map(|&order| pick(moments, order)).collect();
-        formulas_of_moments(options, |options| distribution.moments(highest, options), chosen)
+        let moments = self.inputs(options)?.measure_all(options, |options| {
+            let own = |options: &Options| self.own_moments(orders, options);
+            self.own_or_bounded(options, own, |bounds| bounds.moments(orders, options)).map(Estimates::from_iter)
+        })?;
+        Ok(moments.iter().collect())
     }
 
     pub(crate) fn exact_quantile(&self, probability: &Expr, options: &Options) -> Result<Estimate> {
-        quantile::find(self.numerical(options)?, probability, options)
+        let inputs = self.inputs(options)?.and(Inputs::of([probability]));
+        quantile::check_level(probability)?;
+        inputs.measure(options, |options| match self.bounds_for(probability.is_measured()) {
+            Some(bounds) => bounds.quantile(probability, options),
+            None => self.own_quantile(probability, options),
+        })
     }
 
     pub(crate) fn curve(&self, curve: &Curve, points: &Points, options: &Options) -> Result<Estimates> {
-        let distribution = self.numerical(options)?;
-        if distribution.is_reward() {
+        let (own, of_points) = (self.inputs(options)?, Inputs::of_points(points));
+        if self.is_reward() {
             points.iter().try_for_each(|amount| amount.require_values(&[]).and(require_real("the amount", &amount)))?;
         } else {
             checked_times(points)?;
         }
-        distribution.curve(curve, points, options)
+        own.and(of_points).measure_all(options, |options| match self.bounds_for(of_points.is_inexact) {
+            Some(bounds) if !matches!(curve, Curve::Pdf) => {
+                Ok(self.sharpened_on_jumps(bounds.curve(curve, points, options)?, curve, points, options))
+            }
+            _ if self.is_ambiguous() => {
+                bail!("the density is not known, as a reward rate cannot be told from 0, or from another")
+            }
+            _ => self.own_curve(curve, points, options),
+        })
     }
 
     /// The times up to `horizon` at which the cdf may jump, as far as they are known.
     pub(crate) fn possible_jumps(&self, horizon: f64, options: &Options) -> Result<Vec<Expr>> {
-        Ok(self.numerical(options)?.prepare(&Curve::cdf(), horizon, options)?.jumps)
+        self.inputs(options)?;
+        Ok(self.distribution.prepare(&Curve::cdf(), horizon, options)?.jumps)
     }
 
     fn curve_at(&self, curve: &Curve, time: f64, options: &Options) -> Result<Estimate> {
         Ok(self.curve(curve, &Points::floats(&[time]), options)?.get(0).expect("one estimate for each time"))
     }
 
-    fn numerical(&self, options: &Options) -> Result<&dyn Distribution> {
-        options.check()?;
-        self.0.require_values()?;
-        Ok(&*self.0)
+    /// The standard deviation to the power 1 or 2.
+    fn spread(&self, power: i64, options: &Options) -> Result<Estimate> {
+        self.inputs(options)?.measure(options, |options| {
+            let own = |options: &Options| Ok(vec![self.own_spread(power, options)?]);
+            Ok(self.own_or_bounded(options, own, |bounds| Ok(vec![bounds.spread(power, options)?]))?.remove(0))
+        })
     }
 
-    fn of_variance(&self, options: &Options, function: fn(Expr) -> Expr) -> Result<Estimate> {
-        let distribution = self.numerical(options)?;
-        let variance = |moments: &[Expr]| {
-            if moments[2].is_finite() { &moments[2] - moments[1].powi(2) } else { moments[2].clone() }
+    /// Every numerical measure begins here.
+    fn inputs(&self, options: &Options) -> Result<Inputs> {
+        options.check()?;
+        self.distribution.require_values()?;
+        Ok(self.distribution.inputs())
+    }
+
+    fn is_ambiguous(&self) -> bool {
+        self.bounds.as_ref().is_some_and(|bounds| bounds.is_ambiguous)
+    }
+
+    fn bounds_for(&self, is_argument_inexact: bool) -> Option<Arc<Bounds>> {
+        self.bounds.clone().or_else(|| is_argument_inexact.then(|| Bounds::tight(self).into()))
+    }
+
+    /// Moments lose less to small errors by the variable's own method, and to large ones by its bounds.
+    fn own_or_bounded(
+        &self,
+        options: &Options,
+        own: impl Fn(&Options) -> Result<Vec<Estimate>>,
+        bounded: impl Fn(&Bounds) -> Result<Vec<Estimate>>,
+    ) -> Result<Vec<Estimate>> {
+        let Some(bounds) = &self.bounds else { return own(options) };
+        let first = (!bounds.is_ambiguous).then(|| own(options).ok()).flatten();
+        best_of(first, || bounded(bounds))
+    }
+
+    /// A point that is the very number at which the curve jumps is on that jump, however inexact the number is.
+    fn sharpened_on_jumps(&self, bounded: Estimates, curve: &Curve, points: &Points, options: &Options) -> Estimates {
+        if bounded.all_met() || self.is_ambiguous() || !self.distribution.inputs().is_inexact {
+            return bounded;
+        }
+        let Ok(own) = self.distribution.prepare(curve, latest(points), options) else { return bounded };
+        let sharpened = |(estimate, point): (Estimate, Expr)| {
+            let on_the_jump = own.jumps.contains(&point).then(|| (own.at)(&point).ok()).flatten();
+            on_the_jump.into_iter().fold(estimate, better)
         };
-        let formula = |moments: &[Expr]| vec![function(variance(moments))];
+        bounded.iter().zip(points.iter()).map(sharpened).collect()
+    }
+}
+
+/// The measures by the variable's own methods, of arguments that have been checked.
+impl RandomVariable {
+    pub(super) fn is_reward(&self) -> bool {
+        self.distribution.is_reward()
+    }
+
+    pub(super) fn own_curve(&self, curve: &Curve, points: &Points, options: &Options) -> Result<Estimates> {
+        self.for_curves(options)?.curve(curve, points, options)
+    }
+
+    pub(super) fn own_quantile(&self, level: &Expr, options: &Options) -> Result<Estimate> {
+        quantile::find(&*self.for_curves(options)?, level, options)
+    }
+
+    pub(super) fn own_moments(&self, orders: &[usize], options: &Options) -> Result<Vec<Estimate>> {
+        let distribution = self.for_moments(options)?;
+        let highest = orders.iter().copied().max().unwrap_or(0);
+        let pick = |moments: &[Expr], order: usize| if order == 0 { Expr::one() } else { moments[order].clone() };
+        let chosen = |moments: &[Expr]| orders.iter().map(|&order| pick(moments, order)).collect();
+        formulas_of_moments(options, |options| distribution.moments(highest, options), chosen)
+    }
+
+    pub(super) fn own_spread(&self, power: i64, options: &Options) -> Result<Estimate> {
+        let distribution = self.for_moments(options)?;
+        let formula = |moments: &[Expr]| vec![spread_of_moments(moments, power)];
         Ok(formulas_of_moments(options, |options| distribution.moments_for_variance(options), formula)?.remove(0))
+    }
+
+    fn for_curves(&self, options: &Options) -> Result<Arc<dyn Distribution>> {
+        let other = if options.method == Method::Auto { None } else { self.distribution.by_transforms()? };
+        Ok(other.as_ref().unwrap_or(self).distribution.clone())
+    }
+
+    fn for_moments(&self, options: &Options) -> Result<Arc<dyn Distribution>> {
+        if self.is_reward() { self.for_curves(options) } else { Ok(self.distribution.clone()) }
     }
 }

@@ -1,6 +1,6 @@
 //! Stochastic reward models, and the random variables that they define.
 
-mod fallback;
+mod bounds;
 mod load;
 mod markings;
 mod markov;

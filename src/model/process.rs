@@ -22,14 +22,13 @@ impl Process {
     }
 
     pub fn steady(&self, quantities: &[Quantity], options: &Options) -> Result<Vec<Estimate>> {
-        let (quantities, accuracy) = (quantities.iter(), &options.accuracy);
         match self {
             Self::Markov(chain) => {
                 // The quantities share one steady state.
                 let settled = chain.clone().stationary()?;
-                quantities.map(|quantity| settled.average_of(quantity, accuracy)).collect()
+                quantities.iter().map(|quantity| settled.steady_of(quantity, options)).collect()
             }
-            Self::General(renewal) => quantities.map(|quantity| renewal.average_of(quantity, accuracy)).collect(),
+            Self::General(renewal) => quantities.iter().map(|quantity| renewal.steady_of(quantity, options)).collect(),
         }
     }
 

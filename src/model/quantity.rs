@@ -2,7 +2,7 @@
 
 use crate::algebra::{Expr, ExprMap};
 use crate::error::Result;
-use crate::number::Scalar;
+use crate::law::{Inputs, is_nonzero};
 use std::sync::Arc;
 
 /// The position of a value in a [`Dictionary`].
@@ -115,9 +115,24 @@ impl Quantity {
         self.kinds.iter().map(|&kind| holds[kind as usize]).collect()
     }
 
-    /// Whether the value is other than 0, for each state.
+    /// Whether the value may be other than 0, for each state.
     pub fn support(&self) -> Vec<bool> {
-        self.flags(|value| !value.vanishes())
+        self.flags(|value| !value.is_proved_zero())
+    }
+
+    /// Whether it holds in each state, as a condition.
+    pub fn truth(&self) -> Result<Vec<bool>> {
+        self.require_values()?;
+        self.require_clear_zeros("the condition").map(|()| self.support())
+    }
+
+    /// An error if a value may be 0 and may not.
+    pub fn require_clear_zeros(&self, name: &str) -> Result<()> {
+        self.values.iter().try_for_each(|value| is_nonzero(name, value).map(drop))
+    }
+
+    pub fn inputs(&self) -> Inputs {
+        Inputs::of(&*self.values)
     }
 
     /// The first state for which the test holds.

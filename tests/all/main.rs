@@ -15,6 +15,7 @@ mod limits;
 mod manual;
 mod markov;
 mod model_limits;
+mod model_truth;
 mod notation;
 mod plots;
 mod random_nets;

@@ -4,13 +4,17 @@ use super::{Builtin, Call};
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
 use crate::lang::model::Model;
-use crate::lang::syntax::ast::Kind;
+use crate::lang::syntax::ast::{Ast, Kind};
 use crate::lang::table::{Cell, Table};
 use crate::lang::value::{FromValue, Value};
+use crate::model::net::Vanishing;
 use crate::model::{MarkovChain, Process, Quantity};
+use crate::number::Scalar;
 
 /// The most that `states` lists.
 const MAX_CELLS: usize = 20_000_000;
+const NO_STATES: &str = "vanishing markings, which last no time and are no states, so that no measure sees them; \
+                         to see such a marking, let its transition put a token into a place that keeps it";
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin {
@@ -58,11 +62,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
         example: "transient(starting(ctmc([[-1, 1], [5, -5]]), state == 2), state == 1, 0.1)",
         run: |call| {
             let model: Model = call.get("m")?;
-            let chain = model.states()?;
-            let fits = call.quantity("condition", &chain)?;
-            fits.require_values()?;
+            let fits = call.quantity("condition", &model)?.truth()?;
             let state =
-                only_state(&chain, &fits.support()).map_err(|error| call.blame("condition", error.message()))?;
+                only_state(&model.states()?, &fits).map_err(|error| call.blame("condition", error.message()))?;
             model.starting_in(state + 1).map(Value::Model)
         },
     },
@@ -135,23 +137,61 @@ fn only_state(chain: &MarkovChain, fits: &[bool]) -> Result<usize> {
 }
 
 impl Call<'_, '_> {
-    /// A required argument that is a model of any kind, and a chain that has its states.
-    pub(crate) fn model(&mut self, parameter: &str) -> Result<(Model, MarkovChain)> {
+    /// A required argument that is a model whose reward is asked about.
+    pub(crate) fn earning_model(&mut self, parameter: &str) -> Result<Model> {
         let model: Model = self.get(parameter)?;
-        let states = model.states()?;
-        Ok((model, states))
+        let earns = |states: MarkovChain| states.reward.is_ok_and(|reward| reward.support().contains(&true));
+        if model.vanishing().is_some_and(|vanishing| !model.states().is_ok_and(earns) && earns(vanishing.as_states())) {
+            self.warn(format!("the reward is earned only in {NO_STATES}"));
+        }
+        Ok(model)
     }
 
     /// A required argument that is an expression of the marking, in each state.
-    pub(crate) fn quantity(&mut self, parameter: &str, chain: &MarkovChain) -> Result<Quantity> {
+    pub(crate) fn quantity(&mut self, parameter: &str, model: &Model) -> Result<Quantity> {
         let tree = self.tree(parameter).expect("the signature requires this argument");
-        self.evaluator().quantity(tree, chain)
+        self.in_states(tree, model)
     }
 
     /// Like [`Call::quantity`], for an argument that is a list of them; `None` if it is no list.
-    pub(crate) fn quantities(&mut self, parameter: &str, chain: &MarkovChain) -> Result<Option<Vec<Quantity>>> {
+    pub(crate) fn quantities(&mut self, parameter: &str, model: &Model) -> Result<Option<Vec<Quantity>>> {
         let tree = self.tree(parameter).expect("the signature requires this argument");
         let Kind::List(items) = &tree.kind else { return Ok(None) };
-        items.iter().map(|item| self.evaluator().quantity(item, chain)).collect::<Result<_>>().map(Some)
+        items.iter().map(|item| self.in_states(item, model)).collect::<Result<_>>().map(Some)
+    }
+
+    /// A required argument that is a condition whose first occurrence is asked about, in each state.
+    pub(crate) fn target(&mut self, parameter: &str, model: &Model) -> Result<Vec<bool>> {
+        let tree = self.tree(parameter).expect("the signature requires this argument");
+        let target = self.in_states(tree, model)?.truth().map_err(|error| self.blame(parameter, error.message()))?;
+        if let Some(vanishing) = model.vanishing().filter(|_| target.contains(&true))
+            && let Some(holds) = self.in_vanishing_markings(tree, vanishing)
+            && vanishing.leaves_no_trace(&holds, &target)
+        {
+            self.warn(format!("the condition also holds, and ceases to hold, in {NO_STATES}"));
+        }
+        Ok(target)
+    }
+
+    fn in_states(&mut self, tree: &Ast, model: &Model) -> Result<Quantity> {
+        let quantity = self.evaluator().quantity(tree, &model.states()?)?;
+        let Some(vanishing) = model.vanishing().filter(|_| quantity.values.iter().all(Expr::is_zero)) else {
+            return Ok(quantity);
+        };
+        match self.in_vanishing_markings(tree, vanishing) {
+            Some(holds) if holds.contains(&true) => self.warn(format!("this is other than 0 only in {NO_STATES}")),
+            Some(_) if vanishing.is_partial => self.warn(format!("this may be other than 0 in {NO_STATES}")),
+            _ => {}
+        }
+        Ok(quantity)
+    }
+
+    /// Whether an expression may be other than 0 in each; `None` if it has no meaning there.
+    fn in_vanishing_markings(&mut self, tree: &Ast, vanishing: &Vanishing) -> Option<Vec<bool>> {
+        self.evaluator().quantity(tree, &vanishing.as_states()).ok().map(|quantity| quantity.support())
+    }
+
+    fn warn(&mut self, warning: String) {
+        self.evaluator().warnings.insert(warning);
     }
 }

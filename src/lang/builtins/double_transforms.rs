@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::lang::model::Model;
 use crate::lang::value::Value;
 use crate::law::Law;
-use crate::model::{MarkovChain, Process, Renewal};
+use crate::model::{Process, Renewal};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin {
@@ -70,7 +70,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         example: "exit_transform(ctmc([[-a, a], [0, 0]], reward=[1, 0]), state == 2)",
         run: |call| {
             let model: Model = call.get("m")?;
-            let exits = exits(call, &model.states()?)?;
+            let exits = call.target("condition", &model)?;
             tidied(
                 model
                     .semi_markov()?
@@ -91,7 +91,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
 
 /// 0 for the global kernel, and 1 for the local one.
 fn regenerative_kernel(call: &mut Call, which: usize) -> Result<Value> {
-    let renewal = match call.model("m")?.0.process()? {
+    let renewal = match call.get::<Model>("m")?.process()? {
         Process::Markov(chain) => Renewal::of_kernel(chain.as_semi_markov()?.into())?,
         Process::General(renewal) => *renewal,
     };
@@ -100,12 +100,6 @@ fn regenerative_kernel(call: &mut Call, which: usize) -> Result<Value> {
 
 fn tidied(rows: Vec<Vec<Expr>>) -> Result<Value> {
     Matrix::from_rows(rows)?.tidied().try_into()
-}
-
-fn exits(call: &mut Call, chain: &MarkovChain) -> Result<Vec<bool>> {
-    let holds = call.quantity("condition", chain)?;
-    holds.require_values().map_err(|error| call.blame("condition", error.message()))?;
-    Ok(holds.support())
 }
 
 #[cfg(test)]

@@ -44,16 +44,17 @@ pub(super) const BUILTINS: &[Builtin] = &[
 ];
 
 fn steady(call: &mut Call) -> Result<Value> {
-    let ((model, states), route) = (call.model("m")?, call.state_route()?);
+    let model: Model = call.get("m")?;
+    let route = call.route()?;
     let averages = |quantities: &[Quantity]| match &route {
         Route::Analysis(options) => model.process()?.steady(quantities, options),
         Route::Simulation(simulation) => {
             quantities.iter().map(|quantity| simulation.steady(&model.system()?, quantity)).collect()
         }
     };
-    match call.quantities("quantity", &states)? {
+    match call.quantities("quantity", &model)? {
         Some(list) => Ok(Estimates::from_iter(averages(&list)?).into()),
-        None => Ok(averages(&[call.quantity("quantity", &states)?])?.remove(0).into()),
+        None => Ok(averages(&[call.quantity("quantity", &model)?])?.remove(0).into()),
     }
 }
 
@@ -62,8 +63,8 @@ fn limit(
     analysed: fn(&Process, &Options) -> Result<Estimate>,
     simulated: fn(&Simulation, &System) -> Result<Estimate>,
 ) -> Result<Value> {
-    let model: Model = call.get("m")?;
-    match call.state_route()? {
+    let model = call.earning_model("m")?;
+    match call.route()? {
         Route::Analysis(options) => analysed(&model.process()?, &options).map(Value::from),
         Route::Simulation(simulation) => simulated(&simulation, &model.system()?).map(Value::from),
     }

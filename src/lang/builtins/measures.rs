@@ -17,9 +17,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
         help: "The expected value of an expression of the marking, at one time or a list; a probability if it is a condition.",
         example: "transient(ctmc([[-1, 1], [2, -2]]), state == 1, [0, 0.5, 1])",
         run: |call| {
-            let (model, states) = call.model("m")?;
-            let (quantity, times): (_, Times) = (call.quantity("quantity", &states)?, call.get("t")?);
-            Ok(times.shape(match call.state_route()? {
+            let model: Model = call.get("m")?;
+            let (quantity, times): (_, Times) = (call.quantity("quantity", &model)?, call.get("t")?);
+            Ok(times.shape(match call.route()? {
                 Route::Analysis(options) => model.process()?.transient(&quantity, &times.points, &options)?,
                 Route::Simulation(simulation) => simulation.transient(&model.system()?, &quantity, &times.points)?,
             }))
@@ -36,10 +36,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
         help: "The time until the condition first holds; a random variable.",
         example: "mean(passage(ctmc([[-2, 2, 0], [10, -11, 1], [0, 0, 0]]), state == 3))",
         run: |call| {
-            let (model, states) = call.model("m")?;
-            let target = call.quantity("condition", &states)?;
-            target.require_values()?;
-            let target = target.support();
+            let model: Model = call.get("m")?;
+            let target = call.target("condition", &model)?;
             model.variable(model.process()?.passage(&target), |system| Experiment::Passage(system, target.into()))
         },
     },
@@ -49,8 +47,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
                Paths on which it never is count as 0.",
         example: "at_completion(ctmc([[-1, 1], [2, -2]], reward=[2, 1]), 3, state == 1)",
         run: |call| {
-            let (model, states) = call.model("m")?;
-            let (quantity, route) = (call.quantity("quantity", &states)?, call.state_route()?);
+            let model = call.earning_model("m")?;
+            let (quantity, route) = (call.quantity("quantity", &model)?, call.route()?);
             each(call.get("work")?, &|work: Law| match &route {
                 Route::Analysis(options) => Ok(model.process()?.at_completion(&work, &quantity, options)?.into()),
                 Route::Simulation(simulation) => {
@@ -62,7 +60,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
 ];
 
 fn accumulated(call: &mut Call) -> Result<Value> {
-    let (model, times): (Model, Times) = (call.get("m")?, call.get("t")?);
+    let (model, times): (Model, Times) = (call.earning_model("m")?, call.get("t")?);
     if times.points.len() > MAX_TIMES {
         return Err(
             call.blame("t", format!("`accumulated` takes at most {MAX_TIMES} times, not {}", times.points.len()))

@@ -3,7 +3,6 @@
 use super::{Builtin, Call};
 use crate::algebra::Expr;
 use crate::error::Result;
-use crate::lang::model::Model;
 use crate::lang::value::{FromValue, Value, each};
 use crate::law::Law;
 use crate::model::{Experiment, SemiMarkov};
@@ -21,7 +20,7 @@ pub(super) const BUILTINS: &[Builtin] = &[
         help: "The time at which the reward first reaches the work, which is a law or a number; a random variable.",
         example: "cdf(completion(smp([[0, 1/(s + 1)], [exp(-s), 0]], reward=[1, 0]), Erlang(2, 1)), 4)",
         run: |call| {
-            let model: Model = call.get("m")?;
+            let model = call.earning_model("m")?;
             let process = model.process()?;
             each(call.get("work")?, &|work: Law| {
                 model.variable(process.completion(&work), |system| Experiment::Completion(system, work))

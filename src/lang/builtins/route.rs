@@ -30,14 +30,6 @@ impl Call<'_, '_> {
         }))
     }
 
-    /// For a measure of the state, whose analysis leaves no choice of method.
-    pub(super) fn state_route(&mut self) -> Result<Route> {
-        match self.optional::<String>("method")?.as_deref() {
-            None | Some("auto" | Simulation::NAME) => self.route(),
-            Some(_) => Err(self.blame("method", "the method of this measure is \"auto\" or \"simulation\"")),
-        }
-    }
-
     fn refuse(&self, parameters: &[&str], reason: &str) -> Result<()> {
         match parameters.iter().find(|parameter| self.tree(parameter).is_some()) {
             Some(parameter) => Err(self.blame(parameter, format!("`{parameter}` {reason}"))),

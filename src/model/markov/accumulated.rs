@@ -11,7 +11,8 @@ use super::sericola::Tail;
 use crate::algebra::{Expr, Points};
 use crate::error::Result;
 use crate::invert::{Options, checked_times};
-use crate::law::{Curve, Distribution, Moments, Prepared, RandomVariable, is_negative, require_real};
+use crate::law::{Curve, Distribution, Inputs, Moments, Prepared, RandomVariable, is_negative, require_real};
+use crate::model::{Renewal, bounds};
 use crate::number::{Accuracy, Estimate, Memo, Scalar};
 use std::sync::Arc;
 
@@ -23,21 +24,30 @@ impl MarkovChain {
 
     /// The variables share their work.
     pub(crate) fn accumulated_at(&self, times: &Points) -> Result<Vec<RandomVariable>> {
-        self.reward.as_ref().map_err(Clone::clone)?;
+        let reward = self.reward.clone()?;
         for time in times.iter() {
             require_real("the time", &time)?;
             if time.is_constant() {
                 checked_times(&Points::one(time))?;
             }
         }
-        let shared = Arc::new(Shared { chain: self.clone(), law: Memo::default(), series: Memo::default() });
-        Ok(times.iter().map(|time| RandomVariable::new(Accumulated { shared: shared.clone(), time })).collect())
+        bounds::accumulated(&reward, self.keep.as_ref(), times, |reward, keep, times| {
+            let chain = Self { reward: Ok(reward), keep, ..self.clone() };
+            let shared = Arc::new(Shared {
+                inputs: chain.inputs_with_reward(),
+                chain,
+                law: Memo::default(),
+                series: Memo::default(),
+            });
+            Ok(times.iter().map(|time| RandomVariable::new(Accumulated { shared: shared.clone(), time })).collect())
+        })
     }
 }
 
 #[derive(Debug)]
 struct Shared {
     chain: MarkovChain,
+    inputs: Inputs,
     law: Memo<(), Result<Arc<RewardLaw>>>,
     /// By frame and order.
     series: Memo<(Frame, usize), Arc<Exponential>>,
@@ -110,6 +120,15 @@ impl Distribution for Accumulated {
     fn require_values(&self) -> Result<()> {
         self.time.require_values(&[])?;
         self.law().map(drop)
+    }
+
+    fn inputs(&self) -> Inputs {
+        self.shared.inputs.and(Inputs::of([&self.time]))
+    }
+
+    fn by_transforms(&self) -> Result<Option<RandomVariable>> {
+        let process = Renewal::of_kernel(self.shared.chain.as_semi_markov()?.into())?;
+        Ok(process.accumulated_at(&Points::one(self.time.clone()))?.pop())
     }
 
     fn moments(&self, highest: usize, options: &Options) -> Result<Moments> {

@@ -36,5 +36,5 @@ pub(super) fn completion(
     let options = Options { accuracy: reading.accuracy_of_side(accuracy), ..Options::default() };
     let found = time.curve(&curve, &Points::one(point.time.clone()), &options).ok()?.get(0).filter(Estimate::is_met)?;
     let value = reading.value(found.ball(4 * options.accuracy.digits + 64));
-    Some(Estimate { at: found.at, ..Estimate::within(value, accuracy, found.method) })
+    Some(Estimate { at: found.at, ..Estimate::within(value, accuracy, found.method).with_rigor(found.rigor()) })
 }

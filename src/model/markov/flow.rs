@@ -28,7 +28,7 @@ impl Flow {
 
     /// Every path counts alike.
     pub fn of(chain: &MarkovChain) -> Result<Self> {
-        Ok(Self::new(chain.rates.clone(), chain.numerical_start()?, Quantity::constant(Expr::one(), chain.size())))
+        Ok(Self::new(chain.rates.clone(), chain.certain_start()?, Quantity::constant(Expr::one(), chain.size())))
     }
 
     /// A flow and its reward rates, which together accumulate what the chain does.

@@ -30,7 +30,7 @@ use super::markings::{Columns, Markings};
 use super::quantity::{Dictionary, Quantity};
 use crate::algebra::{Expr, Matrix};
 use crate::error::{Result, bail};
-use crate::law::{is_negative, require_not_negative, require_probabilities, require_real};
+use crate::law::{Inputs, is_negative, is_nonzero, require_not_negative, require_probabilities, require_real};
 use crate::number::Scalar;
 use std::fmt;
 use std::sync::Arc;
@@ -95,12 +95,12 @@ impl MarkovChain {
             for (j, rate) in row.iter().enumerate().filter(|(j, rate)| *j != i && !rate.is_zero()) {
                 require_not_negative(&format!("the rate in row {}, column {} of the generator", i + 1, j + 1), rate)?;
                 transitions.extend(
-                    (!rate.vanishes())
+                    (!rate.is_proved_zero())
                         .then(|| Transition { target: j as State, kind: dictionary.kind_of(rate.clone()) }),
                 );
             }
             let sum = Expr::sum(row.iter().cloned());
-            if !sum.vanishes() {
+            if !sum.may_be_zero() {
                 bail!("row {} of the generator sums to {}, but each row must sum to 0", i + 1, sum.abridged());
             }
             graph.push_row(transitions);
@@ -152,7 +152,8 @@ impl MarkovChain {
     pub fn starting_with(self, probabilities: &[Expr]) -> Result<Self> {
         self.require_one_a_state("start", probabilities.len())?;
         require_probabilities("start", probabilities)?;
-        let possible = (0..).zip(probabilities.iter().cloned()).filter(|(_, probability)| !probability.vanishes());
+        let possible =
+            (0..).zip(probabilities.iter().cloned()).filter(|(_, probability)| !probability.is_proved_zero());
         Ok(Self { start: Ok(Start::Given(possible.collect())), ..self })
     }
 
@@ -177,6 +178,34 @@ impl MarkovChain {
     pub(crate) fn numerical_start(&self) -> Result<Start> {
         self.rates.values.iter().try_for_each(|rate| rate.require_values(&[]))?;
         self.start.clone().and_then(|start| start.require_values().map(|()| start))
+    }
+
+    /// The same for a measure that reads from the graph what can happen, and so must be sure of each transition.
+    pub(crate) fn certain_start(&self) -> Result<Start> {
+        let start = self.numerical_start()?;
+        for (name, values) in [("a rate", self.rates.values.iter().collect()), ("a probability", start.probabilities())]
+        {
+            values.into_iter().try_for_each(|value| is_nonzero(name, value).map(drop))?;
+        }
+        Ok(start)
+    }
+
+    /// The same chain with each of its numbers changed, within its range.
+    pub(crate) fn with_numbers(&self, change: &dyn Fn(&Expr) -> Expr) -> Self {
+        let rates = Rates { values: self.rates.values.iter().map(change).collect(), ..self.rates.clone() };
+        let start = self.start.clone().map(|start| start.with_numbers(&rates, change));
+        let reward = self.reward.clone().map(|reward| reward.map(change));
+        Self { keep: self.keep.as_ref().map(|keep| keep.map(change)), rates, start, reward, ..self.clone() }
+    }
+
+    /// The rates and the start.
+    pub(crate) fn inputs(&self) -> Inputs {
+        Inputs::of(self.rates.values.iter().chain(self.start.iter().flat_map(Start::probabilities)))
+    }
+
+    /// The same, with what is earned and kept.
+    pub(crate) fn inputs_with_reward(&self) -> Inputs {
+        self.reward.iter().chain(&self.keep).map(Quantity::inputs).fold(self.inputs(), Inputs::and)
     }
 
     /// An error unless there is one real value for each state.

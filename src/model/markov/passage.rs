@@ -5,12 +5,12 @@ use super::flow::Flow;
 use super::refine::{allowance, refine};
 use super::rounded::{Rounded, roundings};
 use super::solver::Solver;
-use super::transient::{Expectation, by_sign};
+use super::transient::{Expectation, Part, by_sign};
 use super::{MarkovChain, Start, State, flagged};
 use crate::algebra::Expr;
 use crate::error::Result;
 use crate::invert::Options;
-use crate::law::{Curve, Distribution, Moments, Prepared, RandomVariable};
+use crate::law::{Curve, Distribution, Inputs, Law, Moments, Prepared, RandomVariable};
 use crate::model::quantity::{Dictionary, Kind, Quantity};
 use crate::number::{Accuracy, Ball, BigFloat, Budget, Counted, Estimate, Magnitude, Real, Scalar, with_tier};
 use std::cmp::Ordering;
@@ -70,10 +70,11 @@ impl Passage {
             true => Ok(Ball::zero(bits)),
             false => with_tier!(bits, R => self.expected_on_arrival::<R>(part, bits, &budget)),
         };
-        refine(1, self.roundings(), accuracy, METHOD, |bits| {
-            Ok(vec![part(&parts[0].1, bits)? - part(&parts[1].1, bits)?])
-        })
-        .remove(0)
+        let total = |bits: u32| {
+            let add = |total, (role, values): &(Part, Quantity)| Ok(role.added_to(total, part(values, bits)?));
+            parts.iter().try_fold(Ball::zero(bits + 64), add)
+        };
+        refine(1, self.roundings(), accuracy, METHOD, |bits| Ok(vec![total(bits)?])).remove(0)
     }
 
     fn roundings(&self) -> f64 {
@@ -149,7 +150,16 @@ impl Distribution for Passage {
         self.chain.numerical_start().map(drop)
     }
 
+    fn inputs(&self) -> Inputs {
+        self.chain.inputs()
+    }
+
+    fn by_transforms(&self) -> Result<Option<RandomVariable>> {
+        Ok(Some(Law::from_lst(self.lst()?)?.into()))
+    }
+
     fn moments(&self, highest: usize, options: &Options) -> Result<Moments> {
+        self.chain.certain_start()?;
         if self.may_miss {
             let arrives = self.on_arrival(&Quantity::constant(Expr::one(), self.target.len()), &options.accuracy);
             return Ok(Moments::defective(&arrives, highest));
@@ -190,6 +200,7 @@ impl Distribution for Passage {
     }
 
     fn upper_end(&self) -> Option<Expr> {
+        self.chain.certain_start().ok()?;
         Some(if self.inside.is_empty() && !self.may_miss { Expr::zero() } else { Expr::infinity(Ordering::Greater) })
     }
 }

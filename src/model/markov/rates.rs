@@ -23,7 +23,7 @@ pub(crate) struct Graph {
     transitions: Vec<Transition>,
 }
 
-/// The rates between different states, all positive. The diagonal is never stored. Cheap to clone.
+/// The rates between different states, none of them proved to be 0. The diagonal is never stored. Cheap to clone.
 #[derive(Clone, Debug)]
 pub(crate) struct Rates {
     pub graph: Arc<Graph>,

@@ -2,7 +2,8 @@
 
 use super::Graph;
 use crate::number::{
-    Accuracy, Ball, BigFloat, Budget, Counted, DOUBLE_DOUBLE_BITS, Estimate, Exhausted, MAX_BITS, whole_tier,
+    Accuracy, Ball, BigFloat, Budget, Counted, DOUBLE_DOUBLE_BITS, Estimate, Exhausted, MAX_BITS, Magnitude, Rigor,
+    whole_tier,
 };
 
 /// Work is counted in products of two f64. This much takes about ten seconds.
@@ -42,7 +43,8 @@ pub(crate) fn first_tier(roundings: f64, accuracy: &Accuracy) -> u32 {
     shared_tier(accuracy.bits_for(f64::from(accuracy.digits) + roundings.max(1.0).log10() + 0.2))
 }
 
-/// Computes `count` values at rising precision. About `roundings` rounding errors add up in each.
+/// Computes `count` values at rising precision. About `roundings` rounding errors add up in each, and the radii that
+/// `compute` gives are bounds.
 pub(crate) fn refine(
     count: usize,
     roundings: f64,
@@ -69,7 +71,7 @@ pub(crate) fn refine(
             Err(Exhausted) => break BUDGET,
         };
         let gains = |(new, old): (&Ball<BigFloat>, &Ball<BigFloat>)| {
-            !accuracy.accepts(old) && (!old.is_finite() || new.radius() < old.radius() * 0.5)
+            !accuracy.accepts(old) && new.radius() < old.radius() * 0.5
         };
         let has_gained = balls.iter().zip(&best).any(gains);
         best.iter_mut().zip(balls).filter(|(old, new)| new.radius() <= old.radius()).for_each(|(old, new)| *old = new);
@@ -80,7 +82,10 @@ pub(crate) fn refine(
         if best.iter().all(is_done) || accuracy.precision.is_some() {
             break "the pinned precision is too low: rounding errors exceed the tolerance";
         }
-        if bits > 128 && (!has_gained || bits > accuracy.patient_bits()) {
+        // Far above the underflow, what stays is the error of the inputs.
+        let is_sizeable = |ball: &Ball<BigFloat>| accuracy.accepts(ball) || ball.lower() > Magnitude::of(1e-200);
+        let is_stuck = !has_gained && (bits > 128 || best.iter().all(is_sizeable));
+        if is_stuck || bits > accuracy.patient_bits() {
             break "more precision stopped improving the result";
         }
         if bits >= ceiling {
@@ -91,7 +96,7 @@ pub(crate) fn refine(
     // Only big floats, which do not underflow, can tell a tiny value from 0.
     let judged = |ball: Ball<BigFloat>| {
         let may_be_tiny = !accuracy.accepts(&ball) && reached <= DOUBLE_DOUBLE_BITS;
-        let estimate = Estimate::within(ball, accuracy, method);
+        let estimate = Estimate::within(ball, accuracy, method).with_rigor(Rigor::Proved);
         Estimate { met: estimate.met && !may_be_tiny, ..estimate }.unless_met(reason)
     };
     best.into_iter().map(judged).collect()

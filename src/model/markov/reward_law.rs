@@ -6,6 +6,7 @@ use super::sericola::{self, Sums, Table, Tail};
 use super::shelf::Shelf;
 use super::transient::Expectation;
 use crate::algebra::Expr;
+use crate::law::{compare, compare_centres};
 use crate::model::quantity::Quantity;
 use crate::number::{Ball, BigFloat, Budget, Counted, Memo, Scalar, rational, with_tier};
 use std::cmp::Ordering;
@@ -15,7 +16,8 @@ use std::sync::Arc;
 pub(super) struct RewardLaw {
     pub flow: Flow,
     pub reward: Quantity,
-    /// The distinct reward rates of the states that occur, rising. B(t) can have an atom at t times each.
+    /// The distinct reward rates of the states that occur, rising. B(t) can have an atom at t times each. No measure
+    /// reads a law whose rates have no certain order.
     pub levels: Vec<Expr>,
     /// The place among the levels of each value of the reward.
     ranks: Vec<usize>,
@@ -44,7 +46,7 @@ enum Place {
     Outside(Tail),
     /// The gap between levels, and the steps that are expected in the two parts into which the amount splits it.
     Inside(usize, [Expr; 2]),
-    /// The amount is a result whose error straddles a level, or the rates are beyond the range of f64.
+    /// The amount cannot be told from a level times the time, or the rates are beyond the range of f64.
     Unclear,
 }
 
@@ -58,7 +60,7 @@ impl RewardLaw {
             .for_each(|(reached, &kind)| occurs[kind as usize] |= reached);
         let mut kinds: Vec<(f64, usize)> =
             (0..occurs.len()).filter(|&kind| occurs[kind]).map(|kind| (reward.values[kind].to_f64(), kind)).collect();
-        let exactly = |a: usize, b: usize| (&reward.values[a] - &reward.values[b]).sign().unwrap_or(Ordering::Equal);
+        let exactly = |a: usize, b: usize| compare_centres(&reward.values[a], &reward.values[b]);
         let is_near = |a: f64, b: f64| a == b || (a - b).abs() < 1e-12 * a.abs();
         kinds.sort_by(|a, b| if is_near(a.0, b.0) { exactly(a.1, b.1) } else { a.0.total_cmp(&b.0) });
         let (mut levels, mut ranks) = (Vec::new(), vec![0; occurs.len()]);
@@ -160,12 +162,12 @@ impl RewardLaw {
     }
 
     fn place(&self, Point { time, amount, atom }: Point) -> Place {
-        let side = |level: &Expr| (amount - level * time).sign();
+        let side = |level: &Expr| compare(amount, &(level * time));
         let passed = self.levels.partition_point(|level| {
             side(level).filter(|side| side.is_ne()).map_or(atom == Tail::Lower, Ordering::is_gt)
         });
         let neighbours = &self.levels[passed.saturating_sub(1)..self.levels.len().min(passed + 1)];
-        if neighbours.iter().any(|level| side(level).is_none() && (amount - level * time).is_measured()) {
+        if neighbours.iter().any(|level| side(level).is_none()) {
             return Place::Unclear;
         }
         let [low, high] = neighbours else {

@@ -5,7 +5,7 @@
 
 use crate::algebra::{Evaluator, Expr};
 use crate::model::quantity::Quantity;
-use crate::number::{Ball, BigFloat, DOUBLE_DOUBLE_BITS, Magnitude, Real, Scalar};
+use crate::number::{Accuracy, Ball, BigFloat, DOUBLE_DOUBLE_BITS, Magnitude, Real, Scalar};
 
 /// No value is negative, and each is off by at most `relative` times itself, plus `absolute`.
 #[derive(Clone, Debug)]
@@ -17,13 +17,15 @@ pub(crate) struct Rounded<R> {
 
 impl<R: Real> Rounded<R> {
     /// Of constants that are not negative. One that is lost in its own error, or out of range, makes `relative`
-    /// infinite, which calls for a higher tier.
+    /// infinite.
     pub fn of<'a>(exact: impl IntoIterator<Item = &'a Expr>, bits: u32) -> Self {
         let (mut evaluator, mut relative) = (Evaluator::<R>::new(bits), Magnitude::ZERO);
         let mut round = |value: &Expr| {
             let ball = match value.as_rational() {
                 Some(fraction) => Ball::from_rational(fraction, bits),
-                None => evaluator.value(value),
+                None => {
+                    Some(evaluator.value(value)).filter(has_half_its_digits).unwrap_or_else(|| sharper(value, bits))
+                }
             };
             if !ball.is_zero() {
                 relative =
@@ -44,6 +46,16 @@ impl<R: Real> Rounded<R> {
     pub fn largest(&self) -> Magnitude {
         largest(&self.values)
     }
+}
+
+fn has_half_its_digits<R: Real>(ball: &Ball<R>) -> bool {
+    ball.radius() <= ball.lower() * ball.unit().sqrt()
+}
+
+/// For a constant in which much cancels. Mending that here spares the whole chain a higher tier.
+fn sharper<R: Real>(value: &Expr, bits: u32) -> Ball<R> {
+    let accuracy = Accuracy::digits(bits * 3 / 10 + 1);
+    Ball::from_big(&accuracy.refine(accuracy.patient_bits(), |bits| value.ball(bits)).0, bits)
 }
 
 pub(crate) fn largest<'a, R: Real>(values: impl IntoIterator<Item = &'a R>) -> Magnitude {

@@ -167,6 +167,13 @@ impl<R: Real> Sums for Table<R> {
         let mut target = tolerance * 1e-2;
         loop {
             let last = last_step(total, target).ok_or(Exhausted)?;
+            let (steps, gaps) = ((last + 2) as f64, self.latest.len() as f64);
+            let relative = (self.chain.error + roundings(12.0, bits) + means.relative * 2.0) * steps
+                + (self.share_error + roundings(2.0, bits)) * (gaps * steps * steps / 2.0)
+                + self.weights.relative(bits);
+            if relative > Magnitude::ONE {
+                return Ok(Ball::unknown(bits));
+            }
             self.raise_to(last + shift[0], budget)?;
             budget.spend(price((last * last / 2 + 20 * last) as f64, bits))?;
             let [first, second] = [0, 1].map(|side| poisson(&means.values[side], last, bits));
@@ -180,10 +187,6 @@ impl<R: Real> Sums for Table<R> {
             // What no path through every state and rate reaches, none does.
             let is_empty = sum.is_zero() && last > 2 * self.ranks.len() + 2 && R::UNDERFLOW < Magnitude::pow2(-2000);
             if left_out <= tolerance * sum.magnitude() || is_empty || left_out < R::UNDERFLOW * 1e30 {
-                let (steps, gaps) = ((last + 2) as f64, self.latest.len() as f64);
-                let relative = (self.chain.error + roundings(12.0, bits) + means.relative * 2.0) * steps
-                    + (self.share_error + roundings(2.0, bits)) * (gaps * steps * steps / 2.0)
-                    + self.weights.relative(bits);
                 let underflow =
                     R::UNDERFLOW * (gaps * steps.powi(3) * self.bulk) + self.weights.absolute(Magnitude::ONE);
                 return Ok(enclosed(

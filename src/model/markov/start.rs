@@ -48,6 +48,32 @@ impl Start {
         rates.graph.reached_from(flags)
     }
 
+    /// Those that were given, and that it follows from.
+    pub fn probabilities(&self) -> Vec<&Expr> {
+        match self {
+            Self::Given(given) => given.iter().map(|(_, probability)| probability).collect(),
+            Self::Steady(equilibrium) => equilibrium.origin.probabilities(),
+            Self::Copies(original, copies) => {
+                original.probabilities().into_iter().chain(copies.iter().map(|(_, share)| share)).collect()
+            }
+        }
+    }
+
+    /// With each probability changed, for a chain that now has these rates.
+    pub fn with_numbers(&self, rates: &Rates, change: &dyn Fn(&Expr) -> Expr) -> Self {
+        let changed =
+            |weights: &[(State, Expr)]| weights.iter().map(|(state, weight)| (*state, change(weight))).collect();
+        match self {
+            Self::Given(given) => Self::Given(changed(given)),
+            Self::Copies(original, copies) => Self::Copies(original.clone(), changed(copies)),
+            Self::Steady(own) => {
+                let origin = own.origin.with_numbers(rates, change);
+                let is_same = origin.probabilities() == own.origin.probabilities() && rates.values == own.rates.values;
+                if is_same { self.clone() } else { Self::Steady(Equilibrium::new(rates, origin)) }
+            }
+        }
+    }
+
     pub fn require_values(&self) -> Result<()> {
         match self {
             Self::Steady(_) => Ok(()),

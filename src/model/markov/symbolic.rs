@@ -6,8 +6,8 @@
 use super::{MarkovChain, Start, State, flagged};
 use crate::algebra::{Expr, Matrix, limits};
 use crate::error::{Result, bail};
-use crate::model::SemiMarkov;
 use crate::model::semi_markov::{MAX_STATES_IN_A_KERNEL, exit_matrix, require_no_negative_reward};
+use crate::model::{Quantity, SemiMarkov};
 
 /// The most states for which a linear system is solved in symbols.
 const MAX_STATES_TO_SOLVE: usize = 32;
@@ -62,6 +62,13 @@ impl MarkovChain {
         let arrivals = Matrix::from_fn(states.len(), 1, |i, _| self.rate_from(states[i], |next| target[next]));
         let times = solve(&self.system(&states, |_| Expr::s()), &arrivals)?;
         Ok(at_once + times.column_times(0, &self.start_among(&states)?))
+    }
+
+    /// The Laplace transform of the expected value of a quantity.
+    pub(super) fn transient_transform(&self, quantity: &Quantity) -> Result<Expr> {
+        let states = self.states_before(&vec![false; self.size()])?;
+        let values = Matrix::from_fn(states.len(), 1, |i, _| quantity.get(states[i]).clone());
+        Ok(solve(&self.system(&states, |_| Expr::s()), &values)?.column_times(0, &self.start_among(&states)?))
     }
 
     /// E exp(-s·B) for the reward B at this time.
@@ -128,7 +135,7 @@ impl MarkovChain {
             }
         }
         let states: Vec<usize> = flagged(&seen).into_iter().map(|state| state as usize).collect();
-        require_few("an LST", states.len(), MAX_STATES_TO_SOLVE).map(|()| states)
+        require_few("a transform", states.len(), MAX_STATES_TO_SOLVE).map(|()| states)
     }
 
     pub(crate) fn given_start(&self) -> Result<&[(State, Expr)]> {
@@ -169,7 +176,6 @@ fn require_few(wanted: &str, states: usize, most: usize) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::number::Scalar;
 
     fn parsed(texts: &str) -> Vec<Expr> {
         texts.split(',').map(|text| text.parse().unwrap()).collect()
@@ -182,7 +188,7 @@ mod tests {
     #[track_caller]
     fn assert_is(lst: Result<Expr>, truth: &str) {
         let (lst, point) = (lst.unwrap(), Expr::ratio(3, 7));
-        assert!((&lst - &parsed(truth)[0]).subs(&Expr::s(), &point).vanishes(), "{lst}");
+        assert!((&lst - &parsed(truth)[0]).subs(&Expr::s(), &point).may_be_zero(), "{lst}");
     }
 
     #[test]

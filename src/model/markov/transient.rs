@@ -6,39 +6,63 @@ use super::flow::Flow;
 use super::refine::{Balls, Plan, allowance, refine};
 use crate::algebra::{Expr, Points};
 use crate::error::Result;
-use crate::invert::{Options, checked_times};
-use crate::law::is_negative;
+use crate::invert::{Method, Options, checked_times, invert};
+use crate::law::{Inputs, compare, compare_centres, rational_ends};
 use crate::model::quantity::Quantity;
 use crate::number::{
-    Accuracy, Ball, BigFloat, Budget, Counted, DOUBLE_DOUBLE_BITS, Estimate, Estimates, Scalar, watch::Task,
+    Accuracy, Ball, BigFloat, Budget, Counted, DOUBLE_DOUBLE_BITS, Estimate, Estimates, Rigor, watch::Task,
 };
+use std::cmp::Ordering;
 
-/// The value of a quantity when a clock shows a reading. Its positive and negative parts are found apart.
+/// The value of a quantity when a clock shows a reading. Its parts are found apart.
 #[derive(Debug)]
 pub(super) struct Expectation {
-    /// Each with whether it is subtracted. A part that is 0 in all states that occur is left out.
-    parts: Vec<(bool, Exponential)>,
+    /// A part that is 0 in all states that occur is left out.
+    parts: Vec<(Part, Exponential)>,
 }
 
-/// The positive part of a quantity, and then the negative part, each with whether it is the latter.
-pub(super) fn by_sign(quantity: &Quantity) -> [(bool, Quantity); 2] {
-    let part = |sign: i64| {
-        quantity
-            .map(|value| Some(value * Expr::from(sign)).filter(|value| is_negative(&-value)).unwrap_or_else(Expr::zero))
+/// What a quantity that is not negative stands for, within one of either sign.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Part {
+    Positive,
+    Negative,
+    /// The sizes of the values whose sign cannot be told.
+    Doubtful,
+}
+
+impl Part {
+    pub fn added_to(self, total: Ball<BigFloat>, value: Ball<BigFloat>) -> Ball<BigFloat> {
+        match self {
+            Self::Positive => total + value,
+            Self::Negative => total - value,
+            Self::Doubtful => total.widened(value.upper()),
+        }
+    }
+}
+
+pub(super) fn by_sign(quantity: &Quantity) -> [(Part, Quantity); 3] {
+    let share = |part: Part, value: &Expr| match (part, compare(value, &Expr::zero())) {
+        (Part::Positive, Some(Ordering::Greater)) => value.clone(),
+        (Part::Negative, Some(Ordering::Less)) => -value,
+        (Part::Doubtful, None) => {
+            let [low, high] = rational_ends(value);
+            std::cmp::max_by(-low, high, compare_centres)
+        }
+        _ => Expr::zero(),
     };
-    [(false, part(1)), (true, part(-1))]
+    [Part::Positive, Part::Negative, Part::Doubtful].map(|part| (part, quantity.map(|value| share(part, value))))
 }
 
 impl Expectation {
     /// Of the end of the flow, which here may have either sign.
     pub fn new(flow: &Flow, speed: Option<&Quantity>) -> Self {
         let occurs = flow.start.reaches(&flow.rates);
-        let matters = |(_, part): &(bool, Quantity)| {
+        let matters = |(_, part): &(Part, Quantity)| {
             part.support().iter().zip(&occurs).any(|(counts, occurs)| *counts && *occurs)
         };
-        let exponential = |(is_subtracted, end)| {
+        let exponential = |(part, end)| {
             let flow = Flow::new(flow.rates.clone(), flow.start.clone(), end);
-            (is_subtracted, Exponential::new(Problem { flow, speed: speed.cloned(), slope: None, order: 0 }))
+            (part, Exponential::new(Problem { flow, speed: speed.cloned(), slope: None, order: 0 }))
         };
         Self { parts: by_sign(&flow.end).into_iter().filter(matters).map(exponential).collect() }
     }
@@ -56,9 +80,8 @@ impl Expectation {
         bits: u32,
         values: impl Fn(&Exponential) -> std::result::Result<Balls, E>,
     ) -> std::result::Result<Ball<BigFloat>, E> {
-        self.parts.iter().try_fold(Ball::zero(bits + 64), |total, (is_subtracted, part)| {
-            let value = values(part)?.remove(0);
-            Ok(if *is_subtracted { total.sub(&value) } else { total.add(&value) })
+        self.parts.iter().try_fold(Ball::zero(bits + 64), |total, (part, exponential)| {
+            Ok(part.added_to(total, values(exponential)?.remove(0)))
         })
     }
 
@@ -69,7 +92,7 @@ impl Expectation {
         if let Ok(value) = self.total(DOUBLE_DOUBLE_BITS, |part| part.by_shortcut(reading, accuracy, budget).ok_or(()))
             && accuracy.accepts(&value)
         {
-            return Estimate::within(value, accuracy, CHEBYSHEV);
+            return Estimate::within(value, accuracy, CHEBYSHEV).with_rigor(Rigor::Proved);
         }
         let Plan { method, roundings } = self.plan(reading);
         refine(1, roundings, accuracy, method, |bits| Ok(vec![self.at(reading, bits, budget)?])).remove(0)
@@ -85,14 +108,20 @@ impl MarkovChain {
     pub(crate) fn transient_at(&self, quantity: &Quantity, times: &Points, options: &Options) -> Result<Estimates> {
         options.check()?;
         checked_times(times)?;
-        let nearly = times.to_f64();
-        let expectation = Expectation::new(&self.flow_ending_in(quantity)?, None);
-        let (budget, task) = (allowance(&self.rates.graph), Task::new("times", times.len()));
-        let at = |(time, nearly)| {
-            task.advance(1);
-            Estimate { at: Some(nearly), ..expectation.estimate(&time, &options.accuracy, &budget) }
-        };
-        Ok(times.iter().zip(nearly).map(at).collect())
+        let flow = self.flow_ending_in(quantity)?;
+        let inputs = self.inputs().and(quantity.inputs()).and(Inputs::of_points(times));
+        inputs.measure_all(options, |options| {
+            if options.method != Method::Auto {
+                return invert(&self.transient_transform(quantity)?, times, options);
+            }
+            let expectation = Expectation::new(&flow, None);
+            let (budget, task) = (allowance(&self.rates.graph), Task::new("times", times.len()));
+            let at = |(time, nearly)| {
+                task.advance(1);
+                Estimate { at: Some(nearly), ..expectation.estimate(&time, &options.accuracy, &budget) }
+            };
+            Ok(times.iter().zip(times.to_f64()).map(at).collect())
+        })
     }
 
     pub(super) fn flow_ending_in(&self, quantity: &Quantity) -> Result<Flow> {

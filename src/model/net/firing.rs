@@ -7,7 +7,6 @@ use super::formula::{Formula, Step};
 use super::rules::{Rule, Rules, Timing};
 use crate::error::{Error, Result, bail};
 use crate::law::require_not_negative;
-use crate::number::Scalar;
 
 /// See [`Cost`](super::limits::Cost). That of a firing includes the search for the marking that it leaves.
 const EFFORT_OF_A_TRY: u64 = 20;
@@ -27,7 +26,7 @@ pub(crate) struct Player<'n> {
     pub calculator: Calculator<'n>,
     /// Priorities and transitions, the highest first.
     immediate: Vec<(usize, usize)>,
-    /// For each kind of value that has passed as a rate or weight, whether it is other than 0.
+    /// For each kind of value that has passed as a rate or weight, whether it may be other than 0.
     is_positive: Vec<Option<bool>>,
 }
 
@@ -129,7 +128,7 @@ impl<'n> Player<'n> {
             if !value.is_positive() || value.as_rational().is_none() {
                 require_not_negative(name, &value)?;
             }
-            self.is_positive[kind] = Some(value.as_rational().is_some() || !value.vanishes());
+            self.is_positive[kind] = Some(value.as_rational().is_some() || !value.is_proved_zero());
         }
         Ok((self.is_positive[kind] == Some(true)).then_some(number))
     }

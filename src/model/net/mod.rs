@@ -14,11 +14,13 @@ mod space;
 #[cfg(test)]
 mod tests;
 mod timed;
+mod vanishing;
 
 pub(crate) use formula::{Formula, Operation, Program, Step};
 pub(crate) use limits::MAX_STATES;
 pub(crate) use rules::{Memory, Rule, Rules, Timing};
 pub(crate) use timed::{Clock, Firing, TimedNet};
+pub(crate) use vanishing::Vanishing;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -78,7 +80,7 @@ impl Net {
 
     /// `None` if every delay is exponential.
     pub fn timed(&self) -> Result<Option<TimedNet>> {
-        let StateSpace { chain, expiries } = self.space()?.clone();
+        let StateSpace { chain, expiries, .. } = self.space()?.clone();
         Ok((!expiries.is_empty()).then(|| TimedNet { chain, expiries, rules: self.rules.clone() }))
     }
 }

@@ -4,7 +4,7 @@ use super::formula::{Formula, Program};
 use crate::law::Law;
 
 /// The places and transitions of a net, and what it earns.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Rules {
     pub places: Vec<String>,
     pub initial: Vec<i64>,
@@ -17,7 +17,7 @@ pub(crate) struct Rules {
 }
 
 /// One transition. Its formulas all see the marking before the firing.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Rule {
     /// What a message calls it.
     pub name: String,
@@ -31,7 +31,7 @@ pub(crate) struct Rule {
     pub timing: Timing,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Timing {
     Exponential { rate: Formula },
     Immediate { weight: Formula, priority: usize },

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use super::calculator::{Arithmetic, Number};
 use super::firing::{Enabled, Player};
 use super::limits::{Cost, Limits};
-use super::packed::MarkingSet;
+use super::packed::{MarkingSet, Packed};
 use super::rules::Rules;
 use crate::error::{Error, Result, bail};
 use crate::model::markov::State;
@@ -42,13 +42,23 @@ pub(super) struct Settler<'n> {
     entries: usize,
     /// The vanishing markings on the path of the search, each with the transitions still to try, the last first.
     path: Vec<(State, Vec<Enabled>)>,
+    pub has_forgotten: bool,
 }
 
 impl<'n> Settler<'n> {
     pub fn new(rules: &'n Rules) -> Self {
         let set = || MarkingSet::new(rules.places.len());
         let (player, limits) = (Player::new(rules), rules.program.limits);
-        Self { player, tangible: set(), limits, vanishing: set(), rows: Vec::new(), entries: 0, path: Vec::new() }
+        Self {
+            player,
+            tangible: set(),
+            limits,
+            vanishing: set(),
+            rows: Vec::new(),
+            entries: 0,
+            path: Vec::new(),
+            has_forgotten: false,
+        }
     }
 
     /// Appends each tangible marking that may follow, with its probability times `scale`.
@@ -56,6 +66,7 @@ impl<'n> Settler<'n> {
     pub fn settle(&mut self, marking: &[i64], scale: Number, outcomes: &mut Vec<(State, Number)>) -> Result<()> {
         if self.rows.len() + self.entries > MAX_REMEMBERED {
             (self.vanishing, self.rows, self.entries) = (MarkingSet::new(marking.len()), Vec::new(), 0);
+            self.has_forgotten = true;
         }
         match self.classify(marking)? {
             Target::Tangible(state) => outcomes.push((state, scale)),
@@ -71,6 +82,14 @@ impl<'n> Settler<'n> {
             }
         }
         Ok(())
+    }
+
+    /// The tangible markings, the vanishing ones that are remembered, and the states that may follow each of those.
+    pub fn into_markings(self) -> (Packed, Packed, Vec<Box<[State]>>) {
+        let tangible =
+            |(target, _): (Target, Number)| if let Target::Tangible(state) = target { Some(state) } else { None };
+        let successors = self.rows.into_iter().map(|row| row.into_iter().filter_map(tangible).collect());
+        (self.tangible.list, self.vanishing.list, successors.collect())
     }
 
     /// Numbers the marking that has just been missed among the tangible ones.

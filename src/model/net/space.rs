@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use super::calculator::Number;
 use super::explorer::explore;
-use super::formula::{Formula, Program};
+use super::formula::{Formula, Program, Step};
 use super::packed::Packed;
 use super::rules::Rules;
 use super::settle::Settler;
+use super::vanishing::Vanishing;
 use crate::error::{Error, Result};
 use crate::model::markings::Markings;
 use crate::model::markov::{Graph, MarkovChain, Rates, Start, State, Transition};
+use crate::model::quantity::Quantity;
 
 /// Cheap to clone.
 #[derive(Clone, Debug)]
@@ -19,6 +21,7 @@ pub(crate) struct StateSpace {
     pub chain: MarkovChain,
     /// By rising source, and then in written order.
     pub expiries: Arc<[Expiry]>,
+    pub vanishing: Option<Arc<Vanishing>>,
 }
 
 /// One outcome of the firing of a general transition.
@@ -31,9 +34,22 @@ pub(crate) struct Expiry {
 }
 
 #[derive(Debug)]
-struct Tokens {
+pub(super) struct Tokens {
     rules: Arc<Rules>,
     list: Packed,
+    are_vanishing: bool,
+}
+
+impl Tokens {
+    fn quantity(&self, name: &str, formula: Formula) -> Result<Quantity> {
+        let quantity = self.rules.program.quantity(formula, self, self.list.len());
+        quantity.map_err(|error| Error::new(format!("`{name}` {error}")))
+    }
+
+    /// `None` if the net names none.
+    pub fn reward(&self) -> Option<Result<Quantity>> {
+        self.rules.reward.map(|formula| self.quantity("reward", formula))
+    }
 }
 
 impl Markings for Tokens {
@@ -46,7 +62,12 @@ impl Markings for Tokens {
     }
 
     fn program(&self) -> Program {
-        self.rules.program.clone()
+        let mut program = self.rules.program.clone();
+        if self.are_vanishing && !self.names().iter().any(|name| name == "state") {
+            let unnumbered = program.add(Step::Failed(Error::new("a vanishing marking is no state")));
+            program.names.insert(0, ("state".to_owned(), unnumbered));
+        }
+        program
     }
 }
 
@@ -58,20 +79,21 @@ impl StateSpace {
         let calculator = &settler.player.calculator;
         let start = start.into_iter().map(|(state, probability)| (state, calculator.exact(probability))).collect();
         let (graph, expiries, values) = keeping_used_values(graph, expiries, calculator.values());
-        let tokens = Arc::new(Tokens { rules: rules.clone(), list: { settler }.tangible.list });
+        let is_partial = settler.has_forgotten;
+        let (tangible, vanishing, successors) = settler.into_markings();
+        let tokens_of = |list, are_vanishing| Arc::new(Tokens { rules: rules.clone(), list, are_vanishing });
+        let tokens = tokens_of(tangible, false);
         let mut chain = MarkovChain::from_rates(Rates { graph: graph.into(), values: values.into() }, tokens.clone());
         chain.start = Ok(Start::Given(start));
-        let quantity = |name: &str, formula: Formula| {
-            let quantity = rules.program.quantity(formula, &*tokens, tokens.list.len());
-            quantity.map_err(|error| Error::new(format!("`{name}` {error}")))
-        };
-        if let Some(reward) = rules.reward {
-            chain = chain.with_reward(quantity("reward", reward)?)?;
+        if let Some(reward) = tokens.reward() {
+            chain = chain.with_reward(reward?)?;
         }
         if let Some(keep) = rules.keep {
-            chain = chain.with_keep(quantity("keep", keep)?)?;
+            chain = chain.with_keep(tokens.quantity("keep", keep)?)?;
         }
-        Ok(Self { chain, expiries: expiries.into() })
+        let vanishing = (is_partial || !successors.is_empty())
+            .then(|| Vanishing { tokens: tokens_of(vanishing, true), successors, is_partial }.into());
+        Ok(Self { chain, expiries: expiries.into(), vanishing })
     }
 }
 

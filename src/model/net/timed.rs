@@ -53,6 +53,17 @@ impl TimedNet {
         })
     }
 
+    /// The same net with a chain of the same form, and with each law changed.
+    pub fn with_chain_and_laws(&self, chain: MarkovChain, change: impl Fn(&Law) -> Law) -> Self {
+        let mut rules = Rules::clone(&self.rules);
+        for rule in &mut rules.transitions {
+            if let Timing::General { law, .. } = &mut rule.timing {
+                *law = change(law);
+            }
+        }
+        Self { chain, expiries: self.expiries.clone(), rules: rules.into() }
+    }
+
     /// The exponential firings, and then the general ones in written order.
     pub fn firings(&self, state: usize) -> impl Iterator<Item = Firing<'_>> {
         let exponential = self.chain.rates.row(state).map(|(target, weight)| Firing { clock: None, target, weight });

@@ -23,7 +23,8 @@ impl Renewal {
         require_small(quantity.len()).map_err(|error| self.offering_simulation(error))?;
         let time_and_quantity = |state, column| if column == 0 { Expr::one() } else { quantity.get(state).clone() };
         let quantities = Matrix::from_fn(quantity.len(), 2, time_and_quantity);
-        let options = Options { accuracy: Accuracy::digits(accuracy.digits + SPARE_DIGITS), ..Options::default() };
+        let finer = Accuracy { needs_proof: accuracy.needs_proof, ..Accuracy::digits(accuracy.digits + SPARE_DIGITS) };
+        let options = Options { accuracy: finer, ..Options::default() };
         let request = Request { quantities: &quantities, reward: None, at_zero: Some(&options) };
         let mut periods = self.periods(&request, &self.no_stops())?;
         let mut start =
@@ -33,18 +34,20 @@ impl Renewal {
         let place = |state: usize| periods.range(..state).count() as State;
         let (mut graph, mut dictionary, mut averages) = (Graph::default(), Dictionary::default(), Vec::new());
         for Period { ends, during } in periods.values() {
-            let (length, possible) = (&during[0][0], ends.iter().filter(|(_, probability)| !probability[0].vanishes()));
+            let (length, possible) =
+                (&during[0][0], ends.iter().filter(|(_, probability)| !probability[0].is_proved_zero()));
             graph.push_row(possible.map(|(&state, probability)| Transition {
                 target: place(state),
                 kind: dictionary.kind_of(&probability[0] / length),
             }));
-            averages
-                .push(Some(&during[1][0] / length).filter(|average| !average.vanishes()).unwrap_or_else(Expr::zero));
+            averages.push(
+                Some(&during[1][0] / length).filter(|average| !average.is_proved_zero()).unwrap_or_else(Expr::zero),
+            );
         }
         let rates = Rates { graph: graph.into(), values: dictionary.values().into() };
         let start = start.iter().map(|(&state, probability)| (place(state), probability[0].clone()));
         let chain = MarkovChain::unmarked(rates, Start::Given(start.collect()));
-        chain.average_of(&averages.into_iter().collect(), accuracy)
+        chain.steady_of(&averages.into_iter().collect(), &Options { accuracy: *accuracy, ..Options::default() })
     }
 }
 

@@ -223,7 +223,7 @@ impl<'a> Subordinated<'a> {
             return Ok(Expr::zero());
         }
         match net.delay(self.dominant).0.jump_at_value(transform) {
-            Some(jump) if later.is_empty() || jump.vanishes() => Ok(jump),
+            Some(jump) if later.is_empty() || jump.is_proved_zero() => Ok(jump),
             _ => bail!(
                 "{} may end at the same instant as delays within its period, in an order that is not analysed",
                 net.name(self.dominant)

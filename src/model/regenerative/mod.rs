@@ -8,7 +8,6 @@ mod sojourn;
 mod transforms;
 mod variables;
 
-use super::fallback::best_of;
 use super::markov::State;
 use super::net::TimedNet;
 use super::quantity::Quantity;
@@ -16,6 +15,7 @@ use super::{MarkovChain, SemiMarkov, Simulation};
 use crate::algebra::{Expr, Matrix, Points};
 use crate::error::{Error, Result, bail};
 use crate::invert::{Options, checked_times, invert};
+use crate::law::{Distribution, Inputs, best_of};
 use crate::number::{Accuracy, Estimate, Estimates};
 use cycles::Cycles;
 use kernels::require_small;
@@ -87,15 +87,21 @@ impl Renewal {
         self.check(quantity)?;
         options.check()?;
         checked_times(times)?;
-        let numerical = self.numerical(&self.no_stops()).and_then(|net| net.transient(quantity, times, options));
-        let inverted = || invert(&self.transforms(quantity, None, &self.no_stops())?.remove(0), times, options);
-        match numerical {
-            None => inverted(),
-            numerical => best_of(numerical, || Ok(inverted()?.iter().collect())).map(Estimates::from_iter),
-        }
+        self.inputs().and(quantity.inputs()).and(Inputs::of_points(times)).measure_all(options, |options| {
+            let numerical = self.numerical(&self.no_stops()).and_then(|net| net.transient(quantity, times, options));
+            let inverted = || invert(&self.transforms(quantity, None, &self.no_stops())?.remove(0), times, options);
+            match numerical {
+                None => inverted(),
+                numerical => best_of(numerical, || Ok(inverted()?.iter().collect())).map(Estimates::from_iter),
+            }
+        })
     }
 
-    pub fn average_of(&self, quantity: &Quantity, accuracy: &Accuracy) -> Result<Estimate> {
+    pub fn steady_of(&self, quantity: &Quantity, options: &Options) -> Result<Estimate> {
+        self.inputs().and(quantity.inputs()).measure(options, |options| self.average_of(quantity, &options.accuracy))
+    }
+
+    fn average_of(&self, quantity: &Quantity, accuracy: &Accuracy) -> Result<Estimate> {
         self.check(quantity)?;
         let by_kernels = || Ok(vec![self.average_by_kernels(quantity, accuracy)?]);
         let Some(net) = self.numerical(&self.no_stops()) else { return Ok(by_kernels()?.remove(0)) };
@@ -117,7 +123,24 @@ impl Renewal {
 
     pub fn longrun_mean(&self, options: &Options) -> Result<Estimate> {
         self.require_no_loss()?;
-        self.average_of(&self.states.reward.clone()?, &options.accuracy)
+        self.steady_of(&self.states.reward.clone()?, options)
+    }
+
+    /// The rates, the delays and the start.
+    fn inputs(&self) -> Inputs {
+        match &self.source {
+            Source::Net(net) => net.laws().map(Distribution::inputs).fold(self.states.inputs(), Inputs::and),
+            Source::Kernel(process) => process.inputs(),
+        }
+    }
+
+    /// The same process with other reward rates.
+    fn earning(&self, reward: Quantity) -> Self {
+        let source = match &self.source {
+            Source::Kernel(process) => Source::Kernel(process.earning(&reward).into()),
+            net => net.clone(),
+        };
+        Self { states: MarkovChain { reward: Ok(reward), ..self.states.clone() }, source }
     }
 
     /// See [`SemiMarkov::with_first_sojourns`].

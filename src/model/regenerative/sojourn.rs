@@ -2,7 +2,7 @@
 
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
-use crate::law::{Law, race};
+use crate::law::{Law, is_nonzero, race};
 use crate::model::net::{Clock, Firing, TimedNet};
 use crate::number::Scalar;
 
@@ -20,8 +20,11 @@ impl<Way> Sojourn<Way> {
     }
 
     /// `None` if it is 0.
-    pub fn probability_of_no_end(&self) -> Option<Expr> {
-        (&self.stay * Expr::s()).limit(&Expr::s(), &Expr::zero()).filter(|never| !never.vanishes())
+    pub fn probability_of_no_end(&self) -> Result<Option<Expr>> {
+        let ending = Expr::sum(self.moves.iter().map(|(_, lst)| lst.clone()));
+        let Some(mass) = ending.limit(&Expr::s(), &Expr::zero()) else { return Ok(None) };
+        let never = (Expr::one() - mass).tidied();
+        Ok(is_nonzero("the probability that a sojourn never ends", &never)?.then_some(never))
     }
 }
 

@@ -90,7 +90,7 @@ impl Renewal {
             let mut sojourn = Sojourn::of_moves(moves.collect());
             // In the long run, staying for ever is a move to a copy of the state. How long it takes is of no account.
             if request.at_zero.is_some()
-                && let Some(never) = sojourn.probability_of_no_end()
+                && let Some(never) = sojourn.probability_of_no_end()?
             {
                 periods.insert(
                     row.len() + state,

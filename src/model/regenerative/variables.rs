@@ -4,9 +4,10 @@ use super::Renewal;
 use super::numerical::Numerical;
 use crate::algebra::{Expr, Points};
 use crate::error::{Result, bail};
-use crate::invert::{Options, checked_times, invert};
+use crate::invert::{Method, Options, checked_times, invert};
 use crate::law::{Curve, Distribution, Moments, Prepared, RandomVariable, moments_of_lst};
-use crate::model::fallback::best_of;
+use crate::law::{Inputs, best_of};
+use crate::model::bounds;
 use crate::model::quantity::Quantity;
 use crate::number::{Estimate, Estimates, Memo, Scalar};
 use std::sync::{Arc, OnceLock};
@@ -19,13 +20,11 @@ impl Renewal {
 
     pub fn accumulated_at(&self, times: &Points) -> Result<Vec<RandomVariable>> {
         checked_times(times)?;
-        let transforms = Arc::new(Memo::default());
-        Ok(times
-            .iter()
-            .map(|time| {
-                RandomVariable::new(Accumulated { process: self.clone(), time, transforms: transforms.clone() })
-            })
-            .collect())
+        bounds::accumulated(&self.states.reward.clone()?, None, times, |reward, _, times| {
+            let (process, transforms) = (self.earning(reward), Arc::new(Memo::default()));
+            let at = |time| Accumulated { process: process.clone(), time, transforms: transforms.clone() };
+            Ok(times.iter().map(at).map(RandomVariable::new).collect())
+        })
     }
 }
 
@@ -61,6 +60,10 @@ impl Distribution for Passage {
         if self.numerical.is_some() { Ok(()) } else { self.lst()?.require_values(&["s"]) }
     }
 
+    fn inputs(&self) -> Inputs {
+        self.process.inputs()
+    }
+
     fn moments(&self, highest: usize, options: &Options) -> Result<Moments> {
         let expanded = || moments_of_lst(&self.lst()?, highest);
         let unrolled = |net: &Numerical| {
@@ -83,7 +86,8 @@ impl Distribution for Passage {
     }
 
     fn prepare(&self, curve: &Curve, horizon: f64, options: &Options) -> Result<Prepared<'_>> {
-        let jumps = self.numerical.as_ref().filter(|_| !matches!(curve, Curve::Pdf)).and_then(|net| net.jumps(horizon));
+        let may_step = options.method == Method::Auto && !matches!(curve, Curve::Pdf);
+        let jumps = self.numerical.as_ref().filter(|_| may_step).and_then(|net| net.jumps(horizon));
         let Some(jumps) = jumps else { return Prepared::from_lst(&self.lst()?, curve, horizon, options) };
         let (curve, options) = (curve.clone(), *options);
         let at = move |time: &Expr| {
@@ -125,6 +129,10 @@ impl Distribution for Accumulated {
     fn require_values(&self) -> Result<()> {
         self.process.require_no_loss()?;
         self.process.states.reward.clone()?.require_values()
+    }
+
+    fn inputs(&self) -> Inputs {
+        self.process.inputs().and(self.process.states.inputs_with_reward()).and(Inputs::of([&self.time]))
     }
 
     fn moments(&self, highest: usize, options: &Options) -> Result<Moments> {

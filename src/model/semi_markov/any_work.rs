@@ -58,7 +58,7 @@ impl RewardLaw {
             Ok(Estimate::within(total, accuracy, smooth.method))
         };
         let mut estimate = attempt(accuracy.digits + 1, false)?;
-        if !estimate.is_met() && estimate.ball(64).is_finite() {
+        if !estimate.met && estimate.ball(64).is_finite() {
             let again =
                 attempt(accuracy.digits + if question.offset.is_zero() { 1 } else { 14 }, question.offset.is_zero())?;
             estimate = if again.ball(64).radius() < estimate.ball(64).radius() { again } else { estimate };
@@ -77,7 +77,9 @@ impl RewardLaw {
         budget: &Budget,
     ) -> Result<Expr> {
         let mut parts = Vec::new();
-        for amount in distinct(rays.iter().filter(|(_, speed)| !speed.vanishes()).map(|(amount, _)| amount.clone())) {
+        for amount in
+            distinct(rays.iter().filter(|(_, speed)| !speed.is_proved_zero()).map(|(amount, _)| amount.clone()))
+        {
             let density = work.curve(&Curve::Pdf, &Points::one(amount.clone()), options)?;
             let density = Expr::sum(density.iter().map(|value| Expr::from(&value)));
             if density.is_zero() {
@@ -88,7 +90,8 @@ impl RewardLaw {
                 self.answer(&question, [time, &amount], options, budget).map(|value| Expr::from(&value))
             };
             // Where rays cross, the speed of the atom is only known to lie between theirs.
-            let speeds = distinct(rays.iter().filter(|(ray, _)| (ray - &amount).vanishes()).map(|ray| ray.1.clone()));
+            let speeds =
+                distinct(rays.iter().filter(|(ray, _)| (ray - &amount).may_be_zero()).map(|ray| ray.1.clone()));
             let (slowest, fastest) = (&speeds[0], &speeds[speeds.len() - 1]);
             let doubt = ((fastest - slowest) / Expr::from(2)).ball(64).upper();
             let speed = ((fastest + slowest) / Expr::from(2)).ball(4 * options.accuracy.digits + 64).widened(doubt);

@@ -6,7 +6,7 @@ use crate::algebra::{Expr, Matrix, Points, limits};
 use crate::error::{Result, bail};
 use crate::invert::Options;
 use crate::law::{Curve, Distribution, Law, Moments, Prepared, moments_from_expansion};
-use crate::model::fallback::better;
+use crate::law::{Inputs, better, is_nonzero, latest};
 use crate::number::{Estimate, Estimates, Scalar};
 use std::cmp::Ordering;
 use std::sync::OnceLock;
@@ -41,7 +41,9 @@ impl Completion {
 
     fn through_reward(&self, curve: &Curve, horizon: f64, options: &Options) -> Result<Prepared<'_>> {
         let (law, question) = (RewardLaw::new(self.model.clone(), horizon)?, Question::new(curve, Axis::Time));
-        let (jumps, options) = (self.work.as_constant().map_or_else(Vec::new, |work| law.crossings(work)), *options);
+        let may_jump = self.work.as_constant().is_some() || matches!(curve, Curve::Pdf);
+        let edges = if may_jump { self.work.edges() } else { Vec::new() };
+        let (jumps, options) = (edges.into_iter().flat_map(|work| law.crossings(work)).collect(), *options);
         Ok(Prepared { at: Box::new(move |time| law.for_work(&self.work, &question, time, &options)), jumps })
     }
 }
@@ -58,9 +60,13 @@ pub(super) fn expected_at_end(
     let Some(transform) = transform.limit(&Expr::s(), &Expr::zero()) else {
         bail!("the transform of the completion time has no known limit at s = 0; use method=\"simulation\"");
     };
+    work.require_atom()?;
     let finer = options.digits(options.accuracy.digits + 2);
-    let later =
-        if transform.vanishes() { Expr::zero() } else { limits::enforced_apart(|| work.average(&transform, &finer))? };
+    let later = if transform.is_proved_zero() {
+        Expr::zero()
+    } else {
+        limits::enforced_apart(|| work.average(&transform, &finer))?
+    };
     (later + work.atom_at_zero() * ends.column_times(0, &model.start)).estimate(&options.accuracy)
 }
 
@@ -87,12 +93,17 @@ impl Distribution for Completion {
         self.work.require_values()
     }
 
+    fn inputs(&self) -> Inputs {
+        self.model.inputs_with_reward().and(self.work.inputs())
+    }
+
     /// Expanding in `s` first leaves a function of the work alone to be averaged. The time is at least the work over the
     /// highest rate, so it lacks the moments that the work lacks.
     fn moments(&self, highest: usize, options: &Options) -> Result<Moments> {
         let of_work = if self.work.is_rational() { Vec::new() } else { self.work.moments(highest, options)?.values };
         let finite = of_work.iter().position(|moment| !moment.is_finite()).map_or(highest, |order| order - 1);
         let (endless_work, average) = (self.work.defect(), |term: &Expr| self.work.average(term, options));
+        endless_work.iter().try_for_each(|never| is_nonzero("the probability of endless work", never).map(drop))?;
         let finite = if endless_work.is_some() { 0 } else { finite };
         let mut moments = moments_from_expansion(&self.transform, &Expr::v().recip(), finite, average)?;
         moments[0] = &moments[0] - endless_work.unwrap_or_else(Expr::zero);
@@ -101,14 +112,18 @@ impl Distribution for Completion {
     }
 
     fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {
-        let horizon = times.axis().highest();
+        let horizon = latest(times);
         let Some(lst) = self.lst_to_invert()? else { return self.through_reward(curve, horizon, options)?.over(times) };
         match curve.of_lst(&lst, times, options) {
             found if self.work.is_rational() || found.as_ref().is_ok_and(Estimates::all_met) => found,
             Err(_) => self.through_reward(curve, horizon, options)?.over(times),
             Ok(found) => {
                 let other = self.through_reward(curve, horizon, options)?;
-                Ok(found.iter().zip(times.iter()).map(|(estimate, time)| or_else(estimate, &other, &time)).collect())
+                Ok(found
+                    .iter()
+                    .zip(other.resolved(times))
+                    .map(|(estimate, time)| or_else(estimate, &other, &time))
+                    .collect())
             }
         }
     }

@@ -57,7 +57,7 @@ fn fault(entry: &Expr) -> Option<&'static str> {
 fn check_that_time_passes(kernel: &Matrix) -> Result<()> {
     for class in kernel.classes() {
         let within = |i: usize| Expr::sum(class.iter().map(|&j| kernel[(i, j)].clone()));
-        if class.iter().all(|&i| (within(i) - Expr::one()).vanishes()) {
+        if class.iter().all(|&i| (within(i) - Expr::one()).is_proved_zero()) {
             bail!("row {} of the kernel leads into a loop of transitions that takes no time", class[0] + 1);
         }
     }

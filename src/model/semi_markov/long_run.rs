@@ -4,7 +4,7 @@ use super::SemiMarkov;
 use crate::algebra::{Expr, Matrix, limits};
 use crate::error::{Result, bail};
 use crate::invert::Options;
-use crate::law::moments_of_lst;
+use crate::law::{is_nonzero, moments_of_lst};
 use crate::number::{Estimate, Scalar};
 use std::cmp::Ordering;
 
@@ -43,7 +43,7 @@ impl SemiMarkov {
         let entry = |i: usize, j: usize| match i.checked_sub(size) {
             _ if j >= size => Expr::zero(),
             None => self.kernel[(i, j)].clone(),
-            Some(i) if self.start[i].is_zero() || !sojourns.defect(i).vanishes() => Expr::zero(),
+            Some(i) if self.start[i].is_zero() || !sojourns.defect(i).is_proved_zero() => Expr::zero(),
             Some(i) => (&sojourns.0[0][(i, j)] - &self.kernel[(i, j)]) / (sojourns.total(1, i) * Expr::s()),
         };
         let (kernel, start) = (Matrix::from_fn(2 * size, 2 * size, entry), vec![Expr::zero(); size]);
@@ -53,20 +53,28 @@ impl SemiMarkov {
     /// The limit of Var B(t)/t, where B(t) is the reward accumulated by the time t. It is infinite if the process can
     /// end up in closed classes with different means, or if a sojourn that matters has no second moment.
     pub(crate) fn longrun_variance(&self, options: &Options) -> Result<Estimate> {
-        options.check()?;
+        self.inputs_with_reward().measure(options, |options| self.variance_of_reward(options))
+    }
+
+    fn variance_of_reward(&self, options: &Options) -> Result<Estimate> {
         let (process, infinite) = (self.reachable_part()?, Estimate::infinite(Ordering::Greater, &options.accuracy));
         process.require_values()?;
         let sojourns = Sojourns::of(&process)?;
         let ends = process.ends(&sojourns)?;
         let mean_in = |end: &End| Expr::sum(end.shares.iter().map(|(state, share)| share * &process.reward[*state]));
         let mean = mean_in(&ends[0]);
-        if ends.iter().any(|end| !(mean_in(end) - &mean).vanishes()) {
+        let gaps: Vec<Expr> = ends.iter().map(|end| mean_in(end) - &mean).collect();
+        if gaps.iter().any(|gap| !gap.may_be_zero()) {
             return Ok(infinite);
         }
-        let excess = |rate: &Expr| Some(rate - &mean).filter(|rest| !rest.vanishes()).unwrap_or_else(Expr::zero);
+        gaps.iter().try_for_each(|gap| is_nonzero("the gap between the means of two closed classes", gap).map(drop))?;
+        let excess = |rate: &Expr| Some(rate - &mean).filter(|rest| !rest.is_proved_zero()).unwrap_or_else(Expr::zero);
         let excess: Vec<Expr> = process.reward.iter().map(excess).collect();
         // The rest of a sojourn has a moment less, but then the sojourn itself decides below.
         let lacks = |order: usize, state: usize| !excess[state].is_zero() && !sojourns.total(order, state).is_finite();
+        for state in (0..process.size()).filter(|&state| lacks(2, state)) {
+            is_nonzero("the reward above the mean in a sojourn with a heavy tail", &excess[state])?;
+        }
         if ends.iter().any(|end| !end.lasts_for_ever && end.shares.iter().any(|(state, _)| lacks(2, *state))) {
             return Ok(infinite);
         }
@@ -81,7 +89,7 @@ impl SemiMarkov {
     fn ends(&self, sojourns: &Sojourns) -> Result<Vec<End>> {
         let (moves, reaches, occurs) = (&sojourns.0[0], self.kernel.reachability(), self.occurring());
         let is_closed = |class: &Vec<usize>| {
-            class.iter().all(|&state| sojourns.defect(state).vanishes())
+            class.iter().all(|&state| sojourns.defect(state).is_proved_zero())
                 && (0..self.size()).all(|state| !reaches[class[0]][state] || class.contains(&state))
         };
         let classes = self.kernel.classes().into_iter().filter(|class| occurs.contains(&class[0]));
@@ -91,7 +99,7 @@ impl SemiMarkov {
         let visited = || passing.iter().copied().zip(&visits);
 
         let mut ends = Vec::new();
-        for (state, visits) in visited().filter(|(state, _)| !sojourns.defect(*state).vanishes()) {
+        for (state, visits) in visited().filter(|(state, _)| !sojourns.defect(*state).is_proved_zero()) {
             let probability = visits * sojourns.defect(state);
             ends.push(End { probability, shares: vec![(state, Expr::one())], lasts_for_ever: true });
         }
@@ -111,7 +119,7 @@ impl Sojourns {
             let Some(probability) = entry.limit(&Expr::s(), &Expr::zero()) else {
                 bail!("the value of {} at s = 0 was not found", entry.abridged());
             };
-            if probability.vanishes() {
+            if !is_nonzero("the probability of a transition", &probability)? {
                 return Ok(vec![Expr::zero(); 3]);
             }
             let given = moments_of_lst(&(entry / &probability), 2)?;
@@ -122,7 +130,11 @@ impl Sojourns {
         };
         let (size, entries) = (process.size(), process.kernel.rows().flatten());
         let entries = entries.map(moments).collect::<Result<Vec<Vec<Expr>>>>()?;
-        Ok(Self([0, 1, 2].map(|order| Matrix::from_fn(size, size, |i, j| entries[i * size + j][order].clone()))))
+        let all = Self([0, 1, 2].map(|order| Matrix::from_fn(size, size, |i, j| entries[i * size + j][order].clone())));
+        for state in 0..size {
+            is_nonzero("the probability that a sojourn never ends", &all.defect(state))?;
+        }
+        Ok(all)
     }
 
     fn total(&self, order: usize, state: usize) -> Expr {

@@ -13,11 +13,13 @@ mod tests;
 pub(super) use double_transforms::{exit_matrix, require_no_negative_reward};
 pub(super) use kernel::MAX_STATES_IN_A_KERNEL;
 
-use super::MarkovChain;
+use super::{MarkovChain, Quantity, bounds};
 use crate::algebra::{Expr, Matrix};
 use crate::error::{Result, bail};
 use crate::invert::Options;
-use crate::law::{Distribution, Law, RandomVariable, require_probabilities, require_real};
+use crate::law::{
+    Distribution, Inputs, Law, RandomVariable, is_nonzero, normalised, require_probabilities, require_real,
+};
 use crate::number::{Estimate, Scalar};
 use completion::Completion;
 use std::fmt;
@@ -104,13 +106,16 @@ impl SemiMarkov {
     pub fn starting_with(self, probabilities: &[Expr]) -> Result<Self> {
         self.require_one_a_state("start", probabilities)?;
         require_probabilities("start", probabilities)?;
-        Ok(Self { start: probabilities.to_vec(), is_stationary: false, ..self })
+        Ok(Self { start: normalised(probabilities), is_stationary: false, ..self })
     }
 
     /// The time at which the reward first reaches an independent amount of work with this law.
     pub fn completion(&self, work: &Law) -> Result<RandomVariable> {
         require_no_negative_reward(&self.reward, "a completion time")?;
-        Ok(RandomVariable::new(Completion::new(self.reachable_part()?, work)?))
+        let process = self.reachable_part()?;
+        bounds::completion(&process.reward.iter().cloned().collect(), work, |reward, work| {
+            Ok(RandomVariable::new(Completion::new(process.earning(&reward), work)?))
+        })
     }
 
     /// The expected value, at the instant of completion, of a quantity that is given for each state. Paths on which the
@@ -128,7 +133,23 @@ impl SemiMarkov {
         let (kept, process) = (process.occurring(), process.reachable_part()?);
         process.require_values()?;
         let quantity: Vec<Expr> = kept.iter().map(|state| quantity[state % self.size()].clone()).collect();
-        completion::expected_at_end(&process, work, &quantity, options)
+        process.reward.iter().try_for_each(|rate| is_nonzero("a reward rate", rate).map(drop))?;
+        let inputs = process.inputs_with_reward().and(work.inputs()).and(Inputs::of(&quantity));
+        inputs.measure(options, |options| completion::expected_at_end(&process, work, &quantity, options))
+    }
+
+    /// The same process with other reward rates.
+    pub(super) fn earning(&self, reward: &Quantity) -> Self {
+        Self { reward: reward.to_vec(), ..self.clone() }
+    }
+
+    /// The kernel and the start.
+    pub(super) fn inputs(&self) -> Inputs {
+        Inputs::of(self.kernel.rows().flatten().chain(&self.start))
+    }
+
+    fn inputs_with_reward(&self) -> Inputs {
+        self.inputs().and(Inputs::of(&self.reward))
     }
 
     pub(crate) fn size(&self) -> usize {

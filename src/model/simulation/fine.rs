@@ -3,7 +3,7 @@
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
 use crate::model::Quantity;
-use crate::number::{Rational, Scalar};
+use crate::number::Rational;
 
 pub(super) type Fine = qd::Quad;
 
@@ -32,7 +32,8 @@ pub(super) fn is_by(a: Fine, b: Fine) -> bool {
 /// A real number whose products neither overflow nor vanish.
 pub(super) fn number(value: &Expr) -> Result<f64> {
     value.require_values(&[])?;
-    if value.vanishes() {
+    // The runs at the ends of an inexact number cover the rest.
+    if value.may_be_zero() {
         return Ok(0.0);
     }
     let rounded = value.to_complex();
@@ -45,7 +46,7 @@ pub(super) fn number(value: &Expr) -> Result<f64> {
 pub(super) fn fine_number(value: &Expr) -> Result<Fine> {
     let leading = number(value)?;
     let rest = value - Expr::number(Rational::try_from(leading).expect("the number is finite"));
-    Ok(fine(leading) + fine(if rest.vanishes() { 0.0 } else { rest.to_f64() }))
+    Ok(fine(leading) + fine(if rest.is_proved_zero() { 0.0 } else { rest.to_f64() }))
 }
 
 pub(super) fn time(value: &Expr) -> Result<Fine> {

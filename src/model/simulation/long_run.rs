@@ -23,6 +23,9 @@ const BEATS: f64 = 4.0;
 const ATTEMPTS: usize = 6;
 const STEPS_OF_AN_ATTEMPT: f64 = STEPS as f64 / 8.0;
 
+/// Gives a result, if the runs have settled.
+type Judge = fn(&Simulation, &Study, &[Watch]) -> Option<Estimate>;
+
 /// What one run earned.
 struct Watch {
     class: u32,
@@ -134,19 +137,28 @@ fn beat(long: f64, short: f64) -> f64 {
 
 impl Simulation {
     pub fn steady(&self, system: &System, quantity: &Quantity) -> Result<Estimate> {
-        Ok(self.long_run(&Study::new(system, Rewards::without_loss(quantity)?)?, 1.0, Self::settled_mean))
+        let average = |(system, quantity): &(System, Quantity)| {
+            Ok(vec![self.long_run(&Study::new(system, Rewards::without_loss(quantity)?)?, 1.0, Self::settled_mean)])
+        };
+        Ok(self.over_inputs(&(system.clone(), quantity.clone()), average)?.remove(0))
     }
 
     pub fn longrun_mean(&self, system: &System) -> Result<Estimate> {
-        Ok(self.long_run(&Study::new(system, Rewards::of(system.chain())?)?, 1.0, Self::settled_mean))
+        self.of_reward(system, 1.0, Self::settled_mean)
     }
 
     pub fn longrun_variance(&self, system: &System) -> Result<Estimate> {
-        Ok(self.long_run(&Study::new(system, Rewards::of(system.chain())?)?, 2.0, Self::settled_variance))
+        self.of_reward(system, 2.0, Self::settled_variance)
+    }
+
+    fn of_reward(&self, system: &System, order: f64, judge: Judge) -> Result<Estimate> {
+        let limit =
+            |system: &System| Ok(vec![self.long_run(&Study::new(system, Rewards::of(system.chain())?)?, order, judge)]);
+        Ok(self.over_inputs(system, limit)?.remove(0))
     }
 
     /// Lengthens the windows until `judge` finds the moment of this order settled.
-    fn long_run(&self, study: &Study, order: f64, judge: fn(&Self, &Study, &[Watch]) -> Option<Estimate>) -> Estimate {
+    fn long_run(&self, study: &Study, order: f64, judge: Judge) -> Estimate {
         let tail_index = study.delays().map(Sampler::tail_index).fold(f64::INFINITY, f64::min);
         if 2.0 * order >= tail_index {
             return self.unbounded(heavy_tail_note(tail_index));

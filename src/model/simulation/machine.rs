@@ -36,7 +36,7 @@ impl Simulation {
 impl Machine {
     pub fn new(system: &System) -> Result<Self> {
         let chain = system.chain();
-        let weights = chain.numerical_start()?.weights::<f64>(f64::MANTISSA_DIGITS, &Budget::new(u64::MAX));
+        let weights = chain.certain_start()?.weights::<f64>(f64::MANTISSA_DIGITS, &Budget::new(u64::MAX));
         let weights = weights.map_err(|_| Error::new("the steady state in which the model starts was not found"))?;
         let mut machine = Self {
             start: Choices::default(),

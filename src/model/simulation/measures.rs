@@ -16,9 +16,15 @@ impl Simulation {
         if matches!(curve, Curve::Pdf) {
             bail!("a simulation cannot bound the error of a density; ask for the cdf at both ends of an interval");
         }
+        let given = (Experiment::of(variable)?, points.clone());
+        self.over_inputs(&given, |(experiment, points)| self.shares(experiment, curve, points))
+            .map(Estimates::from_iter)
+    }
+
+    fn shares(&self, experiment: &Experiment, curve: &Curve, points: &Points) -> Result<Vec<Estimate>> {
         let points: Vec<Fine> = points.iter().map(|point| fine_number(&point)).collect::<Result<_>>()?;
         let horizon = points.iter().copied().max_by(order).unwrap_or(NEVER);
-        let mut sample = Experiment::of(variable)?.sample(self, horizon)?;
+        let mut sample = experiment.sample(self, horizon)?;
         sample.values.sort_unstable_by(order);
         sample.stopped.sort_unstable_by(order);
         let (runs, span) = (sample.runs(), sample.prospects.span);
@@ -40,7 +46,19 @@ impl Simulation {
 
     /// Gives a function of the probability, so that several quantiles share their runs.
     pub fn quantiles(self, variable: &RandomVariable) -> Result<impl Fn(&Expr) -> Result<Estimate> + use<>> {
-        let Sample { values, stopped, prospects } = Experiment::of(variable)?.sample(&self, NEVER)?;
+        let experiment = Experiment::of(variable)?;
+        let shared = self.order_statistics(&experiment)?;
+        Ok(move |probability: &Expr| {
+            let anew = |(experiment, probability): &(Experiment, Expr)| {
+                Ok(vec![self.order_statistics(experiment)?(probability)?])
+            };
+            let given = (experiment.clone(), probability.clone());
+            Ok(self.widened_by_inputs(vec![shared(probability)?], &given, anew)?.remove(0))
+        })
+    }
+
+    fn order_statistics(self, experiment: &Experiment) -> Result<impl Fn(&Expr) -> Result<Estimate> + use<>> {
+        let Sample { values, stopped, prospects } = experiment.sample(&self, NEVER)?;
         let (runs, cut, span) = (values.len() + stopped.len(), stopped.len(), prospects.span);
         let sorted = |others: &[Fine]| {
             let mut all: Vec<f64> = values.iter().chain(others).map(|value| value.0).collect();
@@ -73,12 +91,14 @@ impl Simulation {
     }
 
     pub fn moments(&self, variable: &RandomVariable, orders: &[usize]) -> Result<Vec<Estimate>> {
-        let sample = Experiment::of(variable)?.sample(self, NEVER)?;
-        let moment = |&order: &usize| match i32::try_from(order).unwrap_or(i32::MAX) {
-            0 => Estimate::exact(1.into(), &self.accuracy),
-            order => self.of_power(&sample, 0.0, order, |value, error| (value, error)),
-        };
-        Ok(orders.iter().map(moment).collect())
+        self.over_inputs(&Experiment::of(variable)?, |experiment| {
+            let sample = experiment.sample(self, NEVER)?;
+            let moment = |&order: &usize| match i32::try_from(order).unwrap_or(i32::MAX) {
+                0 => Estimate::exact(1.into(), &self.accuracy),
+                order => self.of_power(&sample, 0.0, order, |value, error| (value, error)),
+            };
+            Ok(orders.iter().map(moment).collect())
+        })
     }
 
     pub fn mean(&self, variable: &RandomVariable) -> Result<Estimate> {
@@ -95,7 +115,12 @@ impl Simulation {
 
     /// The function rises.
     fn of_variance(&self, variable: &RandomVariable, function: fn(f64) -> f64) -> Result<Estimate> {
-        let sample = Experiment::of(variable)?.sample(self, NEVER)?;
+        let spread = |experiment: &Experiment| Ok(vec![self.spread(experiment, function)?]);
+        Ok(self.over_inputs(&Experiment::of(variable)?, spread)?.remove(0))
+    }
+
+    fn spread(&self, experiment: &Experiment, function: fn(f64) -> f64) -> Result<Estimate> {
+        let sample = experiment.sample(self, NEVER)?;
         let tally = Tally::of(sample.values.iter().map(|value| value.0));
         // Squares about the sample's mean fall short by the square of its error.
         let shortfall = (tally.error(0.0) + f64::EPSILON * tally.mean.abs()).powi(2);

@@ -4,6 +4,7 @@ mod choices;
 mod dice;
 mod experiment;
 mod fine;
+mod inexact;
 mod long_run;
 mod machine;
 mod measures;
@@ -18,7 +19,7 @@ pub(crate) use experiment::Experiment;
 
 use super::MarkovChain;
 use super::net::TimedNet;
-use crate::number::{Accuracy, Ball, Estimate, Magnitude};
+use crate::number::{Accuracy, Ball, Estimate, Magnitude, Rigor};
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
@@ -62,7 +63,7 @@ impl Simulation {
             return self.unbounded("the values are too large for a simulation");
         }
         let ball = Ball::from_f64(value, f64::MANTISSA_DIGITS).widened(Magnitude::of(error + ROUNDING * value.abs()));
-        let estimate = Estimate::within(ball, &self.accuracy, METHOD).noting(format!(
+        let estimate = Estimate::within(ball, &self.accuracy, METHOD).with_rigor(Rigor::Statistical).noting(format!(
             "the error is a confidence bound from {runs} runs with seed {}: four standard errors, and at least \
              10/runs times the range",
             self.seed
@@ -72,11 +73,15 @@ impl Simulation {
 
     /// No number deserves confidence.
     fn unbounded(&self, reason: impl Into<String>) -> Estimate {
-        Estimate::within(Ball::unknown(f64::MANTISSA_DIGITS), &self.accuracy, METHOD).noting(reason)
+        Estimate::within(Ball::unknown(f64::MANTISSA_DIGITS), &self.accuracy, METHOD)
+            .with_rigor(Rigor::Statistical)
+            .noting(reason)
     }
 
     fn infinite(&self, reason: impl Into<String>) -> Estimate {
-        Estimate { method: METHOD, ..Estimate::infinite(Ordering::Greater, &self.accuracy) }.noting(reason)
+        Estimate { method: METHOD, ..Estimate::infinite(Ordering::Greater, &self.accuracy) }
+            .with_rigor(Rigor::Statistical)
+            .noting(reason)
     }
 }
 

@@ -42,7 +42,7 @@ pub(super) enum Sampler {
 impl Sampler {
     pub fn new(law: &Law) -> Result<Self> {
         Ok(match law.family() {
-            Family::Constant(value) => Self::Constant(fine_number(value)?),
+            Family::Constant(value) => law.require_atom().and(fine_number(value)).map(Self::Constant)?,
             Family::Uniform { low, high } => Self::Uniform { low: number(low)?, high: number(high)? },
             Family::Gamma { shape, rate } => Self::Gamma { shape: number(shape)?, rate: number(rate)? },
             Family::Weibull { shape, scale } => Self::Weibull { shape: number(shape)?, scale: number(scale)? },

@@ -18,6 +18,12 @@ const MAX_TIMES: usize = 100_000;
 impl Simulation {
     /// Each run serves all times.
     pub fn transient(&self, system: &System, quantity: &Quantity, times: &Points) -> Result<Estimates> {
+        let given = (system.clone(), (quantity.clone(), times.clone()));
+        self.over_inputs(&given, |(system, (quantity, times))| self.at_times(system, quantity, times))
+            .map(Estimates::from_iter)
+    }
+
+    fn at_times(&self, system: &System, quantity: &Quantity, times: &Points) -> Result<Vec<Estimate>> {
         let most = MAX_TIMES.min((2 * STEPS / self.runs as u64) as usize);
         if times.len() > most {
             bail!("a simulation of {} runs can serve {most} times, not {}", self.runs, times.len());
@@ -45,6 +51,13 @@ impl Simulation {
 
     /// Runs on which the work is never done count as 0.
     pub fn at_completion(&self, system: &System, work: &Law, quantity: &Quantity) -> Result<Estimate> {
+        let given = (system.clone(), (work.clone(), quantity.clone()));
+        Ok(self
+            .over_inputs(&given, |(system, (work, quantity))| Ok(vec![self.when_done(system, work, quantity)?]))?
+            .remove(0))
+    }
+
+    fn when_done(&self, system: &System, work: &Law, quantity: &Quantity) -> Result<Estimate> {
         let (job, values) = (Job::new(system, work)?, per_state(quantity)?);
         let run = |tally: &mut Tally, dice: &mut Dice| {
             let end = job.run(NEVER, dice, &mut { ZERO })?.filter(|(time, _)| time.0.is_finite());

@@ -1,6 +1,5 @@
 use crate::algebra::Expr;
 use crate::law::{Law, race};
-use crate::number::Scalar;
 use crate::{Result, Session};
 
 #[track_caller]
@@ -82,14 +81,14 @@ fn races_in_closed_form_are_won_by_someone() -> Result<()> {
 fn a_law_races_against_phases_by_its_transform_alone() -> Result<()> {
     let (named, phases) = (Law::uniform(1, 4)?, Law::erlang(3, 2)?);
     let by_transform = race(&[&phases, &Law::from_lst(named.lst())?], &Expr::one())?;
-    assert!(race(&[&phases, &named], &Expr::one())?.iter().zip(by_transform).all(|(a, b)| (a - b).vanishes()));
+    assert!(race(&[&phases, &named], &Expr::one())?.iter().zip(by_transform).all(|(a, b)| (a - b).may_be_zero()));
     Ok(())
 }
 
 #[test]
 fn what_is_left_of_a_delay_has_the_probability_of_the_tail() -> Result<()> {
     let (rest_of_uniform, d) = (Law::uniform(0, 2)?.lst() * Expr::ratio(2, 3), Expr::from(2));
-    assert!((Law::uniform(1, 4)?.beyond(&d).unwrap().1 - rest_of_uniform).vanishes());
+    assert!((Law::uniform(1, 4)?.beyond(&d).unwrap().1 - rest_of_uniform).may_be_zero());
     for law in [Law::weibull(3, 2)?, Law::log_normal(0, 1)?, Law::erlang(3, 1)?, Law::pareto(2, 1)?, Law::constant(3)?]
     {
         let (probability, rest) = law.beyond(&d).unwrap();

@@ -6,7 +6,7 @@
 use crate::algebra::{Expr, Points};
 use crate::error::Result;
 use crate::invert::Options;
-use crate::law::{Curve, Distribution, Law, Moments, Prepared};
+use crate::law::{Curve, Distribution, Inputs, Law, Moments, Prepared};
 use crate::model::markov::MarkovChain;
 use crate::model::markov::curves::{Reading, Side};
 use crate::model::markov::detour;
@@ -143,7 +143,7 @@ impl OverAmounts {
         };
         let start = self.law.flow.start.states();
         let is_initial =
-            |level: &&Expr| start.iter().any(|&state| (self.law.reward.get(state as usize) - *level).vanishes());
+            |level: &&Expr| start.iter().any(|&state| (self.law.reward.get(state as usize) - *level).is_proved_zero());
         let levels = self.law.levels.iter().filter(|level| !level.is_zero()).filter(is_initial);
         Ok(Expr::sum(levels.map(part).collect::<Result<Vec<_>>>()?))
     }
@@ -156,6 +156,10 @@ impl Distribution for OverAmounts {
 
     fn require_values(&self) -> Result<()> {
         Ok(())
+    }
+
+    fn inputs(&self) -> Inputs {
+        self.chain.inputs_with_reward().and(self.work.inputs())
     }
 
     fn moments(&self, highest: usize, options: &Options) -> Result<Moments> {
@@ -183,8 +187,9 @@ impl Distribution for OverAmounts {
     fn prepare(&self, curve: &Curve, _: f64, options: &Options) -> Result<Prepared<'_>> {
         let (reading, options, budget) = (Reading::of(curve), *options, self.budget());
         let speeds = self.law.levels.iter().rev().filter(|speed| !speed.is_zero());
-        let jumps =
-            self.work.as_constant().map_or_else(Vec::new, |amount| speeds.map(|speed| amount / speed).collect());
+        let edges =
+            if self.work.as_constant().is_some() || reading.side == Side::Pdf { self.work.edges() } else { Vec::new() };
+        let jumps = speeds.flat_map(|speed| edges.iter().map(move |&amount| amount / speed)).collect();
         let at = move |time: &Expr| {
             let Some(amount) = self.work.as_constant() else {
                 return self.for_random_work(&reading, time, &options, &budget);

@@ -12,7 +12,8 @@ use super::transient::Expectation;
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
 use crate::invert::Options;
-use crate::law::{Curve, Distribution, Law, Moments, Prepared, RandomVariable, is_negative};
+use crate::law::{Curve, Distribution, Inputs, Law, Moments, Prepared, RandomVariable, is_negative};
+use crate::model::bounds;
 use crate::model::quantity::Quantity;
 use crate::number::{Accuracy, Estimate, Scalar};
 use amounts::OverAmounts;
@@ -21,8 +22,10 @@ use std::sync::OnceLock;
 impl MarkovChain {
     /// The time at which the reward first reaches an independent amount of work with this law.
     pub fn completion(&self, work: &Law) -> Result<RandomVariable> {
-        self.speeds()?;
-        Ok(RandomVariable::new(Completion { chain: self.clone(), work: work.clone(), route: OnceLock::new() }))
+        bounds::completion(&self.speeds()?, work, |reward, work| {
+            let chain = Self { reward: Ok(reward), ..self.clone() };
+            Ok(RandomVariable::new(Completion { chain, work: work.clone(), route: OnceLock::new() }))
+        })
     }
 
     /// The expected value, at the instant of completion, of a quantity that is given for each state. Paths on which the
@@ -37,8 +40,15 @@ impl MarkovChain {
         quantity: &Quantity,
         options: &Options,
     ) -> Result<Estimate> {
-        options.check()?;
+        let inputs = self.inputs_with_reward().and(work.inputs()).and(quantity.inputs());
+        inputs.measure(options, |options| self.expected_at_completion(work, quantity, options))
+    }
+
+    fn expected_at_completion(&self, work: &Law, quantity: &Quantity, options: &Options) -> Result<Estimate> {
         let (speeds, flow) = (self.numerical_speeds(work)?, self.flow_ending_in(quantity)?);
+        self.certain_start()?;
+        speeds.require_clear_zeros("a reward rate")?;
+        work.require_atom()?;
         if let Some(passage) = phases::passage(self, &speeds, work)? {
             return Ok(passage.on_arrival(&quantity.repeated(passage.size() / self.size()), &options.accuracy));
         }
@@ -69,7 +79,7 @@ impl MarkovChain {
                 "with keep below 1, work that was done can be lost again, so there is no completion time; use `accumulated`"
             );
         }
-        Ok(reward.map(|rate| if rate.vanishes() { Expr::zero() } else { rate.clone() }))
+        Ok(reward.map(|rate| if rate.is_proved_zero() { Expr::zero() } else { rate.clone() }))
     }
 
     fn numerical_speeds(&self, work: &Law) -> Result<Quantity> {
@@ -109,6 +119,14 @@ impl Distribution for Completion {
 
     fn require_values(&self) -> Result<()> {
         self.route().map(drop)
+    }
+
+    fn inputs(&self) -> Inputs {
+        self.chain.inputs_with_reward().and(self.work.inputs())
+    }
+
+    fn by_transforms(&self) -> Result<Option<RandomVariable>> {
+        self.chain.as_semi_markov()?.completion(&self.work).map(Some)
     }
 
     fn moments(&self, highest: usize, options: &Options) -> Result<Moments> {

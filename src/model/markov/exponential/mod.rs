@@ -7,6 +7,7 @@
 
 mod bands;
 mod chebyshev;
+mod inexact;
 mod shortcut;
 mod squaring;
 mod stepper;
@@ -23,8 +24,11 @@ use super::refine::{Balls, Plan, allowance, price, refine};
 use super::shelf::Shelf;
 use crate::algebra::Expr;
 use crate::model::quantity::Quantity;
-use crate::number::{Accuracy, Ball, Budget, Counted, DOUBLE_DOUBLE_BITS, Estimate, Exhausted, rational, with_tier};
+use crate::number::{
+    Accuracy, Ball, Budget, Counted, DOUBLE_DOUBLE_BITS, Estimate, Exhausted, Rigor, rational, with_tier,
+};
 use chebyshev::Polynomial;
+use inexact::Centred;
 use squaring::Squaring;
 use std::fmt;
 use uniformization::Uniformization;
@@ -62,6 +66,8 @@ pub(super) struct Exponential {
     /// By whether they square, and by precision.
     engines: Shelf<(bool, u32), Box<dyn Engine>>,
     series: Shelf<u32, Box<dyn Polynomial>>,
+    /// If the rates or the start are inexact.
+    centred: Option<Box<Centred>>,
 }
 
 impl fmt::Debug for Exponential {
@@ -73,15 +79,23 @@ impl fmt::Debug for Exponential {
 impl Exponential {
     pub fn new(problem: Problem) -> Self {
         let pace = problem.flow.pace(problem.speed.as_ref(), 1.0);
-        Self { roundings: problem.flow.roundings(), problem, pace, engines: Shelf::default(), series: Shelf::default() }
+        Self {
+            roundings: problem.flow.roundings(),
+            centred: Centred::of(&problem).map(Box::new),
+            engines: Shelf::default(),
+            series: Shelf::default(),
+            problem,
+            pace,
+        }
     }
 
     pub fn plan(&self, reading: &Expr) -> Plan {
         let (steps, flow) = (self.pace * reading.to_f64(), &self.problem.flow);
         let dense = squaring::products(&self.problem, steps);
         let is_cheaper = 4.0 * dense < steps * flow.bulk() * (self.problem.order + 1) as f64;
-        let (method, steps) = match is_cheaper && price(dense, DOUBLE_DOUBLE_BITS) < allowance(&flow.rates.graph).left()
-        {
+        // Each squaring costs a bit.
+        let bits = DOUBLE_DOUBLE_BITS.max((steps.log2() + 20.0) as u32);
+        let (method, steps) = match is_cheaper && price(dense, bits) < allowance(&flow.rates.graph).left() {
             true => (SQUARING, steps * (flow.size() + 10) as f64),
             false if steps > 1e4 && uniformization::may_settle(&self.problem) => (UNIFORMIZATION, 1e3),
             false => (UNIFORMIZATION, steps + 8.0 * steps.sqrt() + 20.0),
@@ -89,8 +103,8 @@ impl Exponential {
         Plan { method, roundings: steps * self.roundings }
     }
 
-    /// One value for each order, when the clock shows `reading`.
-    pub fn at(&self, reading: &Expr, bits: u32, budget: &Budget) -> Counted<Balls> {
+    /// One value for each order, with any error of the inputs taken for one of rounding.
+    fn by_plan(&self, reading: &Expr, bits: u32, budget: &Budget) -> Counted<Balls> {
         let plan = self.plan(reading);
         if !(plan.roundings.is_finite() && self.pace.is_finite()) {
             return Err(Exhausted);
@@ -105,7 +119,8 @@ impl Exponential {
 
     pub fn estimates(&self, reading: &Expr, accuracy: &Accuracy, budget: &Budget) -> Vec<Estimate> {
         if let Some(values) = self.by_shortcut(reading, accuracy, budget) {
-            return values.into_iter().map(|value| Estimate::within(value, accuracy, CHEBYSHEV)).collect();
+            let proved = |value| Estimate::within(value, accuracy, CHEBYSHEV).with_rigor(Rigor::Proved);
+            return values.into_iter().map(proved).collect();
         }
         let Plan { method, roundings } = self.plan(reading);
         refine(self.problem.order + 1, roundings, accuracy, method, |bits| self.at(reading, bits, budget))

@@ -4,7 +4,7 @@ use super::chebyshev::{self, Chebyshev, Polynomial};
 use super::{Exponential, UNIFORMIZATION, uniformization};
 use crate::algebra::Expr;
 use crate::model::markov::refine::{Balls, first_tier, price};
-use crate::number::{Accuracy, Ball, Budget, Counted, DOUBLE_DOUBLE_BITS, DoubleDouble, Scalar};
+use crate::number::{Accuracy, Ball, Budget, Counted, DOUBLE_DOUBLE_BITS, DoubleDouble};
 use std::ops::RangeInclusive;
 
 pub(crate) const CHEBYSHEV: &str = "chebyshev";
@@ -33,7 +33,7 @@ impl Exponential {
             && STEPS.contains(&steps)
             && problem.order <= MAX_ORDER
             && accuracy.precision.is_none()
-            && problem.speed.as_ref().is_none_or(|speed| !speed.values.iter().any(Expr::vanishes));
+            && problem.speed.as_ref().is_none_or(|speed| !speed.values.iter().any(Expr::may_be_zero));
         if !applies || steps * pass < QUICK {
             return None;
         }

@@ -5,11 +5,15 @@ use super::{Engine, Problem};
 use crate::algebra::Expr;
 use crate::model::markov::flow::HEADROOM;
 use crate::model::markov::refine::{Balls, price};
-use crate::model::markov::rounded::{Rounded, enclosed, mean_for_tails, roundings};
+use crate::model::markov::rounded::{Rounded, bytes_of, enclosed, mean_for_tails, roundings};
 use crate::model::markov::start::Weights;
-use crate::number::{Ball, Budget, Counted, Exhausted, Magnitude, Real, watch::Task};
+use crate::number::{Ball, Budget, Counted, Exhausted, Magnitude, Real, rational, watch::Task};
 
 const STEPS_BETWEEN_LOOKS: usize = 32;
+/// The memory for the values after each step.
+const MAX_BYTES: usize = 250_000_000;
+/// Stands for any larger number of steps, which no chain makes before it has settled.
+const ENDLESS: f64 = 1e200;
 
 pub(super) struct Uniformization<R> {
     stepper: Stepper<R>,
@@ -83,6 +87,9 @@ impl<R: Real> Uniformization<R> {
     }
 
     fn advance(&mut self, budget: &Budget) -> Counted<()> {
+        if self.terms.len() * bytes_of::<R>(self.stepper.bits) > MAX_BYTES {
+            return Err(Exhausted);
+        }
         if self.settled.is_none() {
             self.stepper.step(&self.now, &mut self.next, budget)?;
             self.stepper.pass_idle_states(&mut self.next, budget)?;
@@ -174,7 +181,7 @@ impl<R: Real> Uniformization<R> {
     /// The value and what it leaves out, if all the weight lies after the values have settled.
     fn long_after_settling(&self, mean: &R) -> Option<(R, Magnitude)> {
         let Settled { steps, value, .. } = self.settled.as_ref()?;
-        let (made, nearly) = (*steps as f64, mean.to_f64());
+        let (made, nearly) = (*steps as f64, mean.to_f64().min(ENDLESS));
         // Chernoff's bound on the weight before then.
         let exponent = (nearly - made).max(0.0) / nearly * (nearly - made) / 2.0;
         let value = match &self.integral {
@@ -196,8 +203,11 @@ impl<R: Real> Engine for Uniformization<R> {
 
     fn at(&mut self, steps: &Expr, budget: &Budget) -> Counted<Balls> {
         let bits = self.stepper.bits;
+        // A value that has settled stays, so a number of steps that would overflow need not be known.
+        let is_endless = self.degree == 0 && steps.ball(64).lower() > Magnitude::of(ENDLESS);
+        let steps = &if is_endless { Expr::number(rational(ENDLESS)) } else { steps.clone() };
         let Rounded { values: mean, relative: blur, .. } = Rounded::<R>::of([steps], bits);
-        let (mean, nearly) = (&mean[0], mean[0].to_f64());
+        let (mean, nearly) = (&mean[0], mean[0].to_f64().min(ENDLESS));
         let to_go = (nearly - self.steps_made() as f64).max(0.0);
         if !self.may_settle && to_go * self.stepper.price as f64 > budget.left() as f64 {
             return Err(Exhausted);
@@ -224,11 +234,10 @@ impl<R: Real> Engine for Uniformization<R> {
             let reach = nearly.max(last as f64);
             let inherited =
                 self.stepper.absolute_error(lane, last as f64) * majorant(self.growth, self.degree_of(0), reach);
-            enclosed(
-                &values[lane],
-                relative,
-                left_out[lane] + inherited + self.weights.absolute(self.bound(lane, reach)),
-            )
+            // Only a mean grows on after it has settled, and in proportion.
+            let beyond = (mean.magnitude() / Magnitude::of(ENDLESS) * self.degree as f64).max(Magnitude::ONE);
+            let absolute = (inherited + self.weights.absolute(self.bound(lane, reach))) * beyond;
+            enclosed(&values[lane], relative, left_out[lane] + absolute)
         };
         let mass = self.integral.as_ref().map(|_| Ball::from_f64(1.0, bits));
         Ok(mass.into_iter().chain((0..values.len()).map(ball)).collect())

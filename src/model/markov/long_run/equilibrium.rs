@@ -10,9 +10,9 @@ use std::sync::Arc;
 
 #[derive(Debug)]
 pub(crate) struct Equilibrium {
-    pub(super) rates: Rates,
+    pub rates: Rates,
     pub(super) classes: Classes,
-    origin: Start,
+    pub origin: Start,
     /// The [`Shares`] of each tier that has been asked for.
     known: AnyMemo<u32>,
 }
@@ -27,7 +27,7 @@ pub(super) struct Shares<R> {
 
 impl Equilibrium {
     /// The rates and the start must have values.
-    pub(super) fn new(rates: &Rates, origin: Start) -> Arc<Self> {
+    pub fn new(rates: &Rates, origin: Start) -> Arc<Self> {
         match origin {
             Start::Steady(own) if Arc::ptr_eq(&own.rates.graph, &rates.graph) && own.rates.values == rates.values => {
                 own

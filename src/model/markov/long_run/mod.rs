@@ -3,6 +3,7 @@
 mod averages;
 mod classes;
 mod equilibrium;
+mod hitting;
 #[cfg(test)]
 mod tests;
 
@@ -14,19 +15,25 @@ use crate::algebra::{Evaluator, Expr};
 use crate::error::Result;
 use crate::invert::Options;
 use crate::model::quantity::Quantity;
-use crate::number::{Accuracy, Ball, BigFloat, Counted, DOUBLE_DOUBLE_BITS, Estimate, Magnitude, Scalar, with_tier};
+use crate::number::{
+    Accuracy, Ball, BigFloat, Counted, DOUBLE_DOUBLE_BITS, Estimate, Magnitude, Rigor, Scalar, with_tier,
+};
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 const METHOD: &str = "balance equations";
+const SAME_MEANS: &str = "the means of the closed classes cannot be told apart, and are taken to be equal";
 /// The precisions at which the means of closed classes are compared.
 const COMPARISONS: [u32; 3] = [DOUBLE_DOUBLE_BITS, 256, 1024];
 
 impl MarkovChain {
     /// The long-run average, from the chain's start, of a quantity that has one value for each state.
     pub fn steady(&self, quantity: &[Expr], options: &Options) -> Result<Estimate> {
-        options.check()?;
-        self.average_of(&quantity.iter().cloned().collect(), &options.accuracy)
+        self.steady_of(&quantity.iter().cloned().collect(), options)
+    }
+
+    pub(crate) fn steady_of(&self, quantity: &Quantity, options: &Options) -> Result<Estimate> {
+        self.inputs().and(quantity.inputs()).measure(options, |options| self.average_of(quantity, &options.accuracy))
     }
 
     /// The same chain, started in the steady state that its own start leads to.
@@ -36,14 +43,16 @@ impl MarkovChain {
 
     /// The limit of E B(t)/t, where B(t) is the reward accumulated by the time t.
     pub fn longrun_mean(&self, options: &Options) -> Result<Estimate> {
-        options.check()?;
-        self.average_of(&self.lasting_reward()?, &options.accuracy)
+        self.steady_of(&self.lasting_reward()?, options)
     }
 
     /// The limit of Var B(t)/t. It is infinite if the chain can end up in closed classes with different means.
     pub fn longrun_variance(&self, options: &Options) -> Result<Estimate> {
-        options.check()?;
-        let (equilibrium, reward, accuracy) = (self.equilibrium()?, self.lasting_reward()?, &options.accuracy);
+        self.inputs_with_reward().measure(options, |options| self.variance_of_reward(&options.accuracy))
+    }
+
+    fn variance_of_reward(&self, accuracy: &Accuracy) -> Result<Estimate> {
+        let (equilibrium, reward) = (self.equilibrium()?, self.lasting_reward()?);
         reward.require_values()?;
         if equilibrium.only_value(&reward).is_some() {
             return Ok(Estimate::exact(0.into(), accuracy));
@@ -51,17 +60,19 @@ impl MarkovChain {
         // Measuring from the anchors changes no variance, and keeps a nearly constant reward from cancelling.
         let excess = equilibrium.above_anchors(&reward);
         let is_constant_in_each_class = equilibrium.only_value(&excess).is_some();
-        let gap = if is_constant_in_each_class { None } else { equilibrium.gap_between_means(&reward) };
+        let have_unlike_constants = is_constant_in_each_class && equilibrium.has_unlike_values(&reward);
+        let gap = if have_unlike_constants { None } else { equilibrium.gap_between_means(&reward) };
         let Some(gap) = gap else { return Ok(Estimate::infinite(Ordering::Greater, accuracy)) };
         if gap > Accuracy::digits(accuracy.digits.min(200)).zero_tolerance() {
-            let reason = "the work budget ran out before the means of the closed classes could be told apart";
+            let reason = "this is inf unless the closed classes have the same mean, which cannot be told";
             return Ok(Estimate::within(Ball::unknown(64), accuracy, METHOD).noting(reason));
         }
         let budget = allowance(&self.rates.graph);
-        Ok(equilibrium.refined(
+        let variance = equilibrium.refined(
             accuracy,
             |bits| with_tier!(bits, R => Ok(equilibrium.variance::<R>(&excess, bits, &budget)?.to_big())),
-        ))
+        );
+        Ok(if gap.is_zero() { variance } else { variance.with_rigor(Rigor::Estimated).noting(SAME_MEANS) })
     }
 
     pub(crate) fn average_of(&self, quantity: &Quantity, accuracy: &Accuracy) -> Result<Estimate> {
@@ -82,7 +93,7 @@ impl MarkovChain {
     }
 
     fn equilibrium(&self) -> Result<Arc<Equilibrium>> {
-        Ok(Equilibrium::new(&self.rates, self.numerical_start()?))
+        Ok(Equilibrium::new(&self.rates, self.certain_start()?))
     }
 
     /// The rates of the reward that is kept. The sojourn in an absorbing state never ends, so it loses nothing.
@@ -102,12 +113,22 @@ impl Equilibrium {
         refine(1, roundings, accuracy, METHOD, |bits| Ok(vec![compute(bits)?])).remove(0)
     }
 
-    /// The quantity's value, if it is the same throughout the closed classes.
+    /// The quantity's value, if it is proved to be the same throughout the closed classes.
     fn only_value<'a>(&self, quantity: &'a Quantity) -> Option<&'a Expr> {
+        let mut values = self.recurrent_values(quantity);
+        values.next().filter(|&first| values.all(|value| (value - first).is_proved_zero()))
+    }
+
+    /// Whether it is certain not to be.
+    fn has_unlike_values(&self, quantity: &Quantity) -> bool {
+        let mut values = self.recurrent_values(quantity);
+        values.next().is_some_and(|first| values.any(|value| !(value - first).may_be_zero()))
+    }
+
+    fn recurrent_values<'a>(&self, quantity: &'a Quantity) -> impl Iterator<Item = &'a Expr> + use<'a> {
         let mut occurs = vec![false; quantity.values.len()];
         self.classes.recurrent().for_each(|state| occurs[quantity.kinds[state as usize] as usize] = true);
-        let mut values = quantity.values.iter().zip(occurs).filter_map(|(value, occurs)| occurs.then_some(value));
-        values.next().filter(|&first| values.all(|value| (value - first).vanishes()))
+        quantity.values.iter().zip(occurs).filter_map(|(value, occurs)| occurs.then_some(value))
     }
 
     /// The quantity less its value at the anchor of each state's class.
@@ -116,7 +137,7 @@ impl Equilibrium {
             (0..quantity.len() as State).map(|state| self.classes.of(state).map_or(state, |class| class.anchor));
         let at_anchors = Quantity::from_kinds(&quantity.values, anchors.map(|anchor| quantity.kinds[anchor as usize]));
         quantity.zip(&at_anchors, |value, base| {
-            Some(value - base).filter(|rest| !rest.vanishes()).unwrap_or_else(Expr::zero)
+            Some(value - base).filter(|rest| !rest.is_proved_zero()).unwrap_or_else(Expr::zero)
         })
     }
 

@@ -5,7 +5,7 @@ use crate::law::{Law, Phases};
 use crate::model::net::{Clock, Firing, TimedNet};
 use crate::model::quantity::{Dictionary, Kind, Quantity};
 use crate::model::regenerative::sojourn::proper_law;
-use crate::number::{Scalar, watch};
+use crate::number::watch;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// The most nodes that phases may add, and the most ways in which phases may start together.
@@ -129,7 +129,7 @@ impl Search<'_> {
             match key.phases.iter().find(|(clock, _)| firing.clock == Some(*clock)) {
                 Some(&(clock, phase)) => {
                     let exit = &phases_of(net, clock)?.exits[phase];
-                    if !exit.vanishes() {
+                    if !exit.is_proved_zero() {
                         node.moves.extend(self.enter(kept, &(exit * firing.weight))?);
                     }
                 }

@@ -1,7 +1,7 @@
 //! The number N of events of a Poisson process within a delay.
 
 use crate::algebra::{Evaluator, Expr};
-use crate::law::Law;
+use crate::law::{Law, moments_of_lst};
 use crate::number::{Ball, BigFloat, Magnitude, Scalar, ratio, watch};
 use std::f64::consts::LOG2_10;
 
@@ -9,40 +9,105 @@ use std::f64::consts::LOG2_10;
 const MAX_FOR_A_CONSTANT: usize = 8192;
 const MAX_FOR_A_TRANSFORM: usize = 512;
 
-/// P(N = k)/P(N > k) to so many digits, from k = 0 until P(N > k) is below 10^-`depth`, and `extra` more.
-/// `None` if the tail is too long.
-pub(super) fn odds(law: &Law, pace: &Expr, depth: u32, extra: usize, digits: u32) -> Option<Vec<Expr>> {
-    let (tolerance, small) = (Magnitude::exp10(-f64::from(digits)), Magnitude::exp10(-f64::from(depth)));
-    let limit = if law.as_constant().is_some() { MAX_FOR_A_CONSTANT } else { MAX_FOR_A_TRANSFORM };
-    let enough = (f64::from(depth + digits) * LOG2_10) as u32 + 64;
-    let (mut count, mut bits) = (32, enough);
-    while count <= limit && bits <= 8 * enough {
-        let probabilities = match law.as_constant() {
-            Some(delay) => poisson(&(delay * pace).ball(bits), count, bits),
-            None => mixed_poisson(&law.lst(), pace, count, bits),
-        };
-        let (mut tail, mut odds, mut end) = (Ball::from_f64(1.0, bits), Vec::new(), None);
-        for (events, probability) in probabilities.iter().enumerate() {
-            tail = tail.sub(probability);
-            let ratio = probability.div(&tail);
-            if !(ratio.is_finite() && ratio.radius() <= ratio.lower() * tolerance) {
-                break;
-            }
-            odds.push(Expr::measured(ratio));
-            end = end.or((tail.upper() < small).then_some(events + extra));
-            if end == Some(events) {
-                return Some(odds);
-            }
-        }
-        if odds.len() == count { count *= 2 } else { bits *= 2 }
-    }
-    None
+pub(super) struct Counts {
+    /// P(N = k)/P(N > k), from k = 0 to the last count K, which stands for all higher ones.
+    pub odds: Vec<Expr>,
+    /// The ends of the delay from K on, by its own odds and by those at K, for each step at the count 0.
+    pub missteps: Magnitude,
 }
 
-fn poisson(mean: &Ball<BigFloat>, count: usize, bits: u32) -> Vec<Ball<BigFloat>> {
-    let mut probabilities = vec![mean.neg().exp()];
-    (1..count).for_each(|k| probabilities.push(probabilities[k - 1].mul(mean).div(&Ball::from_f64(k as f64, bits))));
-    probabilities
+/// For one count k, bounds that are relative to P(N > 0).
+struct Rest {
+    /// On P(N ≥ k).
+    probability: Magnitude,
+    /// On the sum of P(N > j) over j ≥ k, which a rare but long tail makes large.
+    steps: Magnitude,
+}
+
+impl Counts {
+    /// With odds of so many digits, until the missteps are below 10^-`depth`, and `extra` counts more. `None` if the
+    /// tail is too long.
+    pub fn of(law: &Law, pace: &Expr, depth: u32, extra: usize, digits: u32) -> Option<Self> {
+        let small = Magnitude::exp10(-f64::from(depth));
+        let missteps = |(odds, rest): &(Ball<BigFloat>, Rest)| rest.probability + odds.upper() * rest.steps;
+        let cut = |rows: &[(Ball<BigFloat>, Rest)]| {
+            let last = rows.iter().position(|row| missteps(row) < small)? + extra;
+            let rigor = law.as_constant().map_or_else(|| law.lst().rigor(), Expr::rigor);
+            let odds = rows.get(..=last)?.iter().map(|(odds, _)| Expr::measured_with(odds.clone(), rigor)).collect();
+            Some(Self { odds, missteps: missteps(&rows[last]) })
+        };
+        let doublings = |most: usize| {
+            std::iter::successors(Some(32), |count| Some(2 * count)).take_while(move |&count| count <= most)
+        };
+        if let Some(delay) = law.as_constant() {
+            let mean = (delay * pace).ball((f64::from(digits) * LOG2_10) as u32 + 128);
+            return doublings(MAX_FOR_A_CONSTANT).find_map(|count| cut(&within_a_constant(&mean, count, digits)));
+        }
+        let mean = Some(moments_of_lst(&law.lst(), 1).ok()?.remove(1) * pace).filter(Expr::is_finite)?;
+        let enough = (f64::from(depth + digits) * LOG2_10) as u32 + 64;
+        let mut bits = enough;
+        for count in doublings(MAX_FOR_A_TRANSFORM) {
+            loop {
+                let rows = by_subtraction(&mixed_poisson(&law.lst(), pace, count, bits), mean.ball(bits), digits);
+                match cut(&rows) {
+                    None if rows.len() == count => break,
+                    None if bits < 8 * enough => bits *= 2,
+                    found => return found,
+                }
+            }
+        }
+        None
+    }
+}
+
+/// Up to so many counts, as far as their odds have these digits.
+fn by_subtraction(probabilities: &[Ball<BigFloat>], mean: Ball<BigFloat>, digits: u32) -> Vec<(Ball<BigFloat>, Rest)> {
+    let tolerance = Magnitude::exp10(-f64::from(digits));
+    let mut tail = Ball::from_f64(1.0, mean.bits());
+    let first = tail.sub(&probabilities[0]).lower();
+    let (mut steps, mut rows) = (mean, Vec::new());
+    for probability in probabilities {
+        let rest = Rest { probability: tail.upper() / first, steps: steps.upper() / first };
+        tail = tail.sub(probability);
+        steps = steps.sub(&tail);
+        let odds = probability.div(&tail);
+        if !(odds.is_finite() && odds.radius() <= odds.lower() * tolerance) {
+            break;
+        }
+        rows.push((odds, rest));
+    }
+    rows
+}
+
+/// So many counts of a Poisson law. The reciprocal odds follow r(k) = mean·(1 + r(k + 1))/(k + 1), which has no
+/// subtraction, and so suits an inexact mean.
+fn within_a_constant(mean: &Ball<BigFloat>, count: usize, digits: u32) -> Vec<(Ball<BigFloat>, Rest)> {
+    let number = |value: usize| Ball::from_f64(value as f64, mean.bits());
+    let most = mean.upper().to_f64();
+    if most >= count as f64 {
+        return Vec::new();
+    }
+    // From twice the mean on, r is below 1, and each step back at least halves the doubt about it.
+    let far = 2 * count + 4 * digits as usize;
+    let mut inverse = Ball::zero(mean.bits()).widened(Magnitude::ONE);
+    let mut inverses = Vec::with_capacity(far);
+    for k in (0..far).rev() {
+        inverse = mean * (number(1) + inverse) / number(k + 1);
+        inverses.push(inverse.clone());
+    }
+    inverses.reverse();
+    // P(N = k)/P(N > 0).
+    let mut probability = inverses[0].recip();
+    let row = |(k, inverse): (usize, &Ball<BigFloat>)| {
+        let tail = probability.upper() * inverse.upper();
+        // Each later P(N > j) is smaller than the one before by the factor mean/(k + 2) at least.
+        let room = 1.0 - 1.000_001 * most / (k + 2) as f64;
+        let steps = if room > 0.0 { tail * room.recip() } else { Magnitude::INFINITY };
+        let rest = Rest { probability: probability.upper() + tail, steps };
+        probability = &probability * mean / number(k + 1);
+        (inverse.recip(), rest)
+    };
+    inverses[..count].iter().enumerate().map(row).collect()
 }
 
 /// The Taylor coefficients of E z^N, which is the LST at pace·(1 - z), by the trapezoidal rule on a small circle.

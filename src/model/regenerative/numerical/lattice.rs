@@ -2,7 +2,7 @@
 
 use super::clocked::Clocked;
 use crate::algebra::Expr;
-use crate::law::{Family, Law};
+use crate::law::{Family, Law, at_least_zero, ball_hull, compare, rational_ends};
 use crate::model::net::Clock;
 use crate::model::quantity::Quantity;
 use crate::number::{Rational, Scalar, rational, small_integer};
@@ -13,6 +13,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 const MOVES_IN_A_CELL: f64 = 1.5;
 /// Up to here an f64 tells the cell of a time, give or take one.
 const MAX_CELLS: f64 = 1e15;
+const MAX_CELLS_IN_DOUBT: u64 = 1000;
 
 #[derive(Debug)]
 pub(super) struct Lattice {
@@ -27,7 +28,7 @@ pub(super) struct Lattice {
 #[derive(Clone, Debug)]
 pub(super) struct Instant {
     pub cell: u64,
-    /// The share of the cell that has passed, which is below 1.
+    /// The share of the cell that has passed. At 1 it is the limit from the left.
     pub offset: Expr,
 }
 
@@ -69,16 +70,17 @@ impl Lattice {
         self.delays.values().map(|[low, high]| high - low).filter(|&width| width > 0).min()
     }
 
-    /// `None` if the time is too late, or cannot be told from the end of a cell.
-    pub fn locate(&self, time: &Expr) -> Option<Instant> {
+    /// The instants that the time may be: more than one if its error, or that of a delay, reaches across the end of a
+    /// cell. `None` if it is too late, or too vague.
+    pub fn locate(&self, time: &Expr) -> Option<Vec<Instant>> {
         let cells = time / &self.length;
         let nearest = Some(cells.to_f64().round()).filter(|nearest| (0.0..MAX_CELLS).contains(nearest))? as u64;
-        let offset = Some(cells - Expr::from(nearest as i64))
-            .filter(|offset| !offset.is_measured() || offset.sign().is_some())?;
-        Some(match if offset.vanishes() { Ordering::Equal } else { offset.sign()? } {
-            Ordering::Less => Instant { cell: nearest.checked_sub(1)?, offset: offset + Expr::one() },
-            Ordering::Equal => Instant { cell: nearest, offset: Expr::zero() },
-            Ordering::Greater => Instant { cell: nearest, offset },
+        let offset = &cells - Expr::from(nearest as i64);
+        Some(match compare(&offset, &Expr::zero()) {
+            Some(Ordering::Less) => vec![Instant { cell: nearest.checked_sub(1)?, offset: offset + Expr::one() }],
+            Some(Ordering::Equal) => vec![Instant { cell: nearest, offset: Expr::zero() }],
+            Some(Ordering::Greater) => vec![Instant { cell: nearest, offset }],
+            None => Instant::all_within(rational_ends(&cells).map(at_least_zero))?,
         })
     }
 
@@ -114,6 +116,20 @@ pub(super) struct Onset {
 }
 
 impl Instant {
+    /// The part of each cell that lies between two fractions.
+    fn all_within([low, high]: [Expr; 2]) -> Option<Vec<Self>> {
+        let cell_of = |end: &Expr| u64::try_from(end.as_rational()?.floor()).ok();
+        let (first, last) = (cell_of(&low)?, cell_of(&high)?);
+        let part = |cell: u64| {
+            let start = Expr::from(cell as i64);
+            let from = if cell == first { &low - &start } else { Expr::zero() };
+            let to = if cell == last { &high - &start } else { Expr::one() };
+            let bits = high.zero_test_bits();
+            Self { cell, offset: Expr::measured(ball_hull(&from.ball(bits), &to.ball(bits))) }
+        };
+        (last - first < MAX_CELLS_IN_DOUBT).then(|| (first..=last).map(part).collect())
+    }
+
     pub fn is_before(&self, onset: Onset) -> bool {
         Onset { cell: self.cell, is_later: !self.offset.is_zero() } < onset
     }

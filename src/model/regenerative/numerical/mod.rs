@@ -13,13 +13,15 @@ mod unrolled;
 
 use crate::algebra::{Expr, Points};
 use crate::invert::Options;
+use crate::law::{ball_hull, hull, upper_f64};
 use crate::model::markov::refine;
 use crate::model::net::TimedNet;
 use crate::model::quantity::Quantity;
-use crate::number::{Accuracy, Ball, BigFloat, Budget, Counted, Estimate, Scalar, rational, with_tier};
+use crate::number::{Accuracy, Ball, BigFloat, Budget, Counted, Estimate, Magnitude, Scalar, rational, with_tier};
 use clocked::Clocked;
 use lattice::{Instant, Lattice};
 use system::{Marks, System};
+use unrolled::Measured;
 
 const METHOD: &str = "method of steps";
 /// The work allowed, in products of two f64: about a second for a small net, for which there is another way,
@@ -52,10 +54,11 @@ impl Numerical {
     pub fn transient(&self, quantity: &Quantity, times: &Points, options: &Options) -> Option<Vec<Estimate>> {
         let (accuracy, net, quantity) = (unless_inverting(options)?, &self.0, self.0.spread(quantity));
         let lattice = Lattice::of(net, net.pace(|_| true))?;
-        let instants: Vec<Instant> = times.iter().map(|time| lattice.locate(&time)).collect::<Option<_>>()?;
+        let by_time: Vec<Vec<Instant>> = times.iter().map(|time| lattice.locate(&time)).collect::<Option<_>>()?;
         let first_value = quantity.get(net.start.first()?.target);
         let change = lattice.first_change(net, &quantity, first_value);
-        let later: Vec<Instant> = instants.iter().filter(|instant| !instant.is_before(change)).cloned().collect();
+        let later: Vec<Instant> =
+            by_time.iter().flatten().filter(|instant| !instant.is_before(change)).cloned().collect();
         let marks = Marks { rates: Quantity::constant(Expr::zero(), net.nodes.len()), copies: 1 };
         let (budget, mut known) = (self.allowance(), vec![Ball::unknown(64); later.len()]);
         // A higher tier goes only as far as the last value that needs it.
@@ -67,11 +70,14 @@ impl Numerical {
             Ok(known.clone())
         };
         let mut values = refine(later.len(), self.roundings(), accuracy, METHOD, values).into_iter();
-        let estimate = |(instant, at): (&Instant, f64)| {
-            let value = if instant.is_before(change) { first_value.estimate(accuracy).ok() } else { values.next() };
-            Some(Estimate { at: Some(at), ..value? })
+        let estimate = |(instants, at): (&Vec<Instant>, f64)| {
+            let value = |instant: &Instant| {
+                if instant.is_before(change) { first_value.estimate(accuracy).ok() } else { values.next() }
+            };
+            let possible = instants.iter().map(value).collect::<Option<Vec<_>>>()?;
+            Some(Estimate { at: Some(at), ..possible.into_iter().reduce(|a, b| hull([a, b], accuracy))? })
         };
-        instants.iter().zip(times.to_f64()).map(estimate).collect()
+        by_time.iter().zip(times.to_f64()).map(estimate).collect()
     }
 
     /// E B^j/j! for j from 1 to `highest`, where B is the reward up to the time.
@@ -88,17 +94,20 @@ impl Numerical {
         if time.is_zero() || reward.values.iter().all(Expr::is_zero) {
             return nothing();
         }
-        let bound = Expr::number(rational(Some(1.001 * fastest * time.to_f64()).filter(|bound| bound.is_normal())?));
+        let bound = Expr::number(rational(Some(1.001 * fastest * upper_f64(time)).filter(|bound| bound.is_normal())?));
         let lattice = Lattice::of(net, net.pace(|_| true) + 1.0 / time.to_f64())?;
-        let instant = [lattice.locate(time)?];
-        if instant[0].is_before(lattice.first_change(net, &reward, &Expr::zero())) {
+        let instants = lattice.locate(time)?;
+        if instants.last()?.is_before(lattice.first_change(net, &reward, &Expr::zero())) {
             return nothing();
         }
         let marks = Marks { rates: reward.map(|rate| rate / &bound), copies: highest + 1 };
         let (ones, budget) = (Quantity::constant(Expr::one(), net.nodes.len()), self.allowance());
         Some(refine(highest, self.roundings(), accuracy, METHOD, |bits| {
-            let scaled = self.march(&lattice, &marks, &ones, &instant, bits, &budget)?;
-            Ok((1..=highest).map(|order| scaled[order].mul(&bound.ball(bits + 64).powi(order as i64))).collect())
+            let scaled = self.march(&lattice, &marks, &ones, &instants, bits, &budget)?;
+            let at_any = |order: usize| {
+                scaled.chunks(highest + 1).skip(1).fold(scaled[order].clone(), |all, own| ball_hull(&all, &own[order]))
+            };
+            Ok((1..=highest).map(|order| at_any(order).mul(&bound.ball(bits + 64).powi(order as i64))).collect())
         }))
     }
 
@@ -111,15 +120,23 @@ impl Numerical {
     }
 
     pub fn average_of(&self, quantity: &Quantity, accuracy: &Accuracy) -> Option<Estimate> {
+        let sizes = quantity.values.iter().map(|value| value.accurate_ball().upper());
+        let range = sizes.fold(Magnitude::ZERO, Magnitude::max) * 2.0;
         unrolled::settled(&self.0, quantity, accuracy, |chain, quantity, accuracy| {
-            chain.average_of(quantity, accuracy).ok()
+            let chain = chain.stationary().ok()?;
+            let value = chain.average_of(quantity, accuracy).ok()?;
+            // What is earned above the average until an anchor spans two ranges, and the choice of a class one more.
+            Some(Measured { value, scale: range * 3.0, longest_way: chain.longest_way_to_an_anchor() })
         })
     }
 
     /// The mean time until the flagged states, which are the stops, if it is finite.
     pub fn mean_passage(&self, target: &[bool], accuracy: &Accuracy) -> Option<Estimate> {
         unrolled::settled(&self.0, &Quantity::indicator(target.iter().copied()), accuracy, |chain, target, accuracy| {
-            chain.passage(&target.support()).ok()?.mean(&Options { accuracy: *accuracy, ..Options::default() }).ok()
+            let (target, options) = (target.support(), Options { accuracy: *accuracy, ..Options::default() });
+            let value = chain.passage(&target).ok()?.mean(&options).ok()?;
+            let scale = Some(value.ball(64).upper()).filter(|mean| mean.is_finite())?;
+            Some(Measured { value, scale, longest_way: chain.longest_way_to(&target) })
         })
     }
 

@@ -5,7 +5,8 @@
 
 use super::lattice::Instant;
 use super::system::{System, add_to, signed, terms_needed};
-use crate::model::markov::{Rounded, bytes_of, price, roundings};
+use crate::algebra::Evaluator;
+use crate::model::markov::{bytes_of, price, roundings};
 use crate::model::quantity::Quantity;
 use crate::number::{Ball, BigFloat, Budget, Counted, DOUBLE_DOUBLE_BITS, Exhausted, Magnitude, Real};
 use std::collections::VecDeque;
@@ -58,17 +59,15 @@ pub(super) fn march<R: Real>(
             if means.is_empty() {
                 means = series.iter().map(|term| term.chunks(quantity.len()).map(mean).collect()).collect();
             }
-            let offset = Rounded::<R>::of([&instants[place].offset], bits);
-            let reading = weights_error
-                + offset.relative * degree as f64
-                + roundings((quantity.len() + 2 * degree + 2) as f64, bits);
+            let offset = Evaluator::<R>::new(bits).value(&instants[place].offset);
+            let reading = weights_error + roundings((quantity.len() + 2 * degree + 2) as f64, bits);
             let error = ((front.error + drift) * growth(instants[place].cell) + reading * size) * largest * 1.01;
             let value = |copy: usize| {
-                let horner = |sum: R, term: &Vec<R>| sum.mul(&offset.values[0]).add(&term[copy]);
-                let sum = means.iter().rev().fold(R::from_f64(0.0, bits), horner);
+                let coefficients: Vec<R> = means.iter().map(|term| term[copy].clone()).collect();
+                let (sum, moved) = at_offset(&coefficients, &offset);
                 let is_known = sum.magnitude().is_finite() && reading + system.error < Magnitude::of(1e-3);
                 if is_known {
-                    Ball::real(sum.to_big()).widened(error + R::UNDERFLOW * 1e9)
+                    Ball::real(sum.to_big()).widened(error + moved + R::UNDERFLOW * 1e9)
                 } else {
                     Ball::unknown(bits)
                 }
@@ -91,6 +90,20 @@ pub(super) fn march<R: Real>(
         }
     }
     Ok(values.concat())
+}
+
+/// A polynomial at the centre of an offset from 0 to 1, and the most that it moves within the radius, by Taylor's theorem.
+fn at_offset<R: Real>(coefficients: &[R], offset: &Ball<R>) -> (R, Magnitude) {
+    let mut value = R::from_f64(0.0, offset.bits());
+    let mut slope = value.clone();
+    let mut bend = Magnitude::ZERO;
+    for (power, coefficient) in coefficients.iter().enumerate().rev() {
+        slope = slope.mul(offset.re()).add(&value);
+        value = value.mul(offset.re()).add(coefficient);
+        bend += coefficient.magnitude() * (power * power) as f64;
+    }
+    let rounding = roundings(4.0 * coefficients.len() as f64, offset.bits());
+    (value, (slope.magnitude() + bend * (offset.radius() + rounding)) * offset.radius() * 1.01)
 }
 
 fn norm<R: Real>(values: &[R]) -> f64 {

@@ -6,6 +6,7 @@
 use super::super::SemiMarkov;
 use crate::algebra::{Expr, ExprMap};
 use crate::invert::delayed_terms;
+use crate::law::{compare_centres, ends};
 use crate::number::{Budget, Scalar};
 use std::cmp::Ordering;
 use std::collections::HashSet;
@@ -40,7 +41,8 @@ pub(super) struct Lattice {
 impl Lattice {
     /// `None` if the delays cannot be split off, or make too many corners.
     pub fn new(model: &SemiMarkov, reach: f64) -> Option<Self> {
-        let pieces = pieces(model, reach)?;
+        // A delay that may be 0 would leave the order of the corners open.
+        let pieces = pieces(model, reach).filter(|all| all.iter().all(|piece| piece.delay.sign().is_some()))?;
         let corner = |time, reward| Corner { time, reward, links: Vec::new() };
         let (mut corners, mut numbers) = (vec![corner(Expr::zero(), Expr::zero())], ExprMap::default());
         numbers.insert(Expr::zero(), 0);
@@ -49,7 +51,7 @@ impl Lattice {
         while let Some((from, state)) = open.pop() {
             for (number, piece) in pieces.iter().enumerate().filter(|(_, piece)| piece.state == state) {
                 let time = &corners[from].time + &piece.delay;
-                if time.to_f64() > reach * (1.0 + 1e-9) {
+                if time.to_f64() > reach * (1.0 + 1e-9) && ends(&time)[0].to_f64() > reach * (1.0 + 1e-9) {
                     continue;
                 }
                 let reward = &corners[from].reward + &piece.delay * &model.reward[state];
@@ -71,7 +73,7 @@ impl Lattice {
     /// The numbers of the corners, each before all that it leads to.
     pub fn in_order(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.corners.len()).collect();
-        order.sort_by(|&a, &b| compare(&self.corners[a].time, &self.corners[b].time));
+        order.sort_by(|&a, &b| compare_centres(&self.corners[a].time, &self.corners[b].time));
         order
     }
 
@@ -94,9 +96,4 @@ fn pieces(model: &SemiMarkov, reach: f64) -> Option<Vec<Piece>> {
         }
     }
     Some(pieces)
-}
-
-/// Constants that cannot be told apart count as equal.
-pub(super) fn compare(first: &Expr, second: &Expr) -> Ordering {
-    (first - second).sign().unwrap_or(Ordering::Equal)
 }

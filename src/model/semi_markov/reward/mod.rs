@@ -8,14 +8,15 @@ mod view;
 use super::SemiMarkov;
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
-use crate::invert::Options;
+use crate::invert::{Method, Options};
 use crate::law::{Curve, Prepared};
-use crate::model::fallback::better;
+use crate::law::{better, compare, compare_centres, hull, rational_ends, upper_f64};
 use crate::model::markov::{Tail, refine};
-use crate::number::{Ball, Budget, Counted, Estimate, Memo, Scalar, with_tier};
+use crate::number::{Ball, Budget, Counted, Estimate, Memo, with_tier};
 use filter::Filters;
-use lattice::{Lattice, compare};
+use lattice::Lattice;
 use series::{Sums, Table};
+use std::cmp::Ordering;
 use std::sync::Arc;
 use view::View;
 
@@ -23,6 +24,8 @@ use view::View;
 const ALLOWANCE: u64 = 1_500_000_000;
 const TOO_MANY_RATES: &str = "with three or more reward rates, the distribution needs sojourns that are constant, \
                               uniform or of phase type, and not too many of them; use method=\"simulation\"";
+const NO_FORMULA: &str = "with so many reward rates, the transform in time has no formula";
+const ON_A_RAY: &str = "this point cannot be told from one at which the distribution jumps";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Axis {
@@ -55,7 +58,8 @@ impl Question {
 
 pub(super) struct RewardLaw {
     model: SemiMarkov,
-    /// The distinct reward rates, rising, and the place among them of each state's.
+    /// The distinct reward rates, rising, and the place among them of each state's. No measure reads a law whose rates
+    /// have no certain order.
     levels: Vec<Expr>,
     ranks: Vec<usize>,
     horizon: f64,
@@ -74,7 +78,7 @@ impl SemiMarkov {
 
     /// A curve of the reward that has accumulated by this time.
     pub(crate) fn reward_curve(&self, time: &Expr, curve: &Curve, options: &Options) -> Result<Prepared<'static>> {
-        let law = RewardLaw::new(self.reachable_part()?, time.to_f64())?;
+        let law = RewardLaw::new(self.reachable_part()?, upper_f64(time))?;
         let (question, time, options) = (Question::new(curve, Axis::Amount), time.clone(), *options);
         let jumps = distinct(law.rays_at(&time).into_iter().flatten().map(|(amount, _)| amount));
         let at = move |amount: &Expr| {
@@ -90,7 +94,7 @@ impl RewardLaw {
     pub fn new(model: SemiMarkov, horizon: f64) -> Result<Self> {
         model.require_values()?;
         let levels = distinct(model.reward.iter().cloned());
-        let rank = |rate: &Expr| levels.partition_point(|level| compare(level, rate).is_lt());
+        let rank = |rate: &Expr| levels.partition_point(|level| compare_centres(level, rate).is_lt());
         let ranks = model.reward.iter().map(rank).collect();
         let (lattices, filters, tables, views) = Default::default();
         Ok(Self { model, levels, ranks, horizon, lattices, filters, tables, views })
@@ -109,16 +113,46 @@ impl RewardLaw {
         budget: &Budget,
     ) -> Result<Estimate> {
         let [time, amount] = point;
-        if (time.is_measured() || amount.is_measured()) && self.may_be_on_a_ray(point) {
+        let Some(doubt) = self.doubt_about_a_ray(point) else {
+            return self.on_a_known_side(question, point, options, budget);
+        };
+        let around = [amount - &doubt, amount + &doubt];
+        if question.slope.is_some() || around.iter().any(|amount| self.doubt_about_a_ray([time, amount]).is_some()) {
             let unknown = Estimate::within(Ball::unknown(64), &options.accuracy, "auto");
-            return Ok(unknown.noting("this point cannot be told from one at which the distribution jumps"));
+            return Ok(unknown.noting(ON_A_RAY));
         }
+        // A tail is monotone in the amount.
+        let [below, above] = around.map(|amount| self.on_a_known_side(question, [time, &amount], options, budget));
+        Ok(hull([below?, above?], &options.accuracy).unless_met(ON_A_RAY))
+    }
+
+    /// If the point cannot be told from some rays: a distance that takes it clear of them.
+    fn doubt_about_a_ray(&self, [time, amount]: [&Expr; 2]) -> Option<Expr> {
+        let from_the_origin = || self.levels.iter().map(|level| (level * time, level)).collect();
+        let rays = self.rays_at(time).unwrap_or_else(from_the_origin);
+        let unclear = rays.iter().filter(|(ray, _)| compare(ray, amount).is_none());
+        let width = |(ray, _): &(Expr, &Expr)| {
+            let [low, high] = rational_ends(&(ray - amount));
+            (high - low) * Expr::from(2)
+        };
+        unclear.map(width).max_by(compare_centres)
+    }
+
+    fn on_a_known_side(
+        &self,
+        question: &Question,
+        point: [&Expr; 2],
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Estimate> {
+        let [time, amount] = point;
         let passed = self.rays_below(time, amount, question.atom);
         if passed == 0 || passed == self.levels.len() {
             let is_certain = question.slope.is_none() && (passed == 0) == (question.tail == Tail::Upper);
             return (Expr::from(i64::from(is_certain)) - &question.offset).estimate(&options.accuracy);
         }
-        let mut best = self.by_series(question, point, options, budget);
+        let is_named = options.method != Method::Auto;
+        let mut best = if is_named { None } else { self.by_series(question, point, options, budget) };
         let is_settled = |best: &Option<Estimate>| best.as_ref().is_some_and(Estimate::is_met);
         let view = |tail: Tail| self.views.get(tail, || View::new(self, tail).map(Arc::new));
         // A view counts an atom to its own tail.
@@ -130,17 +164,19 @@ impl RewardLaw {
         if best.is_none() && self.levels.len() == 2 {
             let (view, lattice) = (view(question.atom)?, self.lattice(0));
             let is_smooth = lattice.is_some_and(|lattice| lattice.corners.len() == 1);
-            let on_a_grid = is_smooth.then(|| view.on_a_grid(self, question, point, options)).flatten();
+            let has_a_grid =
+                is_smooth && matches!(options.method, Method::Auto | Method::Euler) && options.terms.is_none();
+            let on_a_grid = has_a_grid.then(|| view.on_a_grid(self, question, point, options)).flatten();
             best = Some(on_a_grid.map_or_else(|| view.by_double_inversion(question, point, options), Ok)?);
         }
-        let Some(best) = best else { bail!("{TOO_MANY_RATES}") };
+        let Some(best) = best else { bail!("{}", if is_named { NO_FORMULA } else { TOO_MANY_RATES }) };
         Ok(best.unless_met("method=\"simulation\" gives a few digits for any net"))
     }
 
     /// Where the rays are at this time, each with its slope; `None` if there are too many.
     pub fn rays_at(&self, time: &Expr) -> Option<Vec<(Expr, &Expr)>> {
         let lattice = self.lattice(self.halvings(time))?;
-        let started = lattice.corners.iter().filter(|corner| compare(&corner.time, time).is_le());
+        let started = lattice.corners.iter().filter(|corner| compare(&corner.time, time).is_none_or(Ordering::is_le));
         let rays = started.flat_map(|from| self.levels.iter().map(|r| (&from.reward + r * (time - &from.time), r)));
         Some(rays.collect())
     }
@@ -148,8 +184,8 @@ impl RewardLaw {
     /// The times at which a ray reaches this amount, rising, as far as they are known.
     pub fn crossings(&self, amount: &Expr) -> Vec<Expr> {
         let Some(lattice) = self.lattice(0) else { return vec![amount / self.highest()] };
-        let below = lattice.corners.iter().filter(|corner| compare(&corner.reward, amount).is_le());
-        let rising = || self.levels.iter().filter(|rate| !rate.vanishes());
+        let below = lattice.corners.iter().filter(|corner| compare(&corner.reward, amount).is_none_or(Ordering::is_le));
+        let rising = || self.levels.iter().filter(|rate| !rate.is_proved_zero());
         distinct(below.flat_map(|from| rising().map(|rate| &from.time + (amount - &from.reward) / rate)))
     }
 
@@ -164,25 +200,26 @@ impl RewardLaw {
     /// Of those from the origin. A point on a ray is above it if an atom there belongs to the lower tail.
     fn rays_below(&self, time: &Expr, amount: &Expr, atom: Tail) -> usize {
         self.levels.partition_point(|level| {
-            let side = compare(amount, &(level * time));
+            let side = compare_centres(amount, &(level * time));
             side.is_gt() || (side.is_eq() && atom == Tail::Lower)
         })
     }
 
     fn may_be_on_a_ray(&self, [time, amount]: [&Expr; 2]) -> bool {
-        self.rays_at(time).is_none_or(|rays| rays.iter().any(|(ray, _)| compare(ray, amount).is_eq()))
+        self.rays_at(time)
+            .is_none_or(|rays| rays.iter().any(|(ray, _)| compare(ray, amount).is_none_or(Ordering::is_eq)))
     }
 
     /// Without sojourns of a fixed length, only paths that keep one rate make an atom.
     fn may_jump_at(&self, point @ [time, amount]: [&Expr; 2]) -> bool {
         match self.lattice(self.halvings(time)).is_none_or(|lattice| lattice.may_have_atoms()) {
             true => self.may_be_on_a_ray(point),
-            false => self.levels.iter().any(|level| compare(&(level * time), amount).is_eq()),
+            false => self.levels.iter().any(|level| compare(&(level * time), amount).is_none_or(Ordering::is_eq)),
         }
     }
 
     fn halvings(&self, time: &Expr) -> i32 {
-        (self.horizon / time.to_f64()).log2().floor().clamp(0.0, 60.0) as i32
+        (self.horizon / upper_f64(time)).log2().floor().clamp(0.0, 60.0) as i32
     }
 
     fn lattice(&self, halvings: i32) -> Option<Arc<Lattice>> {
@@ -210,10 +247,10 @@ impl RewardLaw {
     }
 }
 
-/// In rising order.
+/// In rising order, without those that are proved to be equal.
 pub(super) fn distinct(values: impl Iterator<Item = Expr>) -> Vec<Expr> {
     let mut values: Vec<Expr> = values.collect();
-    values.sort_by(compare);
-    values.dedup_by(|a, b| compare(a, b).is_eq());
+    values.sort_by(compare_centres);
+    values.dedup_by(|a, b| compare(a, b) == Some(Ordering::Equal));
     values
 }

@@ -6,9 +6,10 @@
 //! step of the clock at any rate turns the b with k + m = n into convex combinations that are those for n + 1.
 
 use super::filter::{Filter, Filters};
-use super::lattice::{Lattice, compare};
+use super::lattice::Lattice;
 use super::{Axis, Question, RewardLaw, Tail};
 use crate::algebra::{Evaluator, Expr};
+use crate::law::compare_centres;
 use crate::model::markov::price;
 use crate::number::{Ball, BigFloat, Budget, Counted, Exhausted, Magnitude, Real, Scalar, watch};
 use std::collections::BTreeMap;
@@ -185,7 +186,8 @@ impl<R: Real> Sums for Table<R> {
         let number = |exact: &Expr| Evaluator::<R>::new(bits).value(exact);
         let (mut sum, mut steepest) = (Ball::zero(bits), Magnitude::ZERO);
         for (corner, layers) in self.lattice.corners.iter().zip(&self.layers) {
-            if compare(point[0], &corner.time).is_lt() {
+            // Off its rays, a corner that has only just begun adds nothing.
+            if compare_centres(point[0], &corner.time).is_lt() {
                 continue;
             }
             let (time, amount) = (point[0] - &corner.time, point[1] - &corner.reward);

@@ -32,7 +32,7 @@ impl View {
 
     /// By inverting a formula in `s`, if the inverse in `v` has one.
     pub fn by_formula(&self, question: &Question, [time, amount]: [&Expr; 2], options: &Options) -> Option<Estimate> {
-        let work = Some(self.work(time, amount)).filter(|work| !work.vanishes())?;
+        let work = Some(self.work(time, amount)).filter(|work| !work.may_be_zero())?;
         let formula =
             limits::enforced_apart(|| Ok(closed_inverse(&self.answer(question, &Expr::v()), &work))).ok()??;
         invert(&formula, &Points::one(time.clone()), options).ok()?.get(0)
@@ -55,7 +55,7 @@ impl View {
         options: &Options,
     ) -> Option<Estimate> {
         let (s, work) = (Expr::s(), self.work(point[0], point[1]));
-        let rest = Some(point[0] - &work / &self.width).filter(|rest| !rest.vanishes())?;
+        let rest = Some(point[0] - &work / &self.width).filter(|rest| !rest.may_be_zero())?;
         let transform = self.answer(question, &(Expr::v() - &s / &self.width));
         let mut laws = [Vec::new(), Vec::new()];
         for (row, &rank) in law.model.kernel.rows().zip(&law.ranks) {

@@ -4,12 +4,12 @@ use crate::error::Result;
 use crate::number::Estimate;
 
 /// One that is met, or else the one with the smaller error.
-pub(super) fn better(own: Estimate, other: Estimate) -> Estimate {
+pub(crate) fn better(own: Estimate, other: Estimate) -> Estimate {
     if other.is_met() || (!own.is_met() && other.ball(64).radius() < own.ball(64).radius()) { other } else { own }
 }
 
 /// The values of the first way if all are met. Otherwise each may be bettered by the second.
-pub(super) fn best_of(
+pub(crate) fn best_of(
     first: Option<Vec<Estimate>>,
     second: impl FnOnce() -> Result<Vec<Estimate>>,
 ) -> Result<Vec<Estimate>> {
