@@ -8,6 +8,7 @@ mod examples;
 mod first_use;
 mod foundations;
 mod from_lst;
+mod inexact_inputs;
 mod inversion;
 mod language;
 mod layout;
