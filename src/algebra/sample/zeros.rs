@@ -30,7 +30,7 @@ impl Zeros {
         Self { bits, known: ExprMap::default(), scans: 0, are_all: true }
     }
 
-    /// A value of `x` in each interval into which the zeros of the functions cut the positive axis; none if they do not.
+    /// A value of `x` in each interval between the positive zeros of the functions; none if there are no zeros.
     pub fn points_between(&mut self, functions: impl Iterator<Item = Expr>, x: &Expr, rng: &mut Rng) -> Vec<Expr> {
         let zeros: Vec<Expr> = functions.flat_map(|function| self.of(&function, x)).collect();
         let mut ends: Vec<(Rational, Expr)> =

@@ -70,8 +70,8 @@ impl Expr {
         }
     }
 
-    /// With f(c + ε) as f(c) + ε·f′ wherever ε is tiny beside c, so that f(c) can cancel exactly. The slope f′ is a ball
-    /// that holds the derivative all the way from c to c + ε.
+    /// With f(c + ε) as f(c) + ε·f′ wherever ε is tiny beside c, so that f(c) can cancel exactly.
+    /// The slope f′ is a ball that holds the derivative all the way from c to c + ε.
     fn linearised(&self) -> Self {
         let mut evaluator = Evaluator::<BigFloat>::new(SECOND_LOOK_BITS);
         let mut linearise = |part: &Self| {
