@@ -60,6 +60,11 @@ impl Inputs {
         Ok(only.get(0).expect("the list has one value"))
     }
 
+    /// Whether no other way to the value need be tried. None escapes the errors of inexact inputs.
+    pub fn settle_for(self, estimate: &Estimate) -> bool {
+        estimate.is_met() || (self.is_inexact && !estimate.met && !estimate.ball(64).contains_zero())
+    }
+
     fn applied_to(self, mut estimate: Estimate) -> Estimate {
         if self.is_inexact && !estimate.met && !estimate.notes.iter().any(|note| note == INEXACT) {
             estimate.notes.insert(0, INEXACT.to_owned());

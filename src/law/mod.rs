@@ -42,7 +42,7 @@ pub(crate) use race::race;
 pub use variable::RandomVariable;
 
 use crate::algebra::{Expr, Points};
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::invert::Options;
 use crate::number::{Estimates, Scalar};
 use std::cmp::Ordering;
@@ -199,18 +199,7 @@ impl Distribution for Law {
     }
 
     fn moments(&self, highest: usize, _: &Options) -> Result<Moments> {
-        let Family::Pareto { shape, scale } = &self.family else {
-            return moments_of_lst(&self.lst, highest).map(Moments::from);
-        };
-        // Its transform has an expansion only for a rational shape.
-        let moment = |order: i64| match compare(shape, &order.into()) {
-            Some(Ordering::Greater) => Ok(shape * scale.powi(order) / (shape - Expr::from(order))),
-            Some(_) => Ok(Expr::infinity(Ordering::Greater)),
-            None => {
-                bail!("cannot tell whether the moment of order {order} is finite: the shape is {}", shape.abridged())
-            }
-        };
-        (0..=highest as i64).map(moment).collect::<Result<Vec<_>>>().map(Moments::from)
+        self.closed_moments(highest).unwrap_or_else(|| moments_of_lst(&self.lst, highest)).map(Moments::from)
     }
 
     fn curve(&self, curve: &Curve, times: &Points, options: &Options) -> Result<Estimates> {

@@ -1,5 +1,6 @@
 //! Moments: formulas of them to the digits asked for, and how they follow from a transform.
 
+use super::{Family, Law, compare};
 use crate::algebra::{Expr, ZeroTest, limits};
 use crate::error::{Result, bail};
 use crate::invert::Options;
@@ -114,6 +115,35 @@ pub(super) fn formulas_of_moments(
         accuracy.digits = ((had + more).ceil() as u32).min(MAX_DIGITS);
     }
     Ok(best)
+}
+
+impl Law {
+    /// From order 0 up, for the laws whose transforms hide them: Pareto's has an expansion only for a rational shape,
+    /// and the uniform law's divides by a width that may be lost in the errors of its ends.
+    pub(super) fn closed_moments(&self, highest: usize) -> Option<Result<Vec<Expr>>> {
+        let orders = 0..=highest as i64;
+        match &self.family {
+            Family::Pareto { shape, scale } => Some(orders.map(|order| pareto_moment(shape, scale, order)).collect()),
+            Family::Uniform { low, high } => {
+                let sum = |order: i64| Expr::sum((0..=order).map(|k| power(low, k) * power(high, order - k)));
+                Some(Ok(orders.map(|order| sum(order) / Expr::from(order + 1)).collect()))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// With 0^0 = 1.
+fn power(base: &Expr, exponent: i64) -> Expr {
+    if exponent == 0 { Expr::one() } else { base.powi(exponent) }
+}
+
+fn pareto_moment(shape: &Expr, scale: &Expr, order: i64) -> Result<Expr> {
+    match compare(shape, &order.into()) {
+        Some(Ordering::Greater) => Ok(shape * scale.powi(order) / (shape - Expr::from(order))),
+        Some(_) => Ok(Expr::infinity(Ordering::Greater)),
+        None => bail!("cannot tell whether the moment of order {order} is finite: the shape is {}", shape.abridged()),
+    }
 }
 
 /// P(X < ∞), and then the moments of X of orders 1 to `highest`.

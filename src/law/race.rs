@@ -27,9 +27,11 @@ pub(crate) fn race(laws: &[&Law], rate: &Expr) -> Result<Vec<Expr>> {
     let win = |winner| Ok(by_atom(&laws, winner, rate)? + by_density(&laws, winner, rate)?);
     let wins: Vec<Expr> = (0..laws.len()).map(win).collect::<Result<_>>()?;
     let total = Expr::sum(wins.iter().cloned());
-    // The chances add up to 1. Dividing by their sum lets algebra see that, which is cheaper than quadrature.
-    let is_hidden = rate.is_zero() && total.has_integrals();
-    Ok(match is_hidden.then(|| total.limit(&s, &Expr::zero())).flatten() {
+    // The chances add up to 1. Where algebra cannot see that, dividing by their sum lets it.
+    let is_numerical = total.require_values(&["s"]).is_ok();
+    let may_be_hidden = rate.is_zero() && (is_numerical || total.has_integrals());
+    let sum = may_be_hidden.then(|| total.limit(&s, &Expr::zero())).flatten();
+    Ok(match sum.filter(|sum| total.has_integrals() || !(sum - Expr::one()).is_proved_zero()) {
         Some(one) => wins.iter().map(|win| win / &one).collect(),
         None => wins,
     })

@@ -54,10 +54,12 @@ impl Term {
             (None, []) => start.power(&next) * (start * z).special_of_order(Special::ExpIntScaled, &-&self.power),
             (Some(power), [(Tail::GammaInc, shape, rate)]) => {
                 let slope = Self::new(-rate.power(shape), shape - Expr::one(), rate.clone());
+                // The tail is written as the integral of its slope, so that the poles at s = 0 are seen to cancel.
+                let tail = -slope.transform_from(start).subs(&Expr::s(), &Expr::zero());
                 let by_parts = |(k, weight): (i64, Expr)| {
                     let plain = Self::new(Expr::one(), k, 0);
                     let rest = plain.times(&slope).transform_from(start).subs(&Expr::s(), &z);
-                    weight * (plain.with_tail(Tail::GammaInc, shape, rate).at(start) + rest)
+                    weight * (plain.at(start) * &tail + rest)
                 };
                 Expr::sum(antiderivative(power, &z).map(by_parts))
             }

@@ -6,7 +6,7 @@ use super::{Bounds, Curve, Distribution, Inputs, Law, best_of, better, latest, q
 use crate::algebra::{Expr, Points};
 use crate::error::{Error, Result, bail};
 use crate::invert::{Method, Options, checked_times};
-use crate::number::{Estimate, Estimates};
+use crate::number::{Estimate, Estimates, Rigor};
 use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
@@ -234,33 +234,56 @@ impl RandomVariable {
     }
 
     pub(super) fn own_curve(&self, curve: &Curve, points: &Points, options: &Options) -> Result<Estimates> {
-        self.for_curves(options)?.curve(curve, points, options)
+        self.in_either_form(true, options, |distribution| distribution.curve(curve, points, options))
     }
 
     pub(super) fn own_quantile(&self, level: &Expr, options: &Options) -> Result<Estimate> {
-        quantile::find(&*self.for_curves(options)?, level, options)
+        let find =
+            |distribution: &dyn Distribution| Ok(Estimates::from_iter([quantile::find(distribution, level, options)?]));
+        Ok(self.in_either_form(true, options, find)?.get(0).expect("the list has one value"))
     }
 
     pub(super) fn own_moments(&self, orders: &[usize], options: &Options) -> Result<Vec<Estimate>> {
-        let distribution = self.for_moments(options)?;
         let highest = orders.iter().copied().max().unwrap_or(0);
         let pick = |moments: &[Expr], order: usize| if order == 0 { Expr::one() } else { moments[order].clone() };
         let chosen = |moments: &[Expr]| orders.iter().map(|&order| pick(moments, order)).collect();
-        formulas_of_moments(options, |options| distribution.moments(highest, options), chosen)
+        let found = self.in_either_form(self.is_reward(), options, |distribution| {
+            formulas_of_moments(options, |options| distribution.moments(highest, options), chosen)
+                .map(Estimates::from_iter)
+        });
+        Ok(found?.iter().collect())
     }
 
     pub(super) fn own_spread(&self, power: i64, options: &Options) -> Result<Estimate> {
-        let distribution = self.for_moments(options)?;
         let formula = |moments: &[Expr]| vec![spread_of_moments(moments, power)];
-        Ok(formulas_of_moments(options, |options| distribution.moments_for_variance(options), formula)?.remove(0))
+        let found = self.in_either_form(self.is_reward(), options, |distribution| {
+            formulas_of_moments(options, |options| distribution.moments_for_variance(options), formula)
+                .map(Estimates::from_iter)
+        });
+        Ok(found?.get(0).expect("the list has one value"))
     }
 
-    fn for_curves(&self, options: &Options) -> Result<Arc<dyn Distribution>> {
-        let other = if options.method == Method::Auto { None } else { self.distribution.by_transforms()? };
-        Ok(other.as_ref().unwrap_or(self).distribution.clone())
-    }
-
-    fn for_moments(&self, options: &Options) -> Result<Arc<dyn Distribution>> {
-        if self.is_reward() { self.for_curves(options) } else { Ok(self.distribution.clone()) }
+    /// The form by transforms serves a named method, if the measure `is_inverted` there, and may have a proof where the
+    /// variable's own methods have none.
+    fn in_either_form(
+        &self,
+        is_inverted: bool,
+        options: &Options,
+        measure: impl Fn(&dyn Distribution) -> Result<Estimates>,
+    ) -> Result<Estimates> {
+        let by_transforms =
+            || self.distribution.by_transforms()?.map(|other| measure(&*other.distribution)).transpose();
+        if is_inverted
+            && options.method != Method::Auto
+            && let Some(found) = by_transforms()?
+        {
+            return Ok(found);
+        }
+        let own = measure(&*self.distribution)?;
+        let lacks_proof = options.accuracy.needs_proof && own.iter().any(|estimate| estimate.rigor() != Rigor::Proved);
+        Ok(match lacks_proof.then(by_transforms) {
+            Some(Ok(Some(other))) => own.iter().zip(other.iter()).map(|(own, other)| better(own, other)).collect(),
+            _ => own,
+        })
     }
 }

@@ -86,7 +86,7 @@ const SMOOTH: &[&str] = &[
     "mean(completion(repaired(Det(d), [r, 0]), u))",
     "variance(completion(forked(Det(d)), Erlang(2, c)))",
     "cdf(completion(repaired(Det(d), [r, 0]), u), x)",
-    "cdf(completion(repaired(Uniform(d, 2), [1, 0]), u), x)",
+    "cdf(completion(repaired(Uniform(d, 2), [1, 0]), c), 1 + p)",
     "cdf(completion(forked(Det(d)), Exponential(c)), x)",
     "cdf(accumulated(repaired(Det(d), [r, z]), x), u)",
     "mean(accumulated(repaired(Det(d), [r, c]), x))",

@@ -165,8 +165,17 @@ fn rates_and_rewards_that_may_be_equal_or_zero_keep_their_errors() {
     assert_covers("z = about(0, 1e-3); transient(ctmc([[-z, z], [0, 0]]), state == 2, 2)", &[0.0, 0.001998], 0.003);
     let error = Session::new().run("z = about(0, 1e-3); steady(ctmc([[-z, z], [0, 0]]), state == 2)").unwrap_err();
     assert!(error.message().contains("whether a rate is 0"), "{error}");
+    let net = "model n { places a = 1, b; a -> b weight about(0, 1e-9) }; steady(n, b)";
+    assert!(Session::new().run(net).unwrap_err().message().contains("may be 0"));
+    assert_covers("mean(Uniform(about(1, 1e-13), about(1, 1e-13)))", &[1.0], 1e-12);
     // A tiny rate is no zero.
     assert_eq!(run("z = 1 - erf(30); steady(ctmc([[-z, z], [0, 0]]), state == 2)")[0].value(), 1.0);
+}
+
+#[test]
+fn the_chances_in_a_race_are_proved_to_add_up() {
+    let race = "model race { places a = 1, b; a -> b after Gamma(0.5, 1); a -> b after Uniform(0, 2); b -> a rate 1 }";
+    assert_agree(race, "1/steady(race, b) - 1", "mean(passage(race, b))");
 }
 
 #[test]
@@ -206,6 +215,8 @@ fn methods_with_a_bound_give_a_proof() {
         "quantile(passage(m, state == 3), 0.5",
         "stddev(completion(m, 2)",
         "at_completion(m, Erlang(2, 1), reward",
+        "variance(completion(on_off, Uniform(1, 2))",
+        "at_completion(ctmc([[-1, 1], [2, -2]], reward=[2, 1]), Uniform(1, 2), reward",
         "cdf(Weibull(2, 1), 1",
         "transient(queue(3, Det(1)), n, 2.5",
         "steady(queue(50, Det(1)), n",
@@ -224,6 +235,6 @@ fn a_result_is_no_surer_than_its_parts_and_inputs() {
     for measure in ["transient(m, reward, g)", "steady(m, g*reward)", "cdf(completion(m, g), 2)", "cdf(Det(3), g)"] {
         assert_eq!(result(&format!("{guess}; {measure}")).rigor(), Rigor::Statistical, "{measure}");
     }
-    let averaged = result("mean(completion(on_off, Uniform(1, 2)), digits=4, rigor=\"proved\")");
+    let averaged = result("mean(completion(on_off, Weibull(3, 1)), digits=4, rigor=\"proved\")");
     assert!(!averaged.is_met() && averaged.rigor() == Rigor::Estimated && says(&averaged, "proof"), "{averaged:?}");
 }

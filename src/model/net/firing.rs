@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::calculator::{Calculator, Number};
 use super::formula::{Formula, Step};
 use super::rules::{Rule, Rules, Timing};
+use crate::algebra::ZeroTest;
 use crate::error::{Error, Result, bail};
 use crate::law::require_not_negative;
 
@@ -26,8 +27,8 @@ pub(crate) struct Player<'n> {
     pub calculator: Calculator<'n>,
     /// Priorities and transitions, the highest first.
     immediate: Vec<(usize, usize)>,
-    /// For each kind of value that has passed as a rate or weight, whether it may be other than 0.
-    is_positive: Vec<Option<bool>>,
+    /// For each kind of value that has passed as a rate or weight, whether it is 0.
+    zero_tests: Vec<Option<ZeroTest>>,
 }
 
 impl<'n> Player<'n> {
@@ -38,7 +39,7 @@ impl<'n> Player<'n> {
         };
         let mut immediate: Vec<_> = rules.transitions.iter().enumerate().filter_map(with_priority).collect();
         immediate.sort_by_key(|&(priority, _)| Reverse(priority));
-        Self { rules, calculator: Calculator::new(&rules.program), immediate, is_positive: Vec::new() }
+        Self { rules, calculator: Calculator::new(&rules.program), immediate, zero_tests: Vec::new() }
     }
 
     pub fn has_immediate(&self) -> bool {
@@ -58,7 +59,16 @@ impl<'n> Player<'n> {
                 highest = priority;
             }
         }
+        if let Some(first) = enabled.first().filter(|_| enabled.iter().all(|own| self.is_in_doubt(own.intensity))) {
+            let weight = self.calculator.exact(first.intensity).abridged();
+            let doubt = Error::new(format!("cannot tell whether it is enabled, as its weight {weight} may be 0"));
+            return Err(self.blame(&self.rules.transitions[first.transition], &doubt));
+        }
         Ok(enabled)
+    }
+
+    fn is_in_doubt(&self, intensity: Number) -> bool {
+        matches!(intensity, Number::Other(kind) if self.zero_tests[kind as usize] == Some(ZeroTest::Unknown))
     }
 
     /// The transitions that may fire next, whether the marking is tangible or not.
@@ -120,17 +130,17 @@ impl<'n> Player<'n> {
             Number::Whole(whole @ 0..) => return Ok((whole > 0).then_some(number)),
             _ => self.calculator.kind_of(number) as usize,
         };
-        if self.is_positive.len() <= kind {
-            self.is_positive.resize(kind + 1, None);
+        if self.zero_tests.len() <= kind {
+            self.zero_tests.resize(kind + 1, None);
         }
-        if self.is_positive[kind].is_none() {
+        if self.zero_tests[kind].is_none() {
             let value = self.calculator.exact(number);
             if !value.is_positive() || value.as_rational().is_none() {
                 require_not_negative(name, &value)?;
             }
-            self.is_positive[kind] = Some(value.as_rational().is_some() || !value.is_proved_zero());
+            self.zero_tests[kind] = Some(value.zero_test());
         }
-        Ok((self.is_positive[kind] == Some(true)).then_some(number))
+        Ok((self.zero_tests[kind] != Some(ZeroTest::Zero)).then_some(number))
     }
 
     #[inline]

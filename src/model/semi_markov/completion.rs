@@ -39,6 +39,14 @@ impl Completion {
         if self.work.is_rational() || self.transform.is_rational_in(&Expr::v()) { self.closed_lst() } else { Ok(None) }
     }
 
+    /// The estimate, or that of the other way if it falls short and that one is better.
+    fn or_else(&self, estimate: Estimate, other: &Prepared, time: &Expr) -> Estimate {
+        if estimate.is_met() || self.inputs().settle_for(&estimate) {
+            return estimate;
+        }
+        (other.at)(time).into_iter().fold(estimate, better)
+    }
+
     fn through_reward(&self, curve: &Curve, horizon: f64, options: &Options) -> Result<Prepared<'_>> {
         let (law, question) = (RewardLaw::new(self.model.clone(), horizon)?, Question::new(curve, Axis::Time));
         let may_jump = self.work.as_constant().is_some() || matches!(curve, Curve::Pdf);
@@ -68,14 +76,6 @@ pub(super) fn expected_at_end(
         limits::enforced_apart(|| work.average(&transform, &finer))?
     };
     (later + work.atom_at_zero() * ends.column_times(0, &model.start)).estimate(&options.accuracy)
-}
-
-/// The estimate, or that of the other way if it falls short and that one is better.
-fn or_else(estimate: Estimate, other: &Prepared, time: &Expr) -> Estimate {
-    if estimate.is_met() {
-        return estimate;
-    }
-    (other.at)(time).into_iter().fold(estimate, better)
 }
 
 impl Distribution for Completion {
@@ -122,7 +122,7 @@ impl Distribution for Completion {
                 Ok(found
                     .iter()
                     .zip(other.resolved(times))
-                    .map(|(estimate, time)| or_else(estimate, &other, &time))
+                    .map(|(estimate, time)| self.or_else(estimate, &other, &time))
                     .collect())
             }
         }
@@ -135,7 +135,7 @@ impl Distribution for Completion {
             Err(_) => self.through_reward(curve, horizon, options),
             Ok(Prepared { at, jumps }) => {
                 let other = self.through_reward(curve, horizon, options)?;
-                Ok(Prepared { at: Box::new(move |time| Ok(or_else(at(time)?, &other, time))), jumps })
+                Ok(Prepared { at: Box::new(move |time| Ok(self.or_else(at(time)?, &other, time))), jumps })
             }
         }
     }

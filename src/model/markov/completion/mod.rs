@@ -12,10 +12,10 @@ use super::transient::Expectation;
 use crate::algebra::Expr;
 use crate::error::{Result, bail};
 use crate::invert::Options;
-use crate::law::{Curve, Distribution, Inputs, Law, Moments, Prepared, RandomVariable, is_negative};
+use crate::law::{Curve, Distribution, Inputs, Law, Moments, Prepared, RandomVariable, better, is_negative};
 use crate::model::bounds;
 use crate::model::quantity::Quantity;
-use crate::number::{Accuracy, Estimate, Scalar};
+use crate::number::{Accuracy, Estimate, Rigor, Scalar};
 use amounts::OverAmounts;
 use std::sync::OnceLock;
 
@@ -41,7 +41,16 @@ impl MarkovChain {
         options: &Options,
     ) -> Result<Estimate> {
         let inputs = self.inputs_with_reward().and(work.inputs()).and(quantity.inputs());
-        inputs.measure(options, |options| self.expected_at_completion(work, quantity, options))
+        inputs.measure(options, |options| {
+            let own = self.expected_at_completion(work, quantity, options)?;
+            if !options.accuracy.needs_proof || own.rigor() == Rigor::Proved {
+                return Ok(own);
+            }
+            // Theorem 1 needs no quadrature.
+            let by_formula =
+                self.as_semi_markov().and_then(|process| process.at_completion(work, &quantity.to_vec(), options));
+            Ok(by_formula.into_iter().fold(own, better))
+        })
     }
 
     fn expected_at_completion(&self, work: &Law, quantity: &Quantity, options: &Options) -> Result<Estimate> {

@@ -2,10 +2,10 @@
 
 use super::Equilibrium;
 use crate::algebra::{Evaluator, Expr};
-use crate::law::is_negative;
 use crate::model::markov::refine::price;
 use crate::model::markov::rounded::Rounded;
 use crate::model::markov::solver::Solver;
+use crate::model::markov::transient::by_sign;
 use crate::model::quantity::Quantity;
 use crate::number::{Ball, Budget, Counted, Magnitude, Real, Scalar};
 
@@ -28,22 +28,22 @@ impl Equilibrium {
         let (inside, means) = (self.classes.between_anchors(), self.class_means::<R>(quantity, bits)?);
         budget.spend(price(6.0 * BALL_PRODUCTS * inside.len() as f64, bits))?;
         let solver = Solver::<R>::new(&self.rates, &inside, bits, budget)?;
-        let earned = |part: fn(&Expr) -> Expr| {
-            let rates = Rounded::<R>::of(&*quantity.map(part).values, bits);
-            let right = inside.iter().map(|&state| rates.values[quantity.kinds[state as usize] as usize].clone());
+        let earned = |part: &Quantity| {
+            let rates = Rounded::<R>::of(&*part.values, bits);
+            let right = inside.iter().map(|&state| rates.values[part.kinds[state as usize] as usize].clone());
             let solution = solver.solve(&Vec::from_iter(right), budget)?;
             Ok(Rounded { relative: solution.relative + rates.relative, ..solution })
         };
-        let gains = earned(|value| if is_negative(value) { Expr::zero() } else { value.clone() })?;
-        let losses = earned(|value| if is_negative(value) { value.neg() } else { Expr::zero() })?;
-        let (times, values) = (earned(|_| Expr::one())?, balls::<R>(quantity, bits));
+        let [gains, losses, doubts] = by_sign(quantity).map(|(_, part)| earned(&part));
+        let parts = [gains?, losses?, doubts?, earned(&quantity.map(|_| Expr::one()))?];
+        let values = balls::<R>(quantity, bits);
         let term = |class: usize, state: usize| {
             let Ok(position) = inside.binary_search(&(state as u32)) else { return Ball::zero(bits) };
-            let [gain, loss, time] = [&gains, &losses, &times].map(|part| {
+            let [gain, loss, doubt, time] = parts.each_ref().map(|part| {
                 let value = &part.values[position];
                 widened(Ball::real(value.clone()), value.magnitude(), part.relative, part.absolute)
             });
-            let excess = gain.sub(&loss).sub(&means[class].mul(&time));
+            let excess = gain.sub(&loss).widened(doubt.upper()).sub(&means[class].mul(&time));
             values[quantity.kinds[state] as usize].sub(&means[class]).mul(&excess)
         };
         Ok(self.over_classes(self.in_each_class(term, bits)?, bits)?.ldexp(1))

@@ -10,7 +10,7 @@ use crate::algebra::Expr;
 use crate::error::{Result, bail};
 use crate::invert::{Method, Options};
 use crate::law::{Curve, Prepared};
-use crate::law::{better, compare, compare_centres, hull, rational_ends, upper_f64};
+use crate::law::{Inputs, better, compare, compare_centres, hull, rational_ends, upper_f64};
 use crate::model::markov::{Tail, refine};
 use crate::number::{Ball, Budget, Counted, Estimate, Memo, with_tier};
 use filter::Filters;
@@ -153,7 +153,8 @@ impl RewardLaw {
         }
         let is_named = options.method != Method::Auto;
         let mut best = if is_named { None } else { self.by_series(question, point, options, budget) };
-        let is_settled = |best: &Option<Estimate>| best.as_ref().is_some_and(Estimate::is_met);
+        let inputs = self.model.inputs_with_reward().and(Inputs::of(point));
+        let is_settled = |best: &Option<Estimate>| best.as_ref().is_some_and(|found| inputs.settle_for(found));
         let view = |tail: Tail| self.views.get(tail, || View::new(self, tail).map(Arc::new));
         // A view counts an atom to its own tail.
         for tail in [Tail::Upper, Tail::Lower] {
