@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// The result of anything that can be given wrong input.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Wrong input. A computation that merely falls short of its accuracy is no error: it gives an
 /// estimate that is not met.

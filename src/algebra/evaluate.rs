@@ -185,13 +185,18 @@ impl Expr {
 
     /// How far the radius of a value of this formula can be trusted.
     pub(crate) fn rigor(&self) -> Rigor {
+        Self::rigor_of_all([self])
+    }
+
+    /// The weakest among several.
+    pub(crate) fn rigor_of_all<'a>(formulas: impl IntoIterator<Item = &'a Self>) -> Rigor {
         let rigor_of = |part: &Self| match part.node() {
             Node::Measured(_, rigor) => *rigor,
             // Their radii rest on measured slopes, and on two orders of quadrature.
             Node::Call(Function::Special(_) | Function::Integral(_), _) => Rigor::Estimated,
             _ => Rigor::Proved,
         };
-        Rigor::weakest(postorder([self], |_| true).into_iter().map(rigor_of))
+        Rigor::weakest(postorder(formulas, |_| true).into_iter().map(rigor_of))
     }
 
     /// The sign, if the value is real and its sign can be told. A constant that cannot be told from zero has none,

@@ -2,8 +2,10 @@
 
 use super::inverse::checked_against;
 use super::quadrature::Quadrature;
+use super::remainder::{Bound, Coverage, Remainder};
 use super::summation::refine_sum;
 use super::transform::{Survey, Transform};
+use super::work::Shortfall;
 use super::{Method, Options, checked_times, sampling, work};
 use crate::algebra::{Expr, Points};
 use crate::error::{Result, bail};
@@ -149,5 +151,9 @@ impl Transform for Closure<'_> {
             Some(Arc::new(Survey { ripple: resolved.fold(survey.ripple, f64::max), ..survey }))
         };
         self.survey.get_or_init(explore).clone()
+    }
+
+    fn remainder(&self, _: &Survey, _: Coverage, _: &Budget) -> Result<Remainder, Shortfall> {
+        Ok(Remainder::Small(Bound::NONE))
     }
 }

@@ -5,12 +5,15 @@
 
 use super::analysis::{Unsplit, normal_form, split_delays};
 use super::quadrature::Quadrature;
+use super::remainder::{Coverage, Remainder};
+use super::sections::Sections;
 use super::summation::{NO_LIMIT_FROM_THE_RIGHT, Summand, refine_sum};
-use super::transform::{Formula, Reach, Survey, Transform};
+use super::transform::{Survey, Transform};
+use super::work::Shortfall;
 use super::{Inverse, Options, checked_times, invert, work};
 use crate::algebra::{Expr, Points, limits};
 use crate::error::{Result, bail};
-use crate::number::{Ball, Budget, Estimate, Magnitude, Real, Scalar, rational};
+use crate::number::{Ball, Budget, Estimate, Magnitude, Real, Scalar};
 use std::cmp::Ordering;
 use std::sync::Arc;
 
@@ -77,27 +80,26 @@ fn nested(transform: &Expr, t: &Expr, w: &Expr, options: &Options) -> Result<Est
     }
     let estimate =
         refine_sum(&Expr::from(&start), &mut summands, accuracy, &Budget::new(2 * work::allowance(accuracy)));
-    Ok(estimate.noting("the singularities in s are assumed to be those that the transform has for large real v"))
+    Ok(estimate.noting("the singularities and oscillations in s are assumed to be those that the transform has for real v"))
 }
 
 /// The function of `s` that is left after inverting in `v`.
 struct Inner {
     transform: Expr,
     work: Expr,
-    /// The transform at a large real `v`. As `v` grows, its singularities in `s` tend to those of the inverse in `v`.
-    section: Formula,
+    sections: Sections,
     allowance: u64,
 }
 
 impl Inner {
     fn new(transform: Expr, work: &Expr, time: &Expr, options: &Options) -> Result<Self> {
         let (s, v) = (Expr::s(), Expr::v());
-        let large = Expr::number(rational((50.0 / work.to_f64()).clamp(1e-100, 1e100).log2().ceil().exp2()));
         // One inner inversion shows whether the transform is refused in `v`.
         let sample = transform.subs_all(&[(s.clone(), Expr::from(50) / time), (v.clone(), s.clone())]);
         Inverse::new(&sample, work.to_f64(), &Options::default())?;
-        let section = Formula::new(&transform.subs(&v, &large), Reach::Line);
-        Ok(Self { transform, work: work.clone(), section, allowance: work::allowance(&options.accuracy) / INNER_SHARE })
+        let sections = Sections::new(&transform, work)?;
+        let allowance = work::allowance(&options.accuracy) / INNER_SHARE;
+        Ok(Self { transform, work: work.clone(), sections, allowance })
     }
 
     fn at<R: Real>(&self, s: &Ball<R>, bits: u32) -> Option<Ball<R>> {
@@ -124,7 +126,11 @@ impl Transform for Inner {
 
     /// Zero stands in for a singularity that comes from far left as `v` shrinks.
     fn survey(&self, time: f64, depth: f64) -> Option<Arc<Survey>> {
-        let survey = self.section.survey(time, depth)?;
+        let survey = self.sections.furthest().survey(time, depth)?;
         Some(Arc::new(Survey { abscissa: survey.abscissa.max(0.0), ..(*survey).clone() }))
+    }
+
+    fn remainder(&self, _: &Survey, coverage: Coverage, budget: &Budget) -> Result<Remainder, Shortfall> {
+        self.sections.remainder(coverage, budget)
     }
 }

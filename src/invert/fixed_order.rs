@@ -2,7 +2,8 @@
 
 use super::Options;
 use super::method::Effort;
-use super::quadrature::{SPARE_DIGITS, disagreement, finer};
+use super::pass::disagreement;
+use super::quadrature::{SPARE_DIGITS, finer};
 use super::transform::evaluator_of;
 use super::work::{Shortfall, pay};
 use crate::algebra::{Evaluator, Expr, Tape};

@@ -1,6 +1,6 @@
 //! A transform that has been analysed once, and can then be inverted at any time up to a horizon.
 
-use super::analysis::{Delay, Unsplit, normal_form, require_bounded, split_delays};
+use super::analysis::{Delay, Unsplit, first_delay, normal_form, require_bounded, split_delays};
 use super::fixed_order::FixedOrder;
 use super::summation::sum_terms;
 use super::terms::{Shape, Term, prepare, weight_and_shape};
@@ -63,18 +63,21 @@ impl Inverse {
         }
         let all_split = near.as_ref().is_some_and(|(reach, _)| *reach == horizon);
         let notes = near.as_ref().map_or_else(Vec::new, |(_, terms)| findings::describe(terms, all_split));
+        let needs_proof = options.accuracy.needs_proof;
         let trusted = options.method == Method::Auto
-            || (options.method.can_clear_obstacles() && options.terms.is_none() && all_split);
+            || (options.method.can_clear_obstacles() && options.terms.is_none() && all_split && !needs_proof);
         let strict = Options {
             accuracy: Accuracy { digits: options.accuracy.digits + 3, precision: None, ..options.accuracy },
             ..Options::default()
         };
         let referee = if trusted { None } else { Some(Box::new(Self::new(transform, horizon, &strict)?)) };
+        // The proof of a named method is that of its referee.
+        let own = Accuracy { needs_proof: needs_proof && trusted, ..options.accuracy };
         let fixed_order = options.terms.map(|_| FixedOrder::new(transform));
         Ok(Self {
             transform: normal,
             horizon,
-            options: *options,
+            options: Options { accuracy: own, ..*options },
             near,
             whole: OnceLock::new(),
             far: Memo::default(),
@@ -140,13 +143,13 @@ impl Inverse {
             let by_delays = sum(terms, allowance);
             let has_many_begun =
                 || terms.get(MANY_DELAYS).is_some_and(|term| term.delay.exact.to_f64() < time.to_f64());
-            if by_delays.met || !has_many_begun() {
+            if by_delays.is_met() || !has_many_begun() {
                 return by_delays;
             }
             return Some(self.on_a_line(time, options, allowance / 2)).filter(Estimate::is_met).unwrap_or(by_delays);
         }
         let on_a_line = self.on_a_line(time, options, allowance / 2);
-        if on_a_line.met || self.near.is_none() {
+        if on_a_line.is_met() || self.near.is_none() {
             return on_a_line;
         }
         let step = (2.0 * time.to_f64().log2()).ceil() as i32;
@@ -154,14 +157,19 @@ impl Inverse {
         let split = || split(&self.transform, reach, self.options.method, COSTLY_SPLIT);
         let far = self.far.get(step, || limits::enforced_apart(split).ok()?.ok().map(Arc::from));
         let by_delays = far.as_ref().map(|terms| sum(terms, allowance));
-        by_delays.filter(|estimate| estimate.ball(64).radius() < on_a_line.ball(64).radius()).unwrap_or(on_a_line)
+        let is_better = |found: &Estimate| found.is_met() || found.ball(64).radius() < on_a_line.ball(64).radius();
+        by_delays.filter(is_better).unwrap_or(on_a_line)
     }
 
     /// With the delays left in the transform.
     fn on_a_line(&self, time: &Expr, options: &Options, allowance: u64) -> Estimate {
         let whole = self.whole.get_or_init(|| {
-            let shape = Arc::new(limits::enforced_apart(|| Shape::unsplit(&self.transform))?);
-            Ok(Term { delay: Delay::zero(), weight: Expr::one(), shape })
+            limits::enforced_apart(|| {
+                let first = first_delay(&self.transform, &Budget::new(CHEAP_SPLIT.0));
+                let delay = first.filter(|first| *first > Delay::zero()).unwrap_or_else(Delay::zero);
+                let advanced = &self.transform * (&delay.exact * Expr::s()).exp();
+                Ok(Term { delay, weight: Expr::one(), shape: Arc::new(Shape::unsplit(&advanced)?) })
+            })
         });
         match whole {
             Ok(term) => sum_terms(std::slice::from_ref(term), time, options, &Budget::new(allowance)),
@@ -213,7 +221,9 @@ pub(super) fn checked_against(own: Estimate, referee: &Estimate) -> Estimate {
         "the automatic method could not confirm the value".to_owned()
     };
     let newly_failed = own.met || distance.lower() > ball.radius();
-    let checked = Estimate { met: checked.met && own.met, amount: checked.amount, ..own };
+    let accuracy = Accuracy { needs_proof: referee.accuracy.needs_proof, ..own.accuracy };
+    let checked = Estimate { met: checked.met && own.met, amount: checked.amount, accuracy, ..own };
+    let checked = checked.with_rigor(referee.rigor());
     if newly_failed { checked.unless_met(reason) } else { checked }
 }
 

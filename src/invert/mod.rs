@@ -16,11 +16,15 @@ mod inverse;
 mod many;
 mod method;
 mod options;
+mod pass;
 mod patch;
+mod proof;
 mod quadrature;
+mod remainder;
 mod residues;
 mod saddle;
 mod sampling;
+mod sections;
 mod summation;
 mod terms;
 #[cfg(test)]

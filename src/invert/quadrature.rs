@@ -1,22 +1,27 @@
 //! Drives a method on one transform at one time: places the contour, runs two orders, and raises order or precision.
 //!
 //! The error of a pass is the difference of the two orders, plus what the method knows it left out, plus the rounding
-//! that the balls carry, plus the size of any singularity that was judged too far left to go around.
+//! that the balls carry, plus a bound on the [remainder](super::remainder) beyond the contour.
 
-use super::method::{Effort, Method, Outcome, Sampler, talbot};
+use super::analysis::Frame;
+use super::method::{Effort, Method, talbot};
+use super::pass::{Pass, Run};
 use super::patch::Taylor;
+use super::remainder::{Bound, Coverage, Remainder};
 use super::saddle;
 use super::transform::{ENDLESS, Reach, Survey, Transform};
 use super::work::{Shortfall, pay, price};
-use crate::algebra::{Evaluator, Expr};
-use crate::number::{Accuracy, Ball, BigFloat, Budget, MAX_BITS, Magnitude, Real, Scalar, with_tier};
+use crate::algebra::Expr;
+use crate::number::{Accuracy, Ball, BigFloat, Budget, MAX_BITS, Magnitude, with_tier};
 use num_complex::Complex64;
 use std::f64::consts::LN_10;
 
 /// The first pass aims this many digits beyond those asked for.
 pub(super) const SPARE_DIGITS: f64 = 2.5;
-/// The slope of the inverse counts in the error at this weight, since a typical node is about its inverse in size.
-pub(super) const SLOPE_WEIGHT: f64 = 0.05;
+/// The remainder is to be this share of the other errors, or of the target.
+const SHARE_OF_THE_REMAINDER: f64 = 0.125;
+/// A contour is raised so many times at most for one pass.
+const MAX_RAISES: usize = 6;
 
 /// The digits that the higher of the two orders aims at.
 pub(super) fn finer(digits: f64) -> f64 {
@@ -29,9 +34,9 @@ pub(super) fn depth(digits: f64) -> f64 {
 }
 
 pub(super) struct Quadrature<'a, T> {
-    transform: &'a T,
-    time: Expr,
-    accuracy: Accuracy,
+    pub transform: &'a T,
+    pub time: Expr,
+    pub accuracy: Accuracy,
     /// What the user named; `Auto` leaves the choice open.
     named: Method,
     /// The method of the best pass.
@@ -54,26 +59,17 @@ struct Plan {
     guard_digits: f64,
     /// The least height to go to, in units of 1/t.
     height: f64,
+    /// The same, where the remainder has asked for it.
+    peak: f64,
     /// How far the saddle point lies right of the abscissa, in units of 1/t.
     saddle: Option<f64>,
     talbot_failed: bool,
 }
 
-#[derive(Clone)]
-struct Pass {
-    run: Run,
-    value: Ball<BigFloat>,
-    truncation: Magnitude,
-    unresolved: Magnitude,
-    rounding: Magnitude,
-    /// The size of the transform's contribution near the real axis.
-    scale: Magnitude,
-}
-
 impl<'a, T: Transform> Quadrature<'a, T> {
     pub fn new(transform: &'a T, time: Expr, named: Method, accuracy: &Accuracy) -> Self {
         let digits = f64::from(accuracy.digits) + SPARE_DIGITS;
-        let plan = Plan { digits, guard_digits: 1.0, height: 0.0, saddle: None, talbot_failed: false };
+        let plan = Plan { digits, guard_digits: 1.0, height: 0.0, peak: 0.0, saddle: None, talbot_failed: false };
         let value = Ball::unknown(64);
         Self {
             transform,
@@ -108,27 +104,84 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             }
         }
         let survey = survey(self.plan.digits)?;
-        self.assumption.clone_from(&survey.assumption);
-        let pass = self.pass(&survey, time, budget)?;
+        let mut pass = self.pass(&survey, time, budget)?;
+        let mut shortfall = Shortfall::Stalled;
+        for _ in 0..MAX_RAISES {
+            let higher = match self.remainder(&pass, &survey, target, budget) {
+                Ok(Remainder::Small(remainder)) => {
+                    self.record(Pass { remainder, ..pass }, &survey);
+                    return Ok(());
+                }
+                Ok(Remainder::Above(height)) => {
+                    self.plan.peak = height.max(1.2 * self.plan.peak);
+                    self.pass(&survey, time, budget)
+                }
+                Err(shortfall) => Err(shortfall),
+            };
+            match higher {
+                Ok(higher) => pass = higher,
+                Err(reason) => {
+                    shortfall = reason;
+                    break;
+                }
+            }
+        }
+        // A remainder that cannot be made small may still leave some digits.
+        let looser = [1e-9, 1e-6, 1e-3, 1.0].into_iter().map(|share| pass.value.size() * share);
+        let mut remainders = looser.filter(|&looser| looser > target || !target.is_finite());
+        let bound = remainders.find_map(|looser| match self.remainder(&pass, &survey, looser, budget) {
+            Ok(Remainder::Small(bound)) => Some(bound),
+            _ => None,
+        });
+        if let Some(remainder) = bound {
+            self.record(Pass { remainder, ..pass }, &survey);
+        }
+        Err(shortfall)
+    }
+
+    /// What the pass leaves out. That need not be much smaller than its other errors, nor than the target.
+    fn remainder(
+        &self,
+        pass: &Pass,
+        survey: &Survey,
+        target: Magnitude,
+        budget: &Budget,
+    ) -> Result<Remainder, Shortfall> {
+        let aim = pass.value.size() * Magnitude::exp10(-self.plan.digits);
+        let error = (pass.truncation + pass.unresolved + pass.rounding).max(aim);
+        // The other methods are checked against a result that has its bound.
+        let height = pass.run.method.height_seen(&pass.run.efforts[1]);
+        let Some(height) = height.filter(|_| error.is_finite() && !error.is_zero()) else {
+            return Ok(Remainder::Small(Bound::NONE));
+        };
+        let error = if target.is_finite() { error.max(target) } else { error };
+        let allowed = error * SHARE_OF_THE_REMAINDER / pass.factor;
+        let frame = Frame::at(pass.run.shift, &self.time);
+        self.transform.remainder(survey, Coverage { frame, height, allowed }, budget)
+    }
+
+    /// Keeps the value of the pass, if it is the best so far.
+    fn record(&mut self, pass: Pass, survey: &Survey) {
         let mut error = pass.truncation + pass.unresolved;
         // Two orders that are far from converged say little about the error of either.
         if error > pass.value.size() * 1e-3 && error > pass.scale * 1e-6 {
             error = error * 100.0;
         }
-        let value = pass.value.clone().widened(error);
+        let value = pass.value.clone().widened(error + pass.remainder.size * pass.factor);
         self.setbacks = if value.radius() < self.value.radius() * 0.9 { 0 } else { self.setbacks + 1 };
         // A later pass that contradicts an earlier one has seen more.
         if value.radius() <= self.value.radius() || !(&value - &self.value).contains_zero() {
-            (self.value, self.method) = (value, pass.run.method);
+            self.value = value;
+            self.method = pass.run.method;
+            self.assumption = survey.assumption.clone().or_else(|| pass.remainder.assumption());
         }
         self.last = Some(pass);
-        Ok(())
     }
 
     /// The series that the rule of the last pass gives within `reach` of the time.
     pub fn around(&self, reach: f64, budget: &Budget) -> Option<Taylor> {
-        let run = &self.last.as_ref()?.run;
-        with_tier!(run.bits, R => run.series::<R>(self.transform, &self.time, reach, budget))
+        let pass = self.last.as_ref()?;
+        with_tier!(pass.run.bits, R => pass.series::<R>(self.transform, &self.time, reach, budget))
     }
 
     /// Raises whatever kept the last pass from the target.
@@ -180,8 +233,7 @@ impl<'a, T: Transform> Quadrature<'a, T> {
     fn pass(&mut self, survey: &Survey, time: f64, budget: &Budget) -> Result<Pass, Shortfall> {
         let Plan { digits, guard_digits, .. } = self.plan;
         let scaled = |obstacle: &Complex64| (obstacle - survey.abscissa) * time;
-        let (near, far): (Vec<Complex64>, Vec<Complex64>) =
-            survey.obstacles.iter().map(scaled).partition(|z| z.re > -depth(digits));
+        let near: Vec<Complex64> = survey.obstacles.iter().map(scaled).filter(|z| z.re > -depth(digits)).collect();
         let highest = |height: fn(Complex64) -> f64| near.iter().copied().map(height).fold(0.0, f64::max);
         if highest(|z| z.im) > ENDLESS {
             return Err(if survey.reach == Reach::LineWithDelays {
@@ -191,8 +243,8 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             });
         }
         let saddle = self.plan.saddle.unwrap_or(0.0);
-        let talbot_suits =
-            !self.plan.talbot_failed && highest(talbot::height_of) < digits && (0.0..0.7 * digits).contains(&saddle);
+        let is_low = highest(talbot::height_of).max(self.plan.peak / 3.0) < digits;
+        let talbot_suits = !self.plan.talbot_failed && is_low && (0.0..0.7 * digits).contains(&saddle);
         let candidates: &[Method] = match (self.named, survey.reach) {
             (Method::Auto, Reach::LeftPlane) if talbot_suits => &[Method::Talbot],
             (Method::Auto, Reach::LeftPlane) => &[Method::Euler, Method::Fourier],
@@ -202,9 +254,10 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         };
         let offers = candidates.iter().map(|&method| {
             let needed = if method == Method::Talbot {
-                highest(talbot::height_of)
+                // The contour rises to over three times the height that it clears.
+                highest(talbot::height_of).max(self.plan.peak / 3.0)
             } else {
-                highest(|z| z.im).max(survey.ripple * time)
+                highest(|z| z.im).max(survey.ripple * time).max(self.plan.peak)
             };
             // Around a far saddle the terms do not alternate, and fall off like a Gaussian.
             let bell = if saddle.abs() > 10.0 * digits { (10.0 * digits * saddle.abs()).sqrt() } else { 0.0 };
@@ -224,74 +277,10 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         pay(budget, multiplications, bits)?;
         self.evaluations += prices[0].evaluations + prices[1].evaluations;
 
-        let height = efforts[0].height;
         let on_a_line = matches!(method, Method::Euler | Method::Fourier);
         let lift = saddle - prices[0].crossing;
         let shift = survey.abscissa + if on_a_line && (lift > 0.0 || saddle < 0.0) { lift / time } else { 0.0 };
-        let is_passed =
-            |z: &Complex64| if method == Method::Talbot { talbot::height_of(*z) <= height } else { z.im <= height };
-        let ignored = far.iter().filter(|z| !is_passed(z)).map(|z| z - (shift - survey.abscissa) * time).collect();
-        let run = Run { method, efforts, shift, ignored, bits };
+        let run = Run { method, efforts, shift, bits };
         Ok(with_tier!(bits, R => run.on::<R>(self.transform, &self.time)))
     }
-}
-
-/// One method at two orders.
-#[derive(Clone)]
-pub(super) struct Run {
-    pub method: Method,
-    pub efforts: [Effort; 2],
-    pub shift: f64,
-    /// The singularities that the contour does not go around.
-    ignored: Vec<Complex64>,
-    pub bits: u32,
-}
-
-impl Run {
-    fn on<R: Real>(self, transform: &impl Transform, time: &Expr) -> Pass {
-        let bits = self.bits;
-        let (shift, rate) = (Ball::<R>::from_f64(self.shift, bits), Evaluator::<R>::new(bits).value(time).recip());
-        let mut evaluate = transform.evaluator::<R>(bits);
-        let mut scaled = |z: &Ball<R>| evaluate(&if shift.is_zero() { z * &rate } else { &shift + z * &rate });
-        let [coarse, fine] = self.efforts.map(|effort| self.method.run(&effort, bits, &mut scaled));
-        let (ignored, scale) = self.left_out(&mut scaled, 0.0);
-        let factor = self.factor(time);
-        let (truncation, noise) = disagreement(&coarse, &fine);
-        let value = fine.value.to_big().widened(noise) * &factor;
-        let size = factor.upper();
-        Pass {
-            truncation: (truncation + ignored) * size,
-            unresolved: fine.unresolved * size,
-            rounding: value.radius(),
-            scale: scale * size,
-            value,
-            run: self,
-        }
-    }
-
-    /// A bound on what the ignored singularities contribute at times within a share `spread` of this one, and the size
-    /// of the transform's contribution near the real axis.
-    pub fn left_out<R: Real>(&self, scaled: Sampler<R>, spread: f64) -> (Magnitude, Magnitude) {
-        // Near a pole, |G|·exp(z) at a distance of 1 bounds what the pole contributes.
-        let mut size_near = |z: Complex64| {
-            let beside = [Complex64::new(1.0, 0.5), Complex64::new(2.0, 1.0)]
-                .map(|step| scaled(&Ball::from_complex(z + step, self.bits)).upper());
-            beside[0].max(beside[1]) * Magnitude::exp(z.re + 2.0 + spread * (z.re + 2.0).abs())
-        };
-        (self.ignored.iter().map(|&z| size_near(z) * 10.0).sum(), size_near(Complex64::ZERO))
-    }
-
-    /// exp(shift·t)/t, which may be far outside the range of the tier.
-    pub fn factor(&self, time: &Expr) -> Ball<BigFloat> {
-        let wide = self.bits.max(64) + 64;
-        let time = time.ball(wide);
-        (Ball::from_f64(self.shift, wide) * &time).exp() / time
-    }
-}
-
-/// How far two outcomes differ: the part that is certain, and the part that may be rounding.
-pub(super) fn disagreement<R: Real>(coarse: &Outcome<R>, fine: &Outcome<R>) -> (Magnitude, Magnitude) {
-    let values = &fine.value - &coarse.value;
-    let slopes = fine.slope.as_ref().zip(coarse.slope.as_ref()).map_or(Magnitude::ZERO, |(a, b)| (a - b).lower());
-    (values.lower() * 2.0 + slopes * SLOPE_WEIGHT, values.size().min(values.radius()) * 2.0)
 }

@@ -1,12 +1,13 @@
 //! Adds up the terms at one time, and improves the worst until the sum has its digits.
 
+use super::Options;
 use super::patch::{Taylor, modes};
+use super::proof::{self, Proof};
 use super::quadrature::Quadrature;
 use super::residues::{self, Residues};
 use super::terms::{Piece, Term};
 use super::transform::{Formula, Transform};
 use super::work::{SHARE_FOR_ZEROS, Shortfall, pay};
-use super::{Method, Options};
 use crate::algebra::{Evaluator, Expr, Node};
 use crate::number::{
     Accuracy, Ball, BigFloat, Budget, Estimate, MAX_BITS, Magnitude, Rigor, Scalar, whole_tier, with_tier,
@@ -25,11 +26,16 @@ pub(super) trait Refinable {
     /// One more attempt, aimed at an error of `target`.
     fn improve(&mut self, target: Magnitude, budget: &Budget) -> Result<(), Shortfall>;
     /// The method that is behind the value, unless it is plain arithmetic, and its evaluations of the transform.
-    fn work(&self) -> (Option<Method>, u64);
+    fn work(&self) -> (Option<&'static str>, u64);
 
     /// How far the radius of the value can be trusted.
     fn rigor(&self) -> Rigor {
         Rigor::Estimated
+    }
+
+    /// Replaces the value by one whose error is proved and about `target` at most, where there is a way to.
+    fn prove(&mut self, _target: Magnitude, _budget: &Budget) -> Result<(), Shortfall> {
+        Ok(())
     }
 
     /// What had to be taken on trust.
@@ -52,8 +58,8 @@ impl<T: Transform> Refinable for Quadrature<'_, T> {
         Quadrature::improve(self, target, budget)
     }
 
-    fn work(&self) -> (Option<Method>, u64) {
-        (Some(self.method), self.evaluations)
+    fn work(&self) -> (Option<&'static str>, u64) {
+        (Some(self.method.name()), self.evaluations)
     }
 
     fn assumption(&self) -> Option<&str> {
@@ -62,6 +68,50 @@ impl<T: Transform> Refinable for Quadrature<'_, T> {
 
     fn around(&self, reach: f64, budget: &Budget) -> Option<Taylor> {
         Quadrature::around(self, reach, budget)
+    }
+}
+
+/// A term that takes a contour: estimated first, which tells what a proof must aim at.
+struct ContourSum<'a> {
+    estimate: Quadrature<'a, Formula>,
+    proof: Option<Proof>,
+}
+
+impl Refinable for ContourSum<'_> {
+    fn value(&self) -> &Ball<BigFloat> {
+        self.proof.as_ref().map_or(&self.estimate.value, |proof| &proof.value)
+    }
+
+    fn improve(&mut self, target: Magnitude, budget: &Budget) -> Result<(), Shortfall> {
+        self.estimate.improve(target, budget)
+    }
+
+    fn work(&self) -> (Option<&'static str>, u64) {
+        let (method, evaluations) = self.estimate.work();
+        self.proof
+            .as_ref()
+            .map_or((method, evaluations), |proof| (Some(proof::METHOD), evaluations + proof.evaluations))
+    }
+
+    fn rigor(&self) -> Rigor {
+        if self.proof.is_some() { self.estimate.time.rigor() } else { Rigor::Estimated }
+    }
+
+    fn prove(&mut self, target: Magnitude, budget: &Budget) -> Result<(), Shortfall> {
+        let Quadrature { transform, time, accuracy, .. } = &self.estimate;
+        if transform.rigor() != Rigor::Proved {
+            return Err(Shortfall::NotElementary);
+        }
+        self.proof = Some(proof::prove(transform, time, target, accuracy, budget)?);
+        Ok(())
+    }
+
+    fn assumption(&self) -> Option<&str> {
+        self.estimate.assumption().filter(|_| self.proof.is_none())
+    }
+
+    fn around(&self, reach: f64, budget: &Budget) -> Option<Taylor> {
+        self.estimate.around(reach, budget).filter(|_| self.proof.is_none())
     }
 }
 
@@ -102,7 +152,7 @@ impl Refinable for ResidueSum<'_> {
         if stalled { Err(Shortfall::InexactInput) } else { Ok(()) }
     }
 
-    fn work(&self) -> (Option<Method>, u64) {
+    fn work(&self) -> (Option<&'static str>, u64) {
         (None, 0)
     }
 
@@ -167,7 +217,9 @@ fn refinable<'a>(piece: &'a Piece, time: &Expr, options: &Options) -> Box<dyn Re
         Piece::Rational(residues) => {
             Box::new(ResidueSum { residues, time, accuracy, bits: None, value: Ball::unknown(64) })
         }
-        Piece::General(formula) => Box::new(Quadrature::<Formula>::new(formula, time, options.method, &accuracy)),
+        Piece::General(formula) => {
+            Box::new(ContourSum { estimate: Quadrature::new(&**formula, time, options.method, &accuracy), proof: None })
+        }
     }
 }
 
@@ -178,11 +230,7 @@ pub(super) fn refine_sum(constant: &Expr, summands: &mut [Summand], accuracy: &A
     let reserve = budget.left() - budget.left() / SHARE_FOR_ZEROS;
     let mut step = 10.0f64;
     loop {
-        let bits = summands.iter().map(|(_, part)| part.value().bits()).fold(64, u32::max);
-        let mut evaluator = Evaluator::<BigFloat>::new(bits + 64);
-        let weights: Vec<_> = summands.iter().map(|(weight, _)| evaluator.value(weight)).collect();
-        let products: Vec<_> = summands.iter().zip(&weights).map(|((_, part), weight)| weight * part.value()).collect();
-        let total = evaluator.value(constant).add_all(products.iter().cloned());
+        let Total { bits, products, total, .. } = Total::of(constant, summands);
 
         // A value that cannot be told from zero may be merely small, so it is pursued for as long as that is cheap.
         let given_up_as_zero =
@@ -209,16 +257,60 @@ pub(super) fn refine_sum(constant: &Expr, summands: &mut [Summand], accuracy: &A
             }
         }
         if !improved {
-            let methods = summands.iter().filter_map(|(_, part)| part.work().0);
-            let mut estimate = Estimate::within(total, accuracy, methods.max().map_or("residues", Method::name));
-            let parts = summands.iter().map(|(weight, part)| weight.rigor().max(part.rigor()));
-            estimate = estimate.with_rigor(Rigor::weakest(parts).max(constant.rigor()));
-            estimate.evaluations = summands.iter().map(|(_, part)| part.work().1).sum();
-            estimate.bits = bits;
-            estimate = summands.iter().filter_map(|(_, part)| part.assumption()).fold(estimate, Estimate::noting);
-            return estimate
-                .unless_met(stopped.into_iter().flatten().min().unwrap_or(Shortfall::InexactInput).reason());
+            break;
         }
         step *= 1.5;
     }
+    let shortfall = stopped.into_iter().flatten().min().unwrap_or(Shortfall::InexactInput);
+    let estimate = conclude(constant, summands, accuracy).unless_met(shortfall.reason());
+    if estimate.met && !estimate.is_met() { prove_sum(estimate, constant, summands, budget) } else { estimate }
+}
+
+/// The sum as it stands.
+struct Total {
+    bits: u32,
+    weights: Vec<Ball<BigFloat>>,
+    products: Vec<Ball<BigFloat>>,
+    total: Ball<BigFloat>,
+}
+
+impl Total {
+    fn of(constant: &Expr, summands: &[Summand]) -> Self {
+        let bits = summands.iter().map(|(_, part)| part.value().bits()).fold(64, u32::max);
+        let mut evaluator = Evaluator::<BigFloat>::new(bits + 64);
+        let weights: Vec<_> = summands.iter().map(|(weight, _)| evaluator.value(weight)).collect();
+        let products: Vec<_> = summands.iter().zip(&weights).map(|((_, part), weight)| weight * part.value()).collect();
+        let total = evaluator.value(constant).add_all(products.iter().cloned());
+        Self { bits, weights, products, total }
+    }
+}
+
+fn conclude(constant: &Expr, summands: &[Summand], accuracy: &Accuracy) -> Estimate {
+    let Total { bits, total, .. } = Total::of(constant, summands);
+    let parts = || summands.iter().map(|(_, part)| part);
+    let method = parts().filter_map(|part| part.work().0).min().unwrap_or("residues");
+    let evaluations = parts().map(|part| part.work().1).sum();
+    let weights = Expr::rigor_of_all(summands.iter().map(|(weight, _)| weight).chain([constant]));
+    let rigor = Rigor::weakest(parts().map(|part| part.rigor())).max(weights);
+    let estimate = Estimate { evaluations, bits, ..Estimate::within(total, accuracy, method) }.with_rigor(rigor);
+    parts().filter_map(|part| part.assumption()).fold(estimate, Estimate::noting)
+}
+
+/// Proves each summand to its share of what the tolerance leaves. The estimate stays if that fails.
+fn prove_sum(estimate: Estimate, constant: &Expr, summands: &mut [Summand], budget: &Budget) -> Estimate {
+    let accuracy = estimate.accuracy;
+    let Total { weights, products, total, .. } = Total::of(constant, summands);
+    let tolerance =
+        if accuracy.accepts(&total) { accuracy.tolerance(total.lower()) } else { accuracy.zero_tolerance() };
+    let is_open = |part: &dyn Refinable| part.rigor() != Rigor::Proved;
+    let settled = summands.iter().zip(&products).filter(|((_, part), _)| !is_open(&**part));
+    let left = tolerance.saturating_sub(settled.map(|(_, product)| product.radius()).sum());
+    let share = left * (0.5 / summands.len() as f64);
+    for ((_, part), weight) in summands.iter_mut().zip(weights).filter(|((_, part), _)| is_open(&**part)) {
+        if let Err(shortfall) = part.prove(share / weight.upper(), budget) {
+            return estimate.noting(shortfall.reason());
+        }
+    }
+    let proved = conclude(constant, summands, &accuracy);
+    if proved.is_met() { proved } else { estimate }
 }

@@ -1,11 +1,13 @@
 //! What the methods need of a transform.
 
-use super::analysis::Singularities;
+use super::analysis::{Envelope, Singularities};
+use super::remainder::{Coverage, Finder, Remainder};
 use super::sampling;
+use super::work::Shortfall;
 use crate::algebra::{Evaluator, Expr, Tape};
-use crate::number::{Ball, Memo, Real};
+use crate::number::{Ball, Budget, Memo, Real, Rigor};
 use num_complex::Complex64;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Something that can be evaluated at many s in any tier, is real for real s, and can tell what it knows of its
 /// singularities.
@@ -18,6 +20,9 @@ pub(super) trait Transform {
     /// The singularities that matter at about this time, down to where exp(s·t) has lost `depth` e-folds;
     /// `None` if they cannot be located.
     fn survey(&self, time: f64, depth: f64) -> Option<Arc<Survey>>;
+
+    /// What a rule leaves out that was placed by this survey.
+    fn remainder(&self, survey: &Survey, coverage: Coverage, budget: &Budget) -> Result<Remainder, Shortfall>;
 }
 
 #[derive(Clone, Debug)]
@@ -26,7 +31,9 @@ pub(super) struct Survey {
     pub abscissa: f64,
     /// In the upper half-plane. Every singularity lies below and to the left of one, or near the real axis.
     pub obstacles: Vec<Complex64>,
-    /// Up to this height the transform may oscillate along a vertical line, although it is analytic.
+    /// Left of this there may be singularities that are no obstacles.
+    pub searched_to: f64,
+    /// Up to this height a transform that can only be sampled is taken to oscillate.
     pub ripple: f64,
     pub reach: Reach,
     /// Whether there are no singularities at all, so that the abscissa is only a place to start.
@@ -40,7 +47,8 @@ pub(super) const ENDLESS: f64 = 1e12;
 
 impl Survey {
     pub fn new(abscissa: f64, reach: Reach) -> Self {
-        Self { abscissa, obstacles: Vec::new(), ripple: 0.0, reach, is_entire: false, assumption: None }
+        let searched_to = f64::NEG_INFINITY;
+        Self { abscissa, obstacles: Vec::new(), searched_to, ripple: 0.0, reach, is_entire: false, assumption: None }
     }
 }
 
@@ -57,18 +65,52 @@ pub(super) enum Reach {
 
 /// An expression in s, compiled.
 pub(super) struct Formula {
+    expr: Expr,
     pub tape: Tape,
     pub singularities: Singularities,
+    /// Whether it holds delays that were not split off.
+    pub keeps_delays: bool,
+    envelope: OnceLock<Envelope>,
     /// By octave of time, and depth.
     surveys: Memo<(i32, u32), Option<Arc<Survey>>>,
+    /// The same, for paths that lie further left.
+    deep_obstacles: Memo<(i32, u32), Option<Vec<Complex64>>>,
 }
 
 impl Formula {
     /// The expression is in normal form.
     pub fn new(expr: &Expr, reach: Reach) -> Self {
         let continued = expr.with_linear_factors(&Expr::s());
-        let singularities = Singularities::of(&continued, reach);
-        Self { singularities, tape: Tape::compile(&[continued], &[Expr::s()]), surveys: Memo::default() }
+        Self {
+            singularities: Singularities::of(&continued, reach),
+            tape: Tape::compile(std::slice::from_ref(&continued), &[Expr::s()]),
+            expr: continued,
+            keeps_delays: reach == Reach::LineWithDelays,
+            envelope: OnceLock::new(),
+            surveys: Memo::default(),
+            deep_obstacles: Memo::default(),
+        }
+    }
+
+    pub fn envelope(&self) -> &Envelope {
+        self.envelope.get_or_init(|| Envelope::new(&self.expr))
+    }
+
+    /// How far its values and enclosures can be trusted.
+    pub fn rigor(&self) -> Rigor {
+        self.expr.rigor()
+    }
+
+    /// The obstacles from the real part `left` on, by a deeper search if the survey stopped short of that.
+    pub fn obstacles_to(&self, left: f64, survey: &Survey, time: f64) -> Option<Vec<Complex64>> {
+        if survey.searched_to <= left {
+            return Some(survey.obstacles.clone());
+        }
+        let octave = time.log2().floor() as i32;
+        let unit = 2f64.powi(-octave);
+        let depth = (((survey.abscissa - left) / unit).ceil() as u32).checked_next_power_of_two()?;
+        let search = || Some(self.singularities.survey(unit, depth.into()).ok()?.obstacles);
+        self.deep_obstacles.get((octave, depth), search)
     }
 }
 
@@ -103,5 +145,9 @@ impl Transform for Formula {
             )
         };
         self.surveys.get((octave, depth), explore)
+    }
+
+    fn remainder(&self, survey: &Survey, coverage: Coverage, budget: &Budget) -> Result<Remainder, Shortfall> {
+        Finder::new(self, survey, coverage, budget).remainder()
     }
 }

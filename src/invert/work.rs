@@ -65,6 +65,8 @@ pub(super) enum Shortfall {
     InexactInput,
     HighestOrder,
     Stalled,
+    NotElementary,
+    NoProof,
     Budget,
 }
 
@@ -80,6 +82,8 @@ impl Shortfall {
             Self::InexactInput => "the errors of the numbers in the transform exceed the tolerance",
             Self::HighestOrder => "the highest order in the method's table was reached",
             Self::Stalled => "higher orders stopped improving the result",
+            Self::NotElementary => "the transform holds a special function or an estimated number",
+            Self::NoProof => "enclosures of the transform give no proof",
             Self::Budget => "the work budget ran out",
         }
     }

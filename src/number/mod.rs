@@ -42,7 +42,7 @@ pub use estimates::Estimates;
 pub(crate) use estimates::Plain;
 pub(crate) use fraction::{approximate, ratio, rational, small_integer};
 pub(crate) use function::Function;
-pub(crate) use integral::{Integral, Integrand, Outline, Tail};
+pub(crate) use integral::{Integral, Integrand, Tail};
 pub(crate) use magnitude::Magnitude;
 pub(crate) use memo::{AnyMemo, Lazy, Memo};
 pub(crate) use real::{DOUBLE_DOUBLE_BITS, Real, with_tier};

@@ -118,6 +118,20 @@ pub(in crate::invert) fn split_delays(
     Err(Unsplit::Entangled)
 }
 
+/// The delay before which the inverse is zero; `None` if that cannot be found.
+pub(in crate::invert) fn first_delay(transform: &Expr, budget: &Budget) -> Option<Delay> {
+    let mut longest = 0.0;
+    let mut reach = f64::MIN_POSITIVE;
+    for _ in 0..4 {
+        let cutoff = Cutoff { reach: Delay::new(Expr::number(rational(reach))), budget };
+        match expand(transform, &cutoff, &mut longest) {
+            Ok(series) if series.valuation().is_some() => return series.valuation().cloned(),
+            _ => reach = 2.0 * reach + longest,
+        }
+    }
+    None
+}
+
 fn causal_terms(series: &DelaySeries) -> Result<Vec<(Delay, Expr)>, Unsplit> {
     let (early, causal) = series.split_at(&Delay::zero());
     if let Some(advance) = early.trimmed().valuation() {

@@ -3,74 +3,14 @@
 //! A region is kept both as a rectangle and as a sector of an annulus. The first suits sums, and the second suits
 //! products, roots and exponentials, at any size; each is used to tighten the other.
 
-use crate::number::{Ball, BigFloat, Function, Magnitude, Rational, Real, Scalar, approximate};
+use super::interval::{Interval, SLACK};
+use crate::algebra::Expr;
+use crate::number::{Ball, BigFloat, Function, Magnitude, Rational, Real, Scalar, approximate, rational};
 use num_complex::Complex64;
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Interval {
-    pub low: f64,
-    pub high: f64,
-}
-
-impl Interval {
-    const ALL: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
-    const TURN: Self = Self { low: -PI, high: PI };
-
-    /// The hull of some values, widened to cover their rounding.
-    fn around<const N: usize>(values: [f64; N]) -> Self {
-        if values.iter().any(|value| value.is_nan()) {
-            return Self::ALL;
-        }
-        let (low, high) =
-            values.iter().fold((f64::MAX, f64::MIN), |(low, high), &value| (value.min(low), value.max(high)));
-        Self { low: low - low.abs() * 1e-15, high: high + high.abs() * 1e-15 }
-    }
-
-    pub fn width(self) -> f64 {
-        self.high - self.low
-    }
-
-    fn add(self, other: Self) -> Self {
-        Self::around([self.low + other.low, self.high + other.high])
-    }
-
-    fn mul(self, other: Self) -> Self {
-        Self::around([self.low * other.low, self.low * other.high, self.high * other.low, self.high * other.high])
-    }
-
-    fn times(self, factor: f64) -> Self {
-        Self::around([self.low * factor, self.high * factor])
-    }
-
-    fn shifted(self, by: f64) -> Self {
-        Self::around([self.low + by, self.high + by])
-    }
-
-    fn meet(self, other: Self) -> Self {
-        Self::around([self.low.max(other.low), self.high.min(other.high)])
-    }
-
-    /// The least and the greatest absolute value.
-    fn distances(self) -> (f64, f64) {
-        (self.low.max(-self.high).max(0.0), self.high.max(-self.low))
-    }
-
-    fn cos(self) -> Self {
-        if self.width() >= TAU {
-            return Self { low: -1.0, high: 1.0 };
-        }
-        let holds = |angle: f64| ((self.low - angle) / TAU).ceil() * TAU + angle <= self.high;
-        let ends = Self::around([self.low.cos(), self.high.cos()]);
-        Self {
-            low: if holds(PI) { -1.0 } else { ends.low - 1e-15 },
-            high: if holds(0.0) { 1.0 } else { ends.high + 1e-15 },
-        }
-    }
-}
+use std::f64::consts::{PI, TAU};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Enclosure {
+pub(in crate::invert) struct Enclosure {
     pub re: Interval,
     pub im: Interval,
     pub log_size: Interval,
@@ -83,11 +23,12 @@ pub(super) struct Enclosure {
 impl Enclosure {
     pub const ANYTHING: Self =
         Self { re: Interval::ALL, im: Interval::ALL, log_size: Interval::ALL, angle: Interval::TURN, analytic: true };
-    const SINGULAR: Self = Self { analytic: false, ..Self::ANYTHING };
+    /// Not shown to be analytic.
+    pub const UNEXAMINED: Self = Self { analytic: false, ..Self::ANYTHING };
 
     pub fn rectangle(re: Interval, im: Interval) -> Self {
         let ((near_re, far_re), (near_im, far_im)) = (re.distances(), im.distances());
-        let log_size = Interval::around([near_re.hypot(near_im).ln() - 1e-15, far_re.hypot(far_im).ln() + 1e-15]);
+        let log_size = Interval::around([near_re.hypot(near_im).ln() - SLACK, far_re.hypot(far_im).ln() + SLACK]);
         let corners = [(re.low, im.low), (re.low, im.high), (re.high, im.low), (re.high, im.high)];
         let angle = match (near_re, near_im) {
             (0.0, 0.0) => Interval::TURN,
@@ -99,32 +40,42 @@ impl Enclosure {
 
     pub fn sector(log_size: Interval, angle: Interval) -> Self {
         let angle = if angle.width() < TAU { angle } else { Interval::TURN };
-        let size = Interval { low: log_size.low.exp().min(f64::MAX), high: log_size.high.exp().max(f64::MIN_POSITIVE) };
-        Self {
-            re: size.mul(angle.cos()),
-            im: size.mul(angle.shifted(-FRAC_PI_2).cos()),
-            log_size,
-            angle,
-            analytic: true,
+        let size = log_size.exp();
+        Self { re: size.mul(angle.cos()), im: size.mul(angle.sin()), log_size, angle, analytic: true }
+    }
+
+    pub fn real(values: Interval) -> Self {
+        Self::rectangle(values, Interval::ZERO)
+    }
+
+    /// A real constant has no imaginary part at all, which would grow without bound along a vertical line.
+    pub fn of_constant(constant: &Expr) -> Self {
+        if let Some(value) = constant.as_rational() {
+            return Self::ANYTHING.constant(value);
         }
+        let ball = constant.accurate_ball();
+        let is_real = constant.is_real() || (constant.is_measured() && ball.im().is_zero());
+        let values = Self::of_ball(&ball);
+        if is_real { Self { im: Interval::ZERO, ..values } } else { values }
     }
 
     pub fn of_ball(ball: &Ball<BigFloat>) -> Self {
         if !ball.is_finite() {
-            return Self::SINGULAR;
+            return Self::UNEXAMINED;
         }
-        let (centre, radius) = (ball.to_complex(), ball.radius().to_f64());
+        let centre = ball.to_complex();
+        let radius = ball.radius().to_f64() + centre.l1_norm() * SLACK + f64::MIN_POSITIVE;
         let rectangle = Self::rectangle(
             Interval::around([centre.re - radius, centre.re + radius]),
             Interval::around([centre.im - radius, centre.im + radius]),
         );
-        if ball.contains_zero() || centre.norm().is_normal() {
+        if ball.contains_zero() || (1e-280..1e280).contains(&centre.norm()) {
             return rectangle;
         }
         let (angle, spread) = (ball.im().atan2(ball.re()).to_f64(), 2.0 * (ball.radius() / ball.size()).to_f64());
         Self::sector(
             Interval::around([ball.lower().ln(), ball.upper().ln()]),
-            Interval::around([angle - spread, angle + spread]),
+            Interval::point(angle).widened(spread + SLACK),
         )
     }
 
@@ -133,6 +84,31 @@ impl Enclosure {
         let angle = if self.angle.width() < other.angle.width() { self.angle } else { other.angle };
         let (re, im, log_size) = (self.re.meet(other.re), self.im.meet(other.im), self.log_size.meet(other.log_size));
         Self { re, im, log_size, angle, analytic: self.analytic && other.analytic }
+    }
+
+    /// All means of a value of each.
+    pub fn convex_hull(&self, other: &Self) -> Self {
+        let mut hull = Self::rectangle(self.re.hull(other.re), self.im.hull(other.im));
+        hull.log_size.high = hull.log_size.high.min(self.log_size.high.max(other.log_size.high));
+        hull.provided(self.analytic && other.analytic)
+    }
+
+    /// The products with positive numbers. Unlike `mul`, it keeps the angle where they reach down to zero.
+    pub fn times_positive(&self, sizes: Interval) -> Self {
+        let log_size = self.log_size.add(Interval::around([sizes.low.ln(), sizes.high.ln()]));
+        Self { re: self.re.mul(sizes), im: self.im.mul(sizes), log_size, ..*self }
+    }
+
+    /// Whether a value may lie in both.
+    #[cfg(test)]
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let share = |a: Interval, b: Interval| a.low <= b.high && b.low <= a.high;
+        let turns = self.angle.sub(other.angle).times(1.0 / TAU);
+        let has_angle = self.excludes_zero() && other.excludes_zero();
+        share(self.re, other.re)
+            && share(self.im, other.im)
+            && share(self.log_size, other.log_size)
+            && (turns.low.ceil() <= turns.high || !has_angle)
     }
 
     /// The middle of the sector.
@@ -158,7 +134,8 @@ impl Enclosure {
 
     /// The principal angle, and whether the region keeps clear of zero and the negative axis.
     pub fn principal_angle(&self) -> (Interval, bool) {
-        let angle = self.angle.shifted(-(self.angle.low / TAU).round() * TAU);
+        let turns = Interval::point((self.angle.low / TAU).round()).times(TAU);
+        let angle = self.angle.sub(turns);
         let clear = -PI < angle.low && angle.high < PI && self.excludes_zero();
         (if clear { angle } else { Interval::TURN }, clear)
     }
@@ -171,7 +148,11 @@ impl Enclosure {
 
 impl Scalar for Enclosure {
     fn constant(&self, value: &Rational) -> Self {
-        Self::of_ball(&Ball::from_rational(value, 64))
+        let nearly = approximate(value);
+        if !(1e-280..1e280).contains(&nearly.abs()) {
+            return Self { im: Interval::ZERO, ..Self::of_ball(&Ball::from_rational(value, 64)) };
+        }
+        Self::real(if rational(nearly) == *value { Interval::point(nearly) } else { Interval::around([nearly]) })
     }
 
     fn is_zero(&self) -> bool {
@@ -182,21 +163,20 @@ impl Scalar for Enclosure {
         let (large, small) = if self.log_size.low < other.log_size.low { (other, self) } else { (self, other) };
         let direct = Self::rectangle(self.re.add(other.re), self.im.add(other.im));
         // As large·(1 + small/large), the sum is seen not to vanish even where the angles are unknown.
-        let ratio =
-            Self::sector(small.log_size.add(large.log_size.times(-1.0)), small.angle.add(large.angle.times(-1.0)));
+        let ratio = Self::sector(small.log_size.sub(large.log_size), small.angle.sub(large.angle));
         let mut factor = Self::rectangle(ratio.re.shifted(1.0), ratio.im);
-        factor.log_size.high = factor.log_size.high.min(ratio.log_size.high.exp().ln_1p() + 1e-15);
+        factor.log_size.high = factor.log_size.high.min(ratio.log_size.high.exp().ln_1p() * (1.0 + SLACK) + SLACK);
         let scaled = Self::sector(large.log_size.add(factor.log_size), large.angle.add(factor.angle));
         direct.meet(&scaled).provided(self.analytic && other.analytic)
     }
 
     fn neg(&self) -> Self {
-        Self { re: self.re.times(-1.0), im: self.im.times(-1.0), angle: self.angle.shifted(PI), ..*self }
+        Self { re: self.re.neg(), im: self.im.neg(), angle: self.angle.add(Interval::around([PI])), ..*self }
     }
 
     fn mul(&self, other: &Self) -> Self {
         let sector = Self::sector(self.log_size.add(other.log_size), self.angle.add(other.angle));
-        let re = self.re.mul(other.re).add(self.im.mul(other.im).times(-1.0));
+        let re = self.re.mul(other.re).sub(self.im.mul(other.im));
         let im = self.re.mul(other.im).add(self.im.mul(other.re));
         Self { re: re.meet(sector.re), im: im.meet(sector.im), ..sector }.provided(self.analytic && other.analytic)
     }
@@ -224,7 +204,7 @@ impl Scalar for Enclosure {
             }
             Function::Special(special) => super::special::enclose(special, arguments),
             Function::Integral(integral) => super::integral::enclose(integral, arguments),
-            _ => Self::SINGULAR,
+            _ => Self::UNEXAMINED,
         }
     }
 }

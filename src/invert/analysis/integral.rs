@@ -1,35 +1,8 @@
-//! What Laplace integrals mean for a contour: it keeps to a vertical line.
+//! Enclosures of Laplace integrals.
 
-use super::enclosure::{Enclosure, Interval};
-use super::special::growth_of;
-use crate::algebra::Expr;
-use crate::number::{Integral, Outline, Rational, Scalar};
-use std::cmp::Ordering;
-use std::f64::consts::PI;
-
-/// An integral whose argument grows like `slope`·s.
-pub(super) struct Sloped {
-    outline: Outline,
-    slope: f64,
-}
-
-impl Sloped {
-    /// `None` for any other part.
-    pub fn of(part: &Expr, s: &Expr) -> Option<Self> {
-        let (integrand, z) = part.as_integral()?;
-        let parameters = &part.operands()[..part.operands().len() - 1];
-        if growth_of(&z, s)? != (Rational::ONE, Some(Ordering::Greater)) || !parameters.iter().all(Expr::is_constant) {
-            return None;
-        }
-        let slope = (z / s).limit(s, &Expr::infinity(Ordering::Greater))?.to_f64();
-        Some(Self { outline: integrand.map(Expr::to_f64), slope })
-    }
-
-    /// The height up to which the integral may make the transform oscillate, as far as that matters at this time.
-    pub fn ripple(&self, time: f64, depth: f64) -> f64 {
-        self.outline.ripple(time / self.slope, depth) / self.slope
-    }
-}
+use super::enclosure::Enclosure;
+use super::interval::Interval;
+use crate::number::{Integral, Scalar};
 
 /// A disc around 0, whose radius is the integral of the absolute value. For a small box, also one around the value at its
 /// centre, and for a small argument one around the tangent at 0.
@@ -51,6 +24,22 @@ pub(super) fn enclose(integral: Integral, arguments: &[&Enclosure]) -> Enclosure
     values.meet(&disc(curvature.ln() + 2.0 * z.log_size.high).sub(&slope.mul(z)).add(&value))
 }
 
+/// A disc and a power p: at m times any point of `start`, for m from 1 on, the integral lies in m^p times the disc.
+///
+/// Far out only the start of the integrand counts, where it is a power (Watson's lemma).
+pub(super) fn decay(integral: Integral, arguments: &[&Enclosure], start: &Enclosure) -> (Enclosure, f64) {
+    /// From this many e-folds beyond its first feature, the integrand has changed by less than the margin.
+    const FAR_OUT: f64 = 7.0;
+    const MARGIN: f64 = 4.0;
+    let outline = integral.read(arguments.iter().copied()).0.map(|parameter| parameter.centre().re);
+    let Some(bound) = outline.bound(start.re.low, start.im.distances().0) else { return (Enclosure::UNEXAMINED, 0.0) };
+    let (bound, power) = match start.log_size.low + outline.first_feature() > FAR_OUT {
+        true => (bound * MARGIN, -outline.least_decay()),
+        false => (bound, 0.0),
+    };
+    (disc(bound.ln()).provided(start.analytic), power)
+}
+
 fn disc(log_radius: f64) -> Enclosure {
-    Enclosure::sector(Interval { low: f64::NEG_INFINITY, high: log_radius }, Interval { low: -PI, high: PI })
+    Enclosure::sector(Interval::new(f64::NEG_INFINITY, log_radius), Interval::TURN)
 }

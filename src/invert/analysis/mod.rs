@@ -1,15 +1,22 @@
 //! Reading a transform before inverting it: its delays, its behaviour at infinity, and its singularities.
 
+mod asymptotic;
 mod at_infinity;
 mod delays;
 mod enclosure;
+mod envelope;
 mod integral;
+mod interval;
 mod normal_form;
 mod search;
 mod singularities;
 mod special;
+mod unbounded;
 
 pub(super) use at_infinity::{Spike, initial_value, require_bounded, require_decay, spike};
-pub(super) use delays::{Delay, Unsplit, split_delays};
+pub(super) use delays::{Delay, Unsplit, first_delay, split_delays};
+pub(super) use envelope::{Envelope, Frame, Scaled};
+pub(super) use interval::Interval;
 pub(super) use normal_form::{normal_form, real_and_imaginary_parts};
 pub(super) use singularities::Singularities;
+pub(super) use unbounded::Unbounded;

@@ -60,7 +60,7 @@ pub(super) fn critical_operand(part: &Expr) -> Option<&Expr> {
 
 /// a + b as (a² - b²)/(a - b), where the squares are rational and a and b cancel at infinity, as in sqrt(s² + 1) - s.
 /// No region is small enough to show that such a difference keeps clear of zero far out.
-fn without_cancellation(sum: &Expr, s: &Expr) -> Option<Expr> {
+pub(super) fn without_cancellation(sum: &Expr, s: &Expr) -> Option<Expr> {
     let root = sum.terms().iter().find(|&term| term != sum && !term.is_rational_in(s))?;
     let rest = sum - root;
     let numerator = Fraction::of(&(root.powi(2) - rest.powi(2)), s)?.at(s);

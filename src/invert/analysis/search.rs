@@ -3,7 +3,8 @@
 //! A box on which the [`Enclosure`] of the transform is analytic is certainly free of them. A small box on which it is
 //! not may hold one, and is treated as if it did.
 
-use super::enclosure::{Enclosure, Interval};
+use super::enclosure::Enclosure;
+use super::interval::Interval;
 use crate::algebra::Program;
 use crate::number::{Budget, Exhausted};
 use num_complex::Complex64;
@@ -20,9 +21,17 @@ pub(super) struct Search<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Patch {
-    re: Interval,
-    im: Interval,
+pub(super) struct Patch {
+    pub re: Interval,
+    pub im: Interval,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Order {
+    /// Finds the highest singularity, roughly.
+    HighestFirst,
+    /// Finds a low one, to within [`RESOLUTION`].
+    LowestFirst,
 }
 
 /// The abscissa is found to within this, so that it costs next to no digits.
@@ -39,7 +48,7 @@ impl Search<'_> {
             // A strip that cannot be cleared quickly counts as blocked, which errs to the safe side.
             let share = Budget::new(self.budget.left() / 8);
             let before = share.left();
-            match self.find(strip, false, &share) {
+            match self.find(strip, Order::LowestFirst, &share) {
                 Ok(None) => clear = trial,
                 Ok(Some(patch)) => blocked = patch.re.low,
                 Err(Exhausted) => blocked = trial,
@@ -48,7 +57,7 @@ impl Search<'_> {
             if clear - blocked <= 2.0 * RESOLUTION * self.unit + 1e-11 * blocked.abs() {
                 break;
             }
-            trial = self.middle(Interval { low: blocked, high: clear });
+            trial = middle(Interval { low: blocked, high: clear }, self.unit);
         }
         if clear < 1e-3 * self.horizon { Ok(clear) } else { Err(Exhausted) }
     }
@@ -72,7 +81,8 @@ impl Search<'_> {
                 .max(floor(re.high))
                 .max((0.2 * near).max(0.5) * self.unit);
             if low < self.horizon
-                && let Some(patch) = self.find(Patch { re, im: Interval { low, high: self.horizon } }, true, &budget)?
+                && let Some(patch) =
+                    self.find(Patch { re, im: Interval { low, high: self.horizon } }, Order::HighestFirst, &budget)?
             {
                 found.push(Complex64::new(re.high, patch.im.high));
             }
@@ -81,43 +91,51 @@ impl Search<'_> {
         Ok(found)
     }
 
-    /// A small patch of the region that may hold a singularity: the highest if `from_above`, else a low one.
-    fn find(&mut self, region: Patch, from_above: bool, budget: &Budget) -> Result<Option<Patch>, Exhausted> {
-        let mut stack = vec![region];
-        while let Some(patch) = stack.pop() {
+    fn find(&mut self, region: Patch, order: Order, budget: &Budget) -> Result<Option<Patch>, Exhausted> {
+        find(region, self.unit, order, |patch| {
             budget.spend(1)?;
-            if self.program.run(&[Enclosure::rectangle(patch.re, patch.im)]).all(|part| part.analytic) {
-                continue;
-            }
-            let floor = 1e-12 * patch.re.low.abs().max(patch.im.high);
-            let (wide, tall) = match from_above {
-                true => (region.re.width() / 8.0, (region.re.width() / 16.0).max(0.02 * patch.im.low)),
-                false => (RESOLUTION * self.unit, RESOLUTION * self.unit),
-            };
-            let (too_wide, too_tall) = (patch.re.width() > wide.max(floor), patch.im.width() > tall.max(floor));
-            // Seen from above, poles at every height must show at once; but a thin tall box is often clear.
-            if too_wide && (!too_tall || patch.re.width() > patch.im.width()) {
-                stack.extend(self.halves(patch.re).map(|re| Patch { re, ..patch }));
-            } else if too_tall {
-                let [lower, upper] = self.halves(patch.im).map(|im| Patch { im, ..patch });
-                stack.extend(if from_above { [lower, upper] } else { [upper, lower] });
-            } else {
-                return Ok(Some(patch));
-            }
-        }
-        Ok(None)
+            Ok(self.program.run(&[Enclosure::rectangle(patch.re, patch.im)]).all(|part| part.analytic))
+        })
     }
+}
 
-    /// Halves a short interval, and takes the geometric mean of a long one.
-    fn middle(&self, interval: Interval) -> f64 {
-        if interval.width() < 0.5 * interval.low.abs().min(interval.high.abs()) {
-            return interval.low + interval.width() / 2.0;
+/// A small patch of the region that may hold a singularity.
+pub(super) fn find(
+    region: Patch,
+    unit: f64,
+    order: Order,
+    mut is_analytic: impl FnMut(Patch) -> Result<bool, Exhausted>,
+) -> Result<Option<Patch>, Exhausted> {
+    let halves = |interval: Interval| interval.cut_at(middle(interval, unit));
+    let mut stack = vec![region];
+    while let Some(patch) = stack.pop() {
+        if is_analytic(patch)? {
+            continue;
         }
-        self.unit * (((interval.low / self.unit).asinh() + (interval.high / self.unit).asinh()) / 2.0).sinh()
+        let floor = 1e-12 * patch.re.low.abs().max(patch.im.high);
+        let (wide, tall) = match order {
+            Order::HighestFirst => (region.re.width() / 8.0, (region.re.width() / 16.0).max(0.02 * patch.im.low)),
+            Order::LowestFirst => (RESOLUTION * unit, RESOLUTION * unit),
+        };
+        let too_wide = patch.re.width() > wide.max(floor);
+        let too_tall = patch.im.width() > tall.max(floor);
+        // Seen from above, poles at every height must show at once; but a thin tall box is often clear.
+        if too_wide && (!too_tall || patch.re.width() > patch.im.width()) {
+            stack.extend(halves(patch.re).map(|re| Patch { re, ..patch }));
+        } else if too_tall {
+            let [lower, upper] = halves(patch.im).map(|im| Patch { im, ..patch });
+            stack.extend(if order == Order::HighestFirst { [lower, upper] } else { [upper, lower] });
+        } else {
+            return Ok(Some(patch));
+        }
     }
+    Ok(None)
+}
 
-    fn halves(&self, interval: Interval) -> [Interval; 2] {
-        let middle = self.middle(interval);
-        [Interval { high: middle, ..interval }, Interval { low: middle, ..interval }]
+/// Halves a short interval, and takes the geometric mean of a long one.
+fn middle(interval: Interval, unit: f64) -> f64 {
+    if interval.width() < 0.5 * interval.low.abs().min(interval.high.abs()) {
+        return interval.low + interval.width() / 2.0;
     }
+    unit * (((interval.low / unit).asinh() + (interval.high / unit).asinh()) / 2.0).sinh()
 }

@@ -1,13 +1,12 @@
 //! Where a transform is singular, as far as it matters at a given time.
 
 use super::enclosure::Enclosure;
-use super::integral::Sloped;
 use super::normal_form::critical_operand;
 use super::search::Search;
-use super::special::{as_special, phase, reach_allowed};
-use crate::algebra::{Evaluator, Expr, Node, Tape, postorder};
+use super::special::{as_special, reach_allowed};
+use crate::algebra::{Expr, Node, Tape, postorder};
 use crate::invert::transform::{ENDLESS, Reach, Survey};
-use crate::number::{Ball, Budget, Magnitude, Rational, Scalar, approximate};
+use crate::number::{Budget, Rational, Scalar, approximate};
 use num_complex::Complex64;
 
 /// Steps of the tape, summed over boxes, that one survey may take.
@@ -18,17 +17,16 @@ const HORIZON: f64 = 1e15;
 pub(in crate::invert) struct Singularities {
     /// Poles and branch points that show as linear factors, mirrored into the upper half-plane, from right to left.
     pub points: Vec<Complex64>,
+    /// The largest real part among them, and among the poles that cancel.
+    pub rightmost_apparent: Option<f64>,
     /// Whether there are branch points off the real axis, whose principal cuts would cross a contour.
     pub has_moved_cuts: bool,
     /// The parts that may be singular elsewhere.
     suspects: Option<Tape>,
-    /// The derivatives of exponents that have poles, near which the transform oscillates.
-    phases: Option<Tape>,
-    integrals: Vec<Sloped>,
     /// The square of the constant that is furthest from 1, or of its reciprocal.
     scale: f64,
     /// `None` if the formula holds something whose growth is not known.
-    reach: Option<Reach>,
+    pub reach: Option<Reach>,
 }
 
 /// What is known when a survey fails.
@@ -41,7 +39,7 @@ impl Singularities {
     pub fn of(transform: &Expr, reach: Reach) -> Self {
         let s = Expr::s();
         let parts = transform.parts_with(&s);
-        let (mut roots, mut branch_points, mut suspects, mut phases) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut roots, mut branch_points, mut suspects) = (Vec::new(), Vec::new(), Vec::new());
         for &part in &parts {
             match critical_operand(part).map(|operand| (operand, only_zero(operand, &s))) {
                 Some((_, Some(root))) if is_branched(part) => branch_points.push(root),
@@ -51,13 +49,6 @@ impl Singularities {
                 Some((_, None)) => suspects.push(part.clone()),
                 None => {}
             }
-            let has_pole = |inner: &&Expr| inner.base_and_exponent().1.sign().is_some_and(|sign| sign.is_lt());
-            let exponent = part.exponent_of_e().cloned().or_else(|| phase(part));
-            phases.extend(
-                exponent
-                    .filter(|exponent| exponent.parts_with(&s).iter().any(has_pole))
-                    .map(|exponent| exponent.diff(&s)),
-            );
         }
         let has_moved_cuts = branch_points.iter().any(|root| root.to_complex().im != 0.0);
         roots.retain(|root| !branch_points.contains(root));
@@ -67,6 +58,7 @@ impl Singularities {
             roots.into_iter().map(|root| (root.to_complex(), Some(root))).collect();
         points.extend(branch_points.iter().map(|root| (root.to_complex(), None)));
         points.sort_by(|a, b| b.0.re.total_cmp(&a.0.re));
+        let rightmost_apparent = points.first().map(|(point, _)| point.re);
         // A tail, (1 - F(s))/s, has no pole at 0; its digits depend on knowing that.
         let removable = |pole: &Expr| pole.as_rational().is_some() && is_regular_at(transform, pole);
         let points = points.iter().skip_while(|(_, pole)| pole.as_ref().is_some_and(removable));
@@ -77,13 +69,11 @@ impl Singularities {
         let scale = numbers
             .map(|number| number.to_complex().norm())
             .fold(1.0, |scale: f64, size| scale.max(size).max(size.recip()));
-        let compile = |parts: Vec<Expr>| (!parts.is_empty()).then(|| Tape::compile(&parts, std::slice::from_ref(&s)));
         Self {
             points: points.map(|(z, _)| Complex64::new(z.re, z.im.abs())).collect(),
+            rightmost_apparent,
             has_moved_cuts,
-            suspects: compile(suspects),
-            phases: compile(phases),
-            integrals: parts.iter().filter_map(|part| Sloped::of(part, &s)).collect(),
+            suspects: (!suspects.is_empty()).then(|| Tape::compile(&suspects, std::slice::from_ref(&s))),
             scale: scale * scale,
             reach: parts.iter().try_fold(reach, |reach, part| Some(reach.max(reach_allowed(part, &s)?))),
         }
@@ -91,7 +81,7 @@ impl Singularities {
 
     /// Whether one survey serves all times.
     pub fn is_timeless(&self) -> bool {
-        self.suspects.is_none() && self.phases.is_none() && self.integrals.is_empty() && self.reach.is_some()
+        self.suspects.is_none() && self.reach.is_some()
     }
 
     /// What matters for times from 1/`unit` to twice that, down to where exp(s·t) has lost `depth` e-folds.
@@ -105,7 +95,7 @@ impl Singularities {
         survey.is_entire = self.points.is_empty() && self.suspects.is_none();
         if let Some(suspects) = &self.suspects {
             let mut search = Search {
-                program: suspects.bind(|constant| Enclosure::of_ball(&constant.accurate_ball())),
+                program: suspects.bind(Enclosure::of_constant),
                 unit,
                 horizon: (HORIZON * unit).max(1e3 * self.scale).min(1e150),
                 budget: Budget::new(SEARCH_STEPS / (suspects.cost() / 10).max(suspects.steps() as u64).max(20)),
@@ -118,8 +108,9 @@ impl Singularities {
                     .filter(|point| point.re >= re)
                     .fold(0.0, |floor: f64, point| floor.max(1.05 * point.im + 0.5 * unit))
             };
-            // Without delays the search is cheap, and goes deep enough to see a large residue far to the left.
-            let depth = if reach == Reach::LeftPlane { 8.0 * depth } else { depth };
+            // The path that bounds the remainder lies a little further left than the contour needs.
+            let depth = 1.5 * depth;
+            survey.searched_to = survey.abscissa - depth * unit;
             let skyline = search.skyline(survey.abscissa, depth, floor).ok();
             // Delays do put poles at every height. Without them, that answer means that the boxes were too coarse.
             let credible = |skyline: &Vec<Complex64>| {
@@ -127,33 +118,7 @@ impl Singularities {
             };
             survey.obstacles.extend(skyline.filter(credible).ok_or(Unlocated { abscissa: Some(survey.abscissa) })?);
         }
-        survey.ripple = self.phases.as_ref().map_or(0.0, |phases| self.ripple(phases, survey.abscissa + unit, unit));
-        for integral in &self.integrals {
-            survey.ripple = survey.ripple.max(integral.ripple(unit.recip(), depth));
-        }
-        if !self.integrals.is_empty() {
-            // Far to the left an integral has no value by which to judge an obstacle, so the line passes all that may matter.
-            let abscissa = survey.abscissa;
-            survey.obstacles.retain(|obstacle| obstacle.re > abscissa - 2.0 * depth * unit);
-            survey.obstacles.iter_mut().for_each(|obstacle| obstacle.re = abscissa);
-        }
         Ok(survey)
-    }
-
-    /// The height up to which an exponential turns fast enough, along the line, to keep step with exp(s·t).
-    fn ripple(&self, phases: &Tape, line: f64, unit: f64) -> f64 {
-        let mut evaluator = Evaluator::<f64>::new(53);
-        let mut program = phases.bind(|constant| evaluator.value(constant));
-        let top = self.points.iter().fold(0.0, |top: f64, point| top.max(point.im));
-        let mut is_fast = |height: f64| {
-            let point = [Ball::from_complex(Complex64::new(line, height), 53)];
-            program.run(&point).map(Ball::lower).sum::<Magnitude>() > Magnitude::of(0.25 / unit)
-        };
-        // An exponent that is fast at every height is a delay, and no ripple.
-        let heights = (0..80).rev().map(|step| top + unit * 1.5f64.powi(step));
-        let fast: Vec<(f64, bool)> =
-            heights.map(|height| (height, is_fast(height))).skip_while(|(_, fast)| *fast).collect();
-        fast.into_iter().find(|(_, fast)| *fast).map_or(0.0, |(height, _)| top + 1.5 * (height - top))
     }
 }
 

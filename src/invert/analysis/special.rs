@@ -1,7 +1,8 @@
 //! What special functions mean for a contour.
 
-use super::enclosure::{Enclosure, Interval};
-use super::integral::Sloped;
+use super::asymptotic::for_large_argument;
+use super::enclosure::Enclosure;
+use super::interval::Interval;
 use crate::algebra::{Expr, Node};
 use crate::invert::transform::Reach;
 use crate::number::{Ball, BigFloat, Function, Magnitude, Rational, Real, Scalar, Special, ratio};
@@ -56,7 +57,9 @@ fn through_modified_bessel(order: &Expr, z: &Expr, s: &Expr) -> Option<Expr> {
 /// How far the part lets a contour go; `None` if nothing is known of its growth.
 pub(super) fn reach_allowed(part: &Expr, s: &Expr) -> Option<Reach> {
     if part.is_integral() {
-        return Sloped::of(part, s).map(|_| Reach::Line);
+        let (z, parameters) = part.operands().split_last()?;
+        let is_sloped = growth_of(z, s)? == (Rational::ONE, Some(Ordering::Greater));
+        return (is_sloped && parameters.iter().all(Expr::is_constant)).then_some(Reach::Line);
     }
     let Some((special, order, argument)) = as_special(part) else { return Some(Reach::LeftPlane) };
     if order.is_some_and(|order| order.depends_on(s)) {
@@ -81,17 +84,8 @@ pub(super) fn reach_allowed(part: &Expr, s: &Expr) -> Option<Reach> {
     }
 }
 
-/// The exponent that the part behaves like the exponential of, where its argument is large.
-pub(super) fn phase(part: &Expr) -> Option<Expr> {
-    match as_special(part)? {
-        (Erf | Erfc | ErfcScaled, _, argument) => Some(argument.powi(2)),
-        (LogGamma | Polygamma | BesselKScaled | ExpIntScaled, ..) => None,
-        (_, _, argument) => Some(argument.clone()),
-    }
-}
-
-/// The values on a region: from the one at its centre and a bound on the logarithmic derivative where there is one, and
-/// else from a disc that covers the region.
+/// The values on a region: from an expansion for large arguments, from the value at its centre and a bound on the
+/// logarithmic derivative, or else from a disc that covers the region.
 pub(super) fn enclose(special: Special, arguments: &[&Enclosure]) -> Enclosure {
     if let Some(value) = special.through_scaled_form(arguments) {
         return value;
@@ -103,7 +97,13 @@ pub(super) fn enclose(special: Special, arguments: &[&Enclosure]) -> Enclosure {
     let entire = special == ErfcScaled || (whole_order && matches!(special, BesselIScaled | BesselJ));
     let (angle, off_the_cut) = z.principal_angle();
     let analytic = z.analytic && (entire || off_the_cut);
-    let spread = steepness(special, order, z) * z.log_size.width().hypot(angle.width()) / 2.0;
+    let size = z.log_size.width().hypot(angle.width());
+    let spread = steepness(special, order, z) * size / 2.0;
+    if let Some((value, width)) = for_large_argument(special, arguments)
+        && (width < size || (!spread.is_finite() && z.covering_disc().radius() >= Magnitude::ONE))
+    {
+        return value;
+    }
     let (centre, disc) = (Ball::<f64>::from_complex(z.centre(), 53), z.covering_disc());
     if off_the_cut && spread.is_finite() {
         let mut value = value_on(special, order, &centre);

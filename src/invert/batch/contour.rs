@@ -3,11 +3,13 @@
 use super::lanes::{LANES, Lanes};
 use super::{Bounded, UNIT};
 use crate::algebra::Program;
+use crate::invert::analysis::{Frame, Interval};
 use crate::invert::method::talbot;
-use crate::invert::quadrature::{SLOPE_WEIGHT, depth};
+use crate::invert::pass::SLOPE_WEIGHT;
+use crate::invert::quadrature::depth;
+use crate::invert::remainder::{Coverage, Finder};
 use crate::invert::transform::{Formula, Reach, Survey, Transform};
-use crate::number::Lazy;
-use num_complex::Complex64;
+use crate::number::{Budget, Lazy, Magnitude, Memo};
 use std::sync::Arc;
 
 /// The nodes of the two orders. They give 14 and 19 digits, so rounding is all that is left of the second.
@@ -15,6 +17,11 @@ const PAIRS: [u32; 2] = [12, 16];
 const COARSE: usize = PAIRS[0] as usize;
 /// A singularity higher than this is too near the coarse contour, or beyond it.
 const MAX_HEIGHT: f64 = 4.0;
+
+/// The remainder may be this share of the transform near the origin, which is about what rounding costs.
+const REMAINDER: f64 = 1e-14;
+/// The work for the remainder of one octave. A transform that needs more is no case for this path.
+const WORK_FOR_AN_OCTAVE: u64 = 1_000_000;
 
 pub(super) fn evaluations() -> u64 {
     LANES as u64
@@ -34,8 +41,40 @@ static RULES: Lazy<[Lanes; 2]> = Lazy::new(|| {
 pub(super) struct Contour<'a> {
     formula: &'a Formula,
     program: Program<'a, Lanes>,
-    /// The survey for the octave of the last time.
-    latest: Option<(std::ops::Range<f64>, Option<Arc<Survey>>)>,
+    /// By the binary exponent of the time; `None` where these rules do not serve.
+    octaves: Arc<Memo<u64, Option<Octave>>>,
+    latest: Option<(u64, Option<Octave>)>,
+}
+
+/// What holds for all times from a power of two up to the next.
+#[derive(Clone)]
+struct Octave {
+    survey: Arc<Survey>,
+    /// A bound on what the rules leave out.
+    remainder: f64,
+}
+
+impl Octave {
+    fn starting_at(start: f64, formula: &Formula) -> Option<Self> {
+        let survey = formula.survey(start, depth(12.5)).filter(|survey| survey.reach == Reach::LeftPlane)?;
+        survey.is_cleared_at(start).then_some(())?;
+        let frame = |rate| Frame { shift: survey.abscissa, rate };
+        let scale = formula.envelope().scaled(frame(Interval::point(start.recip()))).log_scale();
+        let coverage = Coverage {
+            frame: frame(Interval::new(0.5 / start, start.recip())),
+            height: talbot::height_seen(PAIRS[1]),
+            allowed: Magnitude::exp(scale) * REMAINDER,
+        };
+        let remainder = Finder::new(formula, &survey, coverage, &Budget::new(WORK_FOR_AN_OCTAVE)).at_first_sight()?;
+        Some(Self { survey, remainder: remainder.to_f64() })
+    }
+}
+
+impl Survey {
+    /// Whether the contours go around all singularities.
+    fn is_cleared_at(&self, time: f64) -> bool {
+        self.obstacles.iter().all(|obstacle| talbot::height_of((obstacle - self.abscissa) * time) <= MAX_HEIGHT)
+    }
 }
 
 impl<'a> Contour<'a> {
@@ -44,22 +83,22 @@ impl<'a> Contour<'a> {
             let Bounded(value, error) = Bounded::of(&constant.accurate_ball());
             Lanes::from_fn(|_| (value, error))
         });
-        Self { formula, program, latest: None }
+        Self { formula, program, octaves: Arc::default(), latest: None }
     }
 
-    /// The abscissa, if the contours go around all singularities.
-    fn shift(&mut self, time: f64) -> Option<f64> {
-        if !self.latest.as_ref().is_some_and(|(octave, _)| octave.contains(&time)) {
-            let start = f64::from_bits(time.to_bits() & (0x7ff << 52));
-            self.latest = Some((start..2.0 * start, self.formula.survey(start, depth(12.5))));
+    /// The abscissa and the remainder, if the rules serve at this time.
+    fn placed(&mut self, time: f64) -> Option<(f64, f64)> {
+        let exponent = time.to_bits() & (0x7ff << 52);
+        if self.latest.as_ref().is_none_or(|(latest, _)| *latest != exponent) {
+            let octave = self.octaves.get(exponent, || Octave::starting_at(f64::from_bits(exponent), self.formula));
+            self.latest = Some((exponent, octave));
         }
-        let survey = self.latest.as_ref()?.1.as_ref().filter(|survey| survey.reach == Reach::LeftPlane)?;
-        let inside = |obstacle: &Complex64| talbot::height_of((obstacle - survey.abscissa) * time) <= MAX_HEIGHT;
-        survey.obstacles.iter().all(inside).then_some(survey.abscissa)
+        let Octave { survey, remainder } = self.latest.as_ref()?.1.as_ref()?;
+        survey.is_cleared_at(time).then_some((survey.abscissa, *remainder))
     }
 
     pub fn at(&mut self, Bounded(time, time_error): Bounded<f64>) -> Option<Bounded<f64>> {
-        let shift = self.shift(Some(time).filter(|time| super::SAFE.contains(time))?)?;
+        let (shift, remainder) = self.placed(Some(time).filter(|time| super::SAFE.contains(time))?)?;
         let [nodes, weights] = &*RULES;
         let rate = time.recip();
         let points = Lanes::from_fn(|k| {
@@ -85,7 +124,7 @@ impl<'a> Contour<'a> {
         // The sum is for the time 1/rate, which is not quite the time asked for.
         let mistimed = 2.0 * (fine.1.abs() + (shift * time * fine.0).abs()) * (time_error * rate + 2.0 * UNIT);
         let factor = (shift * time).exp() * rate;
-        let error = truncation + fine.2 + mistimed + 4.0 * UNIT * fine.0.abs();
+        let error = truncation + remainder + fine.2 + mistimed + 4.0 * UNIT * fine.0.abs();
         (factor > 1e-280).then_some(Bounded(fine.0 * factor, error * factor))
     }
 }

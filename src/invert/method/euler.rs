@@ -13,6 +13,11 @@ fn orders(effort: &Effort) -> (u32, u64) {
     (averaged, u64::from(averaged) + (1.1 * effort.height / PI).min(1e15) as u64)
 }
 
+/// That of the last term taken in full.
+pub(super) fn height_seen(effort: &Effort) -> f64 {
+    orders(effort).1 as f64 * PI
+}
+
 pub(super) fn price(effort: &Effort) -> Price {
     let (averaged, plain) = orders(effort);
     let digits_lost = f64::from(averaged) / 3.0;

@@ -25,6 +25,12 @@ fn orders(effort: &Effort) -> (u64, u64) {
     (flat, falling.next_multiple_of(2))
 }
 
+/// Where the short window has ended, so that all below shows in the difference of the two.
+pub(super) fn height_seen(effort: &Effort) -> f64 {
+    let (flat, falling) = orders(effort);
+    (flat + falling / 2) as f64 * 2.0 * PI / period(effort) as f64
+}
+
 pub(super) fn price(effort: &Effort) -> Price {
     let (flat, falling) = orders(effort);
     let digits_lost = effort.digits / period(effort) as f64;

@@ -121,6 +121,16 @@ impl Method {
         self == Self::Cme && cme::is_at_highest_order(digits)
     }
 
+    /// The height up to which a run sees the transform; `None` for a method that cannot be made to go higher.
+    pub(super) fn height_seen(self, effort: &Effort) -> Option<f64> {
+        match self {
+            Self::Talbot => Some(talbot::height_seen(talbot::pairs(effort))),
+            Self::Euler => Some(euler::height_seen(effort)),
+            Self::Fourier => Some(fourier::height_seen(effort)),
+            _ => None,
+        }
+    }
+
     /// Whether the method can be made to pass above singularities at a known height.
     pub(super) fn can_clear_obstacles(self) -> bool {
         matches!(self, Self::Talbot | Self::Euler | Self::Fourier)

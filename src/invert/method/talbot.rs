@@ -18,6 +18,11 @@ pub(in crate::invert) fn height_of(singularity: Complex64) -> f64 {
     (singularity.im - 0.3 * singularity.re.abs()).max(0.0)
 }
 
+/// The height of the contour where it has come half of its way to the left.
+pub(in crate::invert) fn height_seen(pairs: u32) -> f64 {
+    0.66 * 2.0 * f64::from(pairs)
+}
+
 /// Half of N.
 pub(in crate::invert) fn pairs(effort: &Effort) -> u32 {
     effort.terms.unwrap_or(((effort.digits / DIGITS_PER_NODE + 5.0 * effort.height) / 2.0).ceil().min(1e9) as u32)

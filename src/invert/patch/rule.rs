@@ -6,7 +6,7 @@
 use super::Taylor;
 use crate::algebra::{Evaluator, Expr};
 use crate::invert::method::{Effort, Method, Outcome};
-use crate::invert::quadrature::{Run, disagreement};
+use crate::invert::pass::{Pass, Run, disagreement, factor};
 use crate::invert::transform::Transform;
 use crate::invert::work::pay;
 use crate::number::{Ball, Budget, Magnitude, Real, Scalar};
@@ -20,7 +20,7 @@ struct Samples<R> {
     outcome: Outcome<R>,
 }
 
-impl Run {
+impl Pass {
     /// In x, for the times `time + reach·x`. `None` if the method is not linear, or the budget runs out.
     pub(in crate::invert) fn series<R: Real>(
         &self,
@@ -29,20 +29,20 @@ impl Run {
         reach: f64,
         budget: &Budget,
     ) -> Option<Taylor> {
-        let bits = self.bits;
-        let per_node = match self.method {
+        let Run { method, efforts, bits, .. } = self.run;
+        let per_node = match method {
             Method::Talbot | Method::Euler => 5,
             Method::Fourier => 30,
             _ => return None,
         };
-        let evaluations: u64 = self.efforts.iter().map(|effort| self.method.price(effort).evaluations).sum();
+        let evaluations: u64 = efforts.iter().map(|effort| method.price(effort).evaluations).sum();
         pay(budget, evaluations.saturating_mul(transform.cost() + per_node), bits).ok()?;
 
-        let (shift, rate) = (Ball::<R>::from_f64(self.shift, bits), Evaluator::<R>::new(bits).value(time).recip());
+        let (shift, rate) = (Ball::<R>::from_f64(self.run.shift, bits), Evaluator::<R>::new(bits).value(time).recip());
         let (mut evaluate, reach) = (transform.evaluator::<R>(bits), Ball::<R>::from_f64(reach, bits));
-        let [mut coarse, mut fine] = self.efforts.map(|effort| {
+        let [mut coarse, mut fine] = efforts.map(|effort| {
             let mut nodes = Vec::new();
-            let outcome = self.method.run(&effort, bits, &mut |z: &Ball<R>| {
+            let outcome = method.run(&effort, bits, &mut |z: &Ball<R>| {
                 let s = &shift + z * &rate;
                 let value = evaluate(&s);
                 nodes.push((value.clone(), s * &reach));
@@ -51,10 +51,9 @@ impl Run {
             Samples { effort, nodes, outcome }
         });
         let spread = (&reach * &rate).upper().to_f64();
-        let (ignored, scale) = self.left_out(&mut |z| evaluate(&(&shift + z * &rate)), spread);
         let growth = Magnitude::exp((&shift * &reach).upper().to_f64());
 
-        let (mut coefficients, mut truncation) = (Vec::new(), ignored * growth);
+        let (mut coefficients, mut truncation) = (Vec::new(), self.remainder.over(spread) * growth);
         let mut rounding = Magnitude::ZERO;
         let remainder = loop {
             let (difference, noise) = disagreement(&coarse.outcome, &fine.outcome);
@@ -68,16 +67,16 @@ impl Run {
                 return Some(Taylor::unknown());
             }
             pay(budget, evaluations * per_node, bits).ok()?;
-            let remainder = (size <= negligible).then(|| fine.remainder(self.method, power, bits));
+            let remainder = (size <= negligible).then(|| fine.remainder(method, power, bits));
             if let Some(remainder) = remainder.filter(|&remainder| remainder <= negligible) {
                 break remainder;
             }
-            coarse.raise(self.method, power, bits);
-            fine.raise(self.method, power, bits);
+            coarse.raise(method, power, bits);
+            fine.raise(method, power, bits);
         };
         // Two orders that are far from converged say little about the error of either.
-        let doubt = if truncation > scale * 1e-6 { 100.0 } else { 1.0 };
-        Some(Taylor { coefficients, error: truncation * doubt + remainder }.times(&self.factor(time)))
+        let doubt = if truncation > self.scale / self.factor * 1e-6 { 100.0 } else { 1.0 };
+        Some(Taylor { coefficients, error: truncation * doubt + remainder }.times(&factor(self.run.shift, time, bits)))
     }
 }
 

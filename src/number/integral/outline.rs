@@ -45,18 +45,10 @@ impl Outline {
         self.falls().map(|(place, _)| place).chain(start).fold(f64::INFINITY, f64::min)
     }
 
-    /// The highest frequency that is left at this time, down to `depth` e-folds, of a train of such delays.
-    ///
-    /// A peak of width σ keeps about exp(-ω²σ²/2) of a low frequency ω, and exp(-ω·σ) of a high one, and is passed
-    /// time/place times. This is an estimate with room to spare, and no bound.
-    pub fn ripple(&self, time: f64, depth: f64) -> f64 {
-        let frequency = |(place, width): (f64, f64)| {
-            let loss = depth / (time / place.exp()).max(1.0);
-            // Below the first harmonic nothing oscillates.
-            let turn = (loss + (2.0 * loss).sqrt()) / width;
-            if turn < 1.0 { 0.0 } else { turn / place.exp() }
-        };
-        self.falls().map(frequency).fold(0.0, f64::max)
+    /// For large z the integral falls at least like 1/z to this power.
+    pub fn least_decay(&self) -> f64 {
+        let vanishes_at_zero = self.tails.iter().any(|(tail, ..)| *tail == Tail::Bell);
+        self.order + 1.0 + if self.start > 0.0 || vanishes_at_zero { 0.0 } else { self.power }
     }
 
     /// Roughly the logarithm of |u·integrand|·exp(-damping·|u|), at u = exp(y + i·angle).

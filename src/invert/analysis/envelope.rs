@@ -1,0 +1,127 @@
+//! A formula, compiled to be enclosed on boxes and on regions that reach to infinity.
+
+use super::asymptotic::Region;
+use super::enclosure::Enclosure;
+use super::interval::Interval;
+use super::normal_form::without_cancellation;
+use super::search::{self, Patch};
+use super::special::as_special;
+use super::unbounded::Unbounded;
+use crate::algebra::{Expr, ExprMap, Program, Tape, limits};
+use crate::number::{Budget, Counted, Function, Scalar, Special};
+
+/// The work of one step on an enclosure, in complex multiplications.
+const PRICE_OF_A_STEP: u64 = 40;
+
+pub(in crate::invert) struct Envelope {
+    tape: Tape,
+    constants: ExprMap<Enclosure>,
+}
+
+/// The variable z of the methods: s = shift + rate·z, where the rate is 1/t for some range of times.
+#[derive(Clone, Copy)]
+pub(in crate::invert) struct Frame {
+    pub shift: f64,
+    pub rate: Interval,
+}
+
+/// G(z) = F(shift + rate·z).
+pub(in crate::invert) struct Scaled<'a> {
+    on_boxes: Program<'a, Enclosure>,
+    to_infinity: Program<'a, Unbounded>,
+    frame: Frame,
+    /// The work of one enclosure.
+    pub price: u64,
+}
+
+impl Envelope {
+    /// The transform is in normal form, with linear factors.
+    pub fn new(transform: &Expr) -> Self {
+        let tamed = limits::enforced_apart(|| Ok(with_tame_exponents(transform)));
+        let tape = Tape::compile(&[tamed.unwrap_or_else(|_| transform.clone())], &[Expr::s()]);
+        let mut constants = ExprMap::default();
+        tape.bind(|constant| *constants.entry(constant.clone()).or_insert(Enclosure::of_constant(constant)));
+        Self { tape, constants }
+    }
+
+    pub fn scaled(&self, frame: Frame) -> Scaled<'_> {
+        Scaled {
+            on_boxes: self.tape.bind(|constant| self.constants[constant]),
+            to_infinity: self.tape.bind(|constant| Unbounded::of(self.constants[constant])),
+            frame,
+            price: PRICE_OF_A_STEP * self.tape.steps() as u64 + self.tape.cost(),
+        }
+    }
+}
+
+impl Frame {
+    /// For exactly this time, or for all that an inexact one may be.
+    pub fn at(shift: f64, time: &Expr) -> Self {
+        Self { shift, rate: Enclosure::of_constant(time).recip().re }
+    }
+
+    fn real_part(&self, re: Interval) -> Interval {
+        re.mul(self.rate).shifted(self.shift)
+    }
+}
+
+impl Scaled<'_> {
+    pub fn on(&mut self, re: Interval, im: Interval) -> Enclosure {
+        let s = Enclosure::rectangle(self.frame.real_part(re), im.mul(self.frame.rate));
+        self.on_boxes.value(&[s])
+    }
+
+    /// The logarithm of the size near the origin, where a contour crosses the real axis.
+    pub fn log_scale(&mut self) -> f64 {
+        let mut at = |x: f64| self.on(Interval::point(x), Interval::point(x / 2.0)).log_size.high;
+        at(1.0).max(at(2.0))
+    }
+
+    /// At ρ times the points of a box, for all ρ from 1 on.
+    pub fn on_rays(&mut self, re: Interval, im: Interval) -> Unbounded {
+        let Frame { shift, rate } = self.frame;
+        let offset = Unbounded::rays_from(Enclosure::rectangle(re.mul(rate), im.mul(rate)));
+        let origin = Unbounded::of(Enclosure::real(Interval::point(shift)));
+        self.to_infinity.value(&[if shift == 0.0 { offset } else { offset.add(&origin) }])
+    }
+
+    /// At x + bend·log ρ + i·ρ·height, for x in `re` and all ρ from 1 on. The bend is not positive.
+    pub fn upwards(&mut self, re: Interval, bend: Interval, height: f64) -> Unbounded {
+        let rate = self.frame.rate;
+        let s = Unbounded::upwards_from(self.frame.real_part(re), bend.mul(rate), rate.times(height));
+        self.to_infinity.value(&[s])
+    }
+
+    /// The top of a small part of the box that may hold a singularity; `None` if there is none.
+    pub fn singularity_in(&mut self, re: Interval, im: Interval, budget: &Budget) -> Counted<Option<f64>> {
+        let price = self.price;
+        let is_analytic = |patch: Patch| budget.spend(price).map(|()| self.on(patch.re, patch.im).analytic);
+        let found = search::find(Patch { re, im }, 1.0, search::Order::LowestFirst, is_analytic)?;
+        Ok(found.map(|patch| patch.im.high))
+    }
+}
+
+/// The same function, with nothing in its exponents that cancels for large s. No box is small enough to see that.
+fn with_tame_exponents(transform: &Expr) -> Expr {
+    let s = Expr::s();
+    let tamed = |part: Expr| {
+        let may_cancel = part.terms().iter().filter(|term| term.depends_on(&s)).count() > 1;
+        may_cancel.then(|| without_cancellation(&part, &s)).flatten().unwrap_or(part)
+    };
+    transform.rewrite(&s, |part| match part.exponent_of_e() {
+        Some(exponent) => exponent.rewrite(&s, tamed).exp(),
+        None => by_mean_value(&part, &s).unwrap_or(part),
+    })
+}
+
+/// log Γ(z + b) as log Γ(z) + b·ψ(z + θ·b), with an inexact θ for all from 0 to 1. So the large parts of a quotient of
+/// gamma functions cancel exactly.
+fn by_mean_value(part: &Expr, s: &Expr) -> Option<Expr> {
+    let (_, _, argument) = as_special(part).filter(|(special, ..)| *special == Special::LogGamma)?;
+    let (slope, offset) = argument.linear_in(s).filter(|(_, offset)| !offset.is_zero())?;
+    let z = slope * s;
+    let middle = offset.accurate_ball().ldexp(-1);
+    let between = Expr::measured(middle.clone().widened(middle.upper()));
+    let slope = Expr::apply(Function::Special(Special::Polygamma), vec![Expr::zero(), &z + between]);
+    Some(z.through(Function::Special(Special::LogGamma)) + offset * slope)
+}

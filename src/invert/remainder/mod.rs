@@ -1,0 +1,187 @@
+//! A bound on what a contour leaves out.
+//!
+//! The inverse is an integral along a path to infinity, and a rule sees that path up to some height only. Two orders
+//! that agree say nothing of the rest. By Cauchy's theorem the integral of |exp(z)·G(z)| along any [`path`] from there
+//! on bounds it, as long as the path has no singularity to its right. Where no path makes that small, the transform
+//! oscillates up there, and the contour must go higher.
+
+pub(super) mod path;
+
+use super::analysis::{Frame, Interval};
+use super::sampling::ASSUMED_HEIGHT;
+use super::transform::{ENDLESS, Formula, Reach, Survey};
+use super::work::Shortfall;
+use crate::number::{Budget, Magnitude};
+use path::{Ending, Obstruction, Walk};
+
+/// A path lies this many e-folds further left than a transform like 1/s needs.
+pub(super) const SPARE_DEPTH: f64 = 6.0;
+pub(super) const LEAST_DEPTH: f64 = 8.0;
+/// The depths that are tried, in units of the first. Deeper ones suit a transform that grows, or holds a long delay.
+pub(super) const DEPTHS: [f64; 4] = [1.0, 1.6, 3.0, 0.8];
+/// Where no enclosure reaches infinity, a path is still followed up to this height.
+const CEILING: f64 = 1e9;
+/// Above this height, a hidden delay is likelier than an oscillation to be what keeps the bound up.
+const HEIGHT_OF_HIDDEN_DELAYS: f64 = 1e5;
+
+/// What a rule has covered. Lengths are those of the frame, in units of 1/t.
+#[derive(Clone, Copy)]
+pub(super) struct Coverage {
+    pub frame: Frame,
+    /// The rule sees the transform up to here.
+    pub height: f64,
+    /// A remainder of about this size is small enough.
+    pub allowed: Magnitude,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Remainder {
+    Small(Bound),
+    /// The rule must see up to this height.
+    Above(f64),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bound {
+    pub size: Magnitude,
+    /// The path runs along Re z = -`depth`.
+    pub depth: f64,
+    /// The height above which nothing could be bounded, and nothing is assumed to matter.
+    pub ceiling: f64,
+}
+
+impl Bound {
+    /// For a transform whose survey states what is assumed instead.
+    pub const NONE: Self = Self { size: Magnitude::ZERO, depth: 0.0, ceiling: f64::INFINITY };
+
+    /// For all times within this share of the one that it was found for. The 2 is for the path's turn to the left.
+    pub fn over(&self, spread: f64) -> Magnitude {
+        self.size * Magnitude::exp(spread * self.depth) * 2.0
+    }
+
+    /// What had to be taken on trust, for the notes.
+    pub fn assumption(&self) -> Option<String> {
+        let Self { ceiling, .. } = self;
+        ceiling.is_finite().then(|| {
+            format!("the transform has no bound far out, so frequencies above {ceiling:e}/t are assumed not to matter")
+        })
+    }
+}
+
+impl Remainder {
+    /// That of the sum of two transforms.
+    pub fn plus(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Small(a), Self::Small(b)) => Self::Small(Bound {
+                size: a.size + b.size,
+                depth: a.depth.max(b.depth),
+                ceiling: a.ceiling.min(b.ceiling),
+            }),
+            (Self::Above(a), Self::Above(b)) => Self::Above(a.max(b)),
+            (above @ Self::Above(_), _) | (_, above) => above,
+        }
+    }
+}
+
+/// Looks for a path that makes the remainder of a rule small.
+pub(super) struct Finder<'a> {
+    formula: &'a Formula,
+    survey: &'a Survey,
+    coverage: Coverage,
+    walk: Walk<'a>,
+    /// What a transform without oscillations needs.
+    depth: f64,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(formula: &'a Formula, survey: &'a Survey, coverage: Coverage, budget: &'a Budget) -> Self {
+        let mut transform = formula.envelope().scaled(coverage.frame);
+        let depth = (transform.log_scale() - coverage.allowed.ln() + SPARE_DEPTH).max(LEAST_DEPTH);
+        // An enclosure that says nothing near the origin leaves the usual depth.
+        let depth = if depth.is_finite() { depth } else { 40.0 };
+        Self { formula, survey, coverage, walk: Walk { transform, allowed: coverage.allowed, budget }, depth }
+    }
+
+    pub fn remainder(mut self) -> Result<Remainder, Shortfall> {
+        let Some(reach) = self.formula.singularities.reach else { return Ok(Remainder::Small(Bound::NONE)) };
+        let ending = if reach == Reach::LineWithDelays { Ending::Line } else { Ending::Ray };
+        let mut lowest = f64::INFINITY;
+        for depth in self.depths() {
+            match self.along(depth, ending) {
+                Ok(size) => return Ok(Remainder::Small(Bound { size, depth, ..Bound::NONE })),
+                Err(Obstruction::Peak(height)) => lowest = lowest.min(height),
+                Err(Obstruction::Endless) => {}
+                Err(Obstruction::TooWide) => break,
+                Err(Obstruction::Budget) => return Err(Shortfall::Budget),
+            }
+        }
+        let hides_delays = reach == Reach::LineWithDelays && !self.formula.keeps_delays;
+        match lowest {
+            _ if hides_delays && lowest > HEIGHT_OF_HIDDEN_DELAYS => Ok(self.assumed()),
+            ..ENDLESS => Ok(Remainder::Above(lowest)),
+            _ if self.formula.keeps_delays => Err(Shortfall::PolesAtEveryHeight),
+            _ => self.up_to_the_ceiling(),
+        }
+    }
+
+    /// The remainder along the usual path, if that is small.
+    pub fn at_first_sight(mut self) -> Option<Magnitude> {
+        self.along(self.depth, Ending::Ray).ok()
+    }
+
+    fn along(&mut self, depth: f64, ending: Ending) -> Result<Magnitude, Obstruction> {
+        let start = self.start(depth);
+        if start > ENDLESS {
+            return Err(Obstruction::Endless);
+        }
+        let (size, _) = self.walk.to_infinity(Interval::point(-depth), start, ending)?;
+        if start > self.coverage.height { Err(Obstruction::Peak(start)) } else { Ok(size) }
+    }
+
+    /// The lines to try. A path may also pass just right of an obstacle that is too high to go around.
+    fn depths(&self) -> Vec<f64> {
+        let high = self.obstacles(self.depth).into_iter().filter(|&(_, height)| height > self.coverage.height);
+        let beside = high.map(|(depth, _)| depth - 1.0).reduce(f64::min).filter(|&depth| depth >= LEAST_DEPTH);
+        beside.into_iter().chain(DEPTHS.map(|share| share * self.depth)).collect()
+    }
+
+    /// The depth and the height of each obstacle on or right of a line, at whichever time makes them worst.
+    fn obstacles(&self, depth: f64) -> Vec<(f64, f64)> {
+        let Frame { shift, rate } = self.coverage.frame;
+        let time = Interval::new(rate.high.recip(), rate.low.recip());
+        let reach = depth + 0.5;
+        let Some(obstacles) = self.formula.obstacles_to(shift - reach * rate.high, self.survey, time.low) else {
+            return vec![(0.0, f64::INFINITY)];
+        };
+        let scaled = obstacles.iter().map(|obstacle| (time.times(shift - obstacle.re).low, time.high * obstacle.im));
+        scaled.filter(|&(own, _)| own <= reach).collect()
+    }
+
+    /// The height that a path along this line must start from.
+    fn start(&self, depth: f64) -> f64 {
+        self.obstacles(depth).into_iter().map(|(_, height)| height + 1.0).fold(self.coverage.height, f64::max)
+    }
+
+    fn up_to_the_ceiling(&mut self) -> Result<Remainder, Shortfall> {
+        let depth = self.depth;
+        let start = self.start(depth);
+        let outcome = match start {
+            _ if start > self.coverage.height => Err(Obstruction::Peak(start)),
+            _ => self.walk.between(Interval::point(-depth), Interval::new(start, CEILING.max(start))),
+        };
+        match outcome {
+            Ok(size) => Ok(Remainder::Small(Bound { size, depth, ceiling: CEILING })),
+            Err(Obstruction::Peak(height)) if height < CEILING / 2.0 => Ok(Remainder::Above(height)),
+            Err(Obstruction::Budget) => Err(Shortfall::Budget),
+            Err(_) => Ok(self.assumed()),
+        }
+    }
+
+    /// Where enclosures tell nothing, the rule goes as high as for a closure.
+    fn assumed(&self) -> Remainder {
+        if self.coverage.height < ASSUMED_HEIGHT {
+            return Remainder::Above(ASSUMED_HEIGHT);
+        }
+        Remainder::Small(Bound { ceiling: ASSUMED_HEIGHT, ..Bound::NONE })
+    }
+}
