@@ -4,10 +4,11 @@
 //! off, and each term is inverted in `s` by a method whose every evaluation is a whole inversion in `v`.
 
 use super::analysis::{Unsplit, normal_form, split_delays};
+use super::inverse::Time;
 use super::quadrature::Quadrature;
 use super::remainder::{Coverage, Remainder};
 use super::sections::Sections;
-use super::summation::{NO_LIMIT_FROM_THE_RIGHT, Summand, refine_sum};
+use super::summation::{NO_LIMIT_FROM_THE_RIGHT, Summand, TOO_NEAR_A_JUMP, refine_sum};
 use super::transform::{Survey, Transform};
 use super::work::Shortfall;
 use super::{Inverse, Options, checked_times, invert, work};
@@ -29,11 +30,13 @@ pub(crate) fn invert2(transform: &Expr, t: &Expr, w: &Expr, options: &Options) -
     transform.require_values(&["s", "v"])?;
     let time = checked_times(&Points::List([t.clone(), w.clone()].into()))?.get(0);
     let (s, v) = (Expr::s(), Expr::v());
+    // No other way makes up for the error of an input.
+    let is_inexact = [transform, t, w].into_iter().any(Expr::is_measured);
     let swapped = transform.subs_all(&[(s.clone(), v.clone()), (v.clone(), s.clone())]);
     for (transform, inner, outer) in [(transform, w, t), (&swapped, t, w)] {
         let closed = limits::enforced_apart(|| Ok(closed_inverse(transform, inner)))?;
         if let Some(Ok(estimates)) = closed.map(|closed| invert(&closed, &Points::one(outer.clone()), options))
-            && let Some(estimate) = estimates.get(0).filter(Estimate::is_met)
+            && let Some(estimate) = estimates.get(0).filter(|estimate| estimate.met || is_inexact)
         {
             return Ok(Estimate { at: Some(time), ..estimate });
         }
@@ -53,7 +56,7 @@ fn closed_inverse(transform: &Expr, w: &Expr) -> Option<Expr> {
 
 fn nested(transform: &Expr, t: &Expr, w: &Expr, options: &Options) -> Result<Estimate> {
     let (s, accuracy) = (Expr::s(), &options.accuracy);
-    let delayed = match split_delays(transform, t.to_f64(), &Budget::new(MAX_PRODUCTS)) {
+    let delayed = match split_delays(transform, t.accurate_ball().upper().to_f64(), &Budget::new(MAX_PRODUCTS)) {
         Ok(terms) => terms.into_iter().map(|(delay, term)| (t - delay.exact, term)).collect(),
         Err(Unsplit::NoTransform(reason)) => bail!("this is no Laplace transform: {reason}"),
         Err(_) => vec![(t.clone(), transform.clone())],
@@ -63,6 +66,7 @@ fn nested(transform: &Expr, t: &Expr, w: &Expr, options: &Options) -> Result<Est
         match elapsed.sign() {
             Some(Ordering::Less) => {}
             Some(Ordering::Greater) => running.push((elapsed, Inner::new(term, w, t, options)?)),
+            _ if !elapsed.is_proved_zero() => return Ok(options.failure(TOO_NEAR_A_JUMP)),
             _ => starting.push((term * &s).limit(&s, &Expr::infinity(Ordering::Greater)).filter(Expr::is_finite)),
         }
     }
@@ -80,7 +84,8 @@ fn nested(transform: &Expr, t: &Expr, w: &Expr, options: &Options) -> Result<Est
     }
     let estimate =
         refine_sum(&Expr::from(&start), &mut summands, accuracy, &Budget::new(2 * work::allowance(accuracy)));
-    Ok(estimate.noting("the singularities and oscillations in s are assumed to be those that the transform has for real v"))
+    Ok(estimate
+        .noting("the singularities and oscillations in s are assumed to be those that the transform has for real v"))
 }
 
 /// The function of `s` that is left after inverting in `v`.
@@ -107,8 +112,10 @@ impl Inner {
         let section = self.transform.subs_all(&[(Expr::s(), re? + im? * Expr::i()), (Expr::v(), Expr::s())]);
         // The outer sum keeps some of its precision to spare, and the inner one need not fill that.
         let options = Options::default().digits(bits * 17 / 100);
-        let value =
-            Inverse::new(&section, self.work.to_f64(), &options).ok()?.at_within(&self.work, self.allowance).ball(bits);
+        let value = Inverse::new(&section, self.work.to_f64(), &options)
+            .ok()?
+            .at_within(Time::exactly(&self.work), self.allowance)
+            .ball(bits);
         // The centre stood in for the node; the line is far enough from any singularity for this to cover that.
         let displaced = value.upper() * (s.radius() / s.size().max(Magnitude::of(f64::MIN_POSITIVE))) * 1e4;
         Some(Ball::from_big(&value.widened(displaced), bits))

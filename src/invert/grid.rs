@@ -1,20 +1,19 @@
 //! Inversion in two variables by the Euler method in each, for a transform that is built from functions of `s` alone
 //! and functions of `v` alone. Those are evaluated once for each row or column of the grid of nodes.
 
+use super::analysis::Frame;
 use super::method::{Effort, Method};
 use super::quadrature::{SPARE_DIGITS, finer};
-use super::transform::evaluator_of;
+use super::remainder::{Bound, Coverage, Remainder};
+use super::sections::Sections;
 use super::work::{Shortfall, allowance, pay};
 use crate::algebra::{Evaluator, Expr, Tape, postorder};
 use crate::number::{Accuracy, Ball, BigFloat, Budget, Estimate, Magnitude, Scalar, whole_tier};
-use num_complex::Complex64;
 use std::f64::consts::LOG2_10;
 
 const MAX_PASSES: usize = 4;
-/// In units of 1/t, the heights at which an LST is probed rise by a quarter of an octave, so many times.
-const PROBES: i32 = 48;
-/// An LST of this size no longer makes the terms oscillate.
-const QUIET: f64 = 0.05;
+/// A line is made higher so many times at most for one pass.
+const MAX_RAISES: usize = 6;
 
 type Value = Ball<BigFloat>;
 
@@ -25,44 +24,58 @@ struct Grid {
     point: [Expr; 2],
 }
 
-/// The inverse at (t, w) of a transform that is analytic in both right half-planes and has no delays. `laws` has, for
-/// each variable, the LSTs in `s` from which it is built.
-pub(crate) fn invert_on_grid(
-    transform: &Expr,
-    point: [Expr; 2],
-    laws: &[Vec<Expr>; 2],
-    accuracy: &Accuracy,
-) -> Estimate {
-    let mut heights = [0, 1].map(|k| laws[k].iter().map(|lst| height_of(lst, point[k].to_f64())).fold(0.0, f64::max));
-    let (grid, budget) = (Grid::new(transform, point), Budget::new(2 * allowance(accuracy)));
-    let (mut digits, mut best) = (f64::from(accuracy.digits) + SPARE_DIGITS, Value::unknown(64));
+/// The inverse at (t, w) of a transform that is analytic in both right half-planes and has no delays.
+pub(crate) fn invert_on_grid(transform: &Expr, point: [Expr; 2], accuracy: &Accuracy) -> Estimate {
+    let swapped = transform.subs_all(&[(Expr::s(), Expr::v()), (Expr::v(), Expr::s())]);
+    let unknown = Estimate::within(Value::unknown(64), accuracy, Method::Euler.name());
+    let sections = match [Sections::new(transform, &point[1]), Sections::new(&swapped, &point[0])] {
+        [Ok(in_time), Ok(in_work)] => [in_time, in_work],
+        [Err(error), _] | [_, Err(error)] => return unknown.noting(error.message()),
+    };
+    let grid = Grid::new(transform, point);
+    let budget = Budget::new(2 * allowance(accuracy));
+    let mut digits = f64::from(accuracy.digits) + SPARE_DIGITS;
+    let mut heights = [0.0; 2];
+    let mut best = (Value::unknown(64), None);
+    let mut shortfall = Shortfall::Budget;
     for _ in 0..MAX_PASSES {
-        let coarse = grid.sum(digits, heights, &budget);
-        let Ok((coarse, fine)) = coarse
-            .and_then(|coarse| Ok((coarse, grid.sum(finer(digits), heights.map(|height| 1.3 * height), &budget)?)))
-        else {
-            break;
-        };
-        let value = fine.clone().widened((fine - coarse.centre()).upper() * 2.0);
-        best = if value.radius() < best.radius() || !(&value - &best).contains_zero() { value } else { best };
-        if accuracy.accepts(&best) {
+        match grid.pass(&sections, digits, &mut heights, &budget) {
+            Ok(pass) if pass.0.radius() < best.0.radius() || !(&pass.0 - &best.0).contains_zero() => best = pass,
+            Ok(_) => {}
+            Err(reason) => {
+                shortfall = reason;
+                break;
+            }
+        }
+        if accuracy.accepts(&best.0) {
             break;
         }
-        (digits, heights) = (digits + 5.0, heights.map(|height| 1.5 * height + 40.0));
+        digits += 5.0;
+        heights = heights.map(|height| 1.2 * height + 40.0);
     }
+    let (value, assumption) = best;
     // Two orders that are far from converged say little about the error of either.
-    let doubt = if best.radius() > best.size() * 1e-3 { best.radius() * 100.0 } else { Magnitude::ZERO };
-    Estimate::within(best.widened(doubt), accuracy, Method::Euler.name()).unless_met(Shortfall::Budget.reason())
+    let doubt = if value.radius() > value.size() * 1e-3 { value.radius() * 100.0 } else { Magnitude::ZERO };
+    let estimate = Estimate::within(value.widened(doubt), accuracy, Method::Euler.name());
+    assumption.into_iter().fold(estimate, Estimate::noting).unless_met(shortfall.reason())
 }
 
-/// Up to where a narrow law makes its LST turn like that of a delay, in units of 1/`time`.
-fn height_of(lst: &Expr, time: f64) -> f64 {
-    let tape = Tape::compile(std::slice::from_ref(lst), &[Expr::s()]);
-    let mut evaluate = evaluator_of::<f64>(&tape, 53);
-    let heights = (0..PROBES).map(|k| 4.0 * (f64::from(k) / 4.0).exp2());
-    let values = heights.map(|y| (y, evaluate(&Ball::from_complex(Complex64::new(1.0, y) / time, 53)).to_complex()));
-    let loud = values.take_while(|(_, value)| value.norm() > QUIET);
-    loud.filter(|(_, value)| value.re < 0.0).last().map_or(0.0, |(height, _)| 1.5 * height)
+fn effort(digits: f64, height: f64) -> Effort {
+    Effort { digits, height, terms: None, gentle: false }
+}
+
+/// Raises the height until the line for one variable leaves out only a share 10^-`digits` of the transform.
+fn clear(sections: &Sections, time: &Expr, digits: f64, height: &mut f64, budget: &Budget) -> Result<Bound, Shortfall> {
+    let frame = Frame::at(0.0, time);
+    let allowed = sections.scale(frame) * Magnitude::exp10(-digits);
+    for _ in 0..MAX_RAISES {
+        let seen = Method::Euler.height_seen(&effort(digits, *height)).unwrap_or(0.0);
+        match sections.remainder(Coverage { frame, height: seen, allowed }, budget)? {
+            Remainder::Small(bound) => return Ok(Bound { size: bound.size * frame.rate.high, ..bound }),
+            Remainder::Above(needed) => *height = needed.max(1.2 * *height),
+        }
+    }
+    Err(Shortfall::Stalled)
 }
 
 impl Grid {
@@ -84,8 +97,24 @@ impl Grid {
         Self { parts, whole: Tape::compile(&[named], &names), point }
     }
 
+    /// Two orders, with the remainders of both lines, and what had to be assumed for those.
+    fn pass(
+        &self,
+        sections: &[Sections; 2],
+        digits: f64,
+        heights: &mut [f64; 2],
+        budget: &Budget,
+    ) -> Result<(Value, Option<String>), Shortfall> {
+        let in_time = clear(&sections[0], &self.point[0], digits, &mut heights[0], budget)?;
+        let in_work = clear(&sections[1], &self.point[1], digits, &mut heights[1], budget)?;
+        let coarse = self.sum(digits, *heights, budget)?;
+        let fine = self.sum(finer(digits), *heights, budget)?;
+        let error = (&fine - coarse.centre()).upper() * 2.0 + in_time.size + in_work.size;
+        Ok((fine.widened(error), in_time.assumption().or(in_work.assumption())))
+    }
+
     fn sum(&self, digits: f64, heights: [f64; 2], budget: &Budget) -> Result<Value, Shortfall> {
-        let efforts = heights.map(|height| Effort { digits, height: height.min(1e6), terms: None, gentle: false });
+        let efforts = heights.map(|height| effort(digits, height.min(1e6)));
         let [outer, inner] = efforts.map(|effort| Method::Euler.price(&effort));
         let bits = whole_tier((digits + outer.digits_lost + inner.digits_lost + 3.0) * LOG2_10);
         pay(budget, 2 * outer.evaluations * inner.evaluations * (self.whole.cost() + 4), bits)?;

@@ -1,6 +1,6 @@
 //! A transform that has been analysed once, and can then be inverted at any time up to a horizon.
 
-use super::analysis::{Delay, Unsplit, first_delay, normal_form, require_bounded, split_delays};
+use super::analysis::{Delay, SLACK, Unsplit, first_delay, normal_form, require_bounded, split_delays};
 use super::fixed_order::FixedOrder;
 use super::summation::sum_terms;
 use super::terms::{Shape, Term, prepare, weight_and_shape};
@@ -18,6 +18,32 @@ const MAX_GENERAL_SIZE: usize = 30_000;
 /// After so many delays, a sum that has cancelled beyond its budget is tried on a line.
 const MANY_DELAYS: usize = 16;
 const ROUGH_DIGITS: u32 = 5;
+
+#[derive(Clone, Copy)]
+pub(super) struct Time<'a> {
+    pub value: &'a Expr,
+    /// Whether it was given as an f64, and so stands for a jump to which it is the nearest float.
+    pub is_float: bool,
+}
+
+impl<'a> Time<'a> {
+    pub fn exactly(value: &'a Expr) -> Self {
+        Self { value, is_float: false }
+    }
+
+    /// The latest that it may be.
+    fn latest(self) -> f64 {
+        if self.value.is_measured() { self.value.accurate_ball().upper().to_f64() } else { self.value.to_f64() }
+    }
+
+    fn among(self, terms: &'a [Term]) -> &'a Expr {
+        let nearly = self.value.to_f64();
+        let close = terms.iter().map(|term| &term.delay).filter(|delay| (delay.nearly - nearly).abs() < SLACK * nearly);
+        let jump =
+            close.filter(|delay| self.is_float && !delay.is_inexact).rfind(|delay| delay.exact.to_f64() == nearly);
+        jump.map_or(self.value, |delay| &delay.exact)
+    }
+}
 
 pub(crate) struct Inverse {
     /// In normal form.
@@ -104,25 +130,33 @@ impl Inverse {
 
     /// The value at a time from 0 to the horizon.
     pub fn at(&self, time: &Expr) -> Estimate {
-        self.at_within(time, work::allowance(&self.options.accuracy))
+        self.at_within(Time::exactly(time), work::allowance(&self.options.accuracy))
     }
 
-    pub(super) fn at_within(&self, time: &Expr, allowance: u64) -> Estimate {
+    pub(super) fn at_within(&self, time: Time, allowance: u64) -> Estimate {
+        if time.value.is_measured() && time.latest() > self.horizon * (1.0 + SLACK / 4.0) {
+            let needs_proof = self.referee.as_deref().unwrap_or(self).options.accuracy.needs_proof;
+            let options = Options { accuracy: Accuracy { needs_proof, ..self.options.accuracy }, ..self.options };
+            return match Self::new(&self.transform, time.latest(), &options) {
+                Ok(further) => further.at_within(time, allowance),
+                Err(error) => options.failure(error.message()),
+            };
+        }
         let mut estimate = match &self.fixed_order {
-            Some(fixed) if !time.is_zero() => fixed
-                .at(time, &self.options, &Budget::new(allowance))
+            Some(fixed) if !time.value.is_zero() => fixed
+                .at(time.value, &self.options, &Budget::new(allowance))
                 .unless_met("this order does not reach the digits asked for"),
             _ => self.best_value(time, allowance),
         };
         if let Some(referee) = &self.referee {
             estimate = checked_against(estimate, &referee.at_within(time, allowance));
         }
-        estimate.at = Some(time.to_f64());
+        estimate.at = Some(time.value.to_f64());
         self.notes.iter().fold(estimate, Estimate::noting)
     }
 
     /// Where not even a first pass at the digits asked for is affordable, a rough value is better than none.
-    fn best_value(&self, time: &Expr, allowance: u64) -> Estimate {
+    fn best_value(&self, time: Time, allowance: u64) -> Estimate {
         let (accuracy, out_of_budget) = (self.options.accuracy, work::Shortfall::Budget.reason());
         let full = self.by_terms(time, &self.options, allowance);
         if accuracy.digits <= ROUGH_DIGITS
@@ -137,12 +171,12 @@ impl Inverse {
         if rough.met { Estimate { met, accuracy, ..rough }.unless_met(out_of_budget) } else { full }
     }
 
-    fn by_terms(&self, time: &Expr, options: &Options, allowance: u64) -> Estimate {
-        let sum = |terms: &[Term], allowance| sum_terms(terms, time, options, &Budget::new(allowance));
-        if let Some((_, terms)) = self.near.as_ref().filter(|(reach, _)| time.to_f64() <= *reach * (1.0 + 1e-12)) {
+    fn by_terms(&self, time: Time, options: &Options, allowance: u64) -> Estimate {
+        let sum = |terms: &[Term], allowance| sum_terms(terms, time.among(terms), options, &Budget::new(allowance));
+        let latest = time.latest();
+        if let Some((_, terms)) = self.near.as_ref().filter(|(reach, _)| latest <= *reach * (1.0 + SLACK / 4.0)) {
             let by_delays = sum(terms, allowance);
-            let has_many_begun =
-                || terms.get(MANY_DELAYS).is_some_and(|term| term.delay.exact.to_f64() < time.to_f64());
+            let has_many_begun = || terms.get(MANY_DELAYS).is_some_and(|term| term.delay.exact.to_f64() < latest);
             if by_delays.is_met() || !has_many_begun() {
                 return by_delays;
             }
@@ -152,7 +186,7 @@ impl Inverse {
         if on_a_line.is_met() || self.near.is_none() {
             return on_a_line;
         }
-        let step = (2.0 * time.to_f64().log2()).ceil() as i32;
+        let step = (2.0 * latest.log2()).ceil() as i32;
         let reach = (1.000_001 * 2f64.powf(f64::from(step) / 2.0)).min(self.horizon);
         let split = || split(&self.transform, reach, self.options.method, COSTLY_SPLIT);
         let far = self.far.get(step, || limits::enforced_apart(split).ok()?.ok().map(Arc::from));
@@ -162,7 +196,7 @@ impl Inverse {
     }
 
     /// With the delays left in the transform.
-    fn on_a_line(&self, time: &Expr, options: &Options, allowance: u64) -> Estimate {
+    fn on_a_line(&self, time: Time, options: &Options, allowance: u64) -> Estimate {
         let whole = self.whole.get_or_init(|| {
             limits::enforced_apart(|| {
                 let first = first_delay(&self.transform, &Budget::new(CHEAP_SPLIT.0));
@@ -172,7 +206,10 @@ impl Inverse {
             })
         });
         match whole {
-            Ok(term) => sum_terms(std::slice::from_ref(term), time, options, &Budget::new(allowance)),
+            Ok(term) => {
+                let terms = std::slice::from_ref(term);
+                sum_terms(terms, time.among(terms), options, &Budget::new(allowance))
+            }
             Err(error) => Estimate::within(Ball::unknown(64), &self.options.accuracy, "auto").noting(error.message()),
         }
     }
@@ -235,7 +272,7 @@ mod tests {
     fn a_budget_too_small_for_a_first_pass_still_gives_a_rough_value() {
         let options = Options { accuracy: Accuracy::digits(200), ..Options::default() };
         let inverse = Inverse::new(&"exp(-sqrt(s))/s".parse().unwrap(), 1.0, &options).unwrap();
-        let rough = inverse.at_within(&Expr::one(), 100_000);
+        let rough = inverse.at_within(Time::exactly(&Expr::one()), 100_000);
         let erfc_of_a_half = 0.479_500_122_186_953_5;
         assert!(!rough.is_met() && rough.error() < 1e-5, "{rough}");
         assert!((rough.value() - erfc_of_a_half).abs() <= rough.error(), "{rough}");

@@ -2,10 +2,11 @@
 //! with its neighbours, by one attempt in f64, or on its own.
 
 use super::batch::Batch;
+use super::inverse::Time;
 use super::patch::{Cursor, Patches, RUN};
 use super::work::{allowance, in_rounds};
 use super::{Inverse, Options};
-use crate::algebra::Points;
+use crate::algebra::{Expr, Points};
 use crate::error::Result;
 use crate::number::{Axis, Estimate, Estimates, Plain, Rational, by_blocks, watch};
 use rayon::prelude::*;
@@ -29,25 +30,35 @@ struct Table<'a> {
 }
 
 pub(super) fn at_all(inverse: &Inverse, times: &Points, axis: Axis, options: &Options) -> Result<Estimates> {
-    let mut table = Table::in_plain_floats(inverse, times, axis, options);
+    // The shared ways know a time by its f64 alone.
+    let are_exact = !matches!(times, Points::List(list) if list.iter().any(Expr::is_measured));
+    let mut table = Table::in_plain_floats(inverse, times, axis, options, are_exact);
     Estimates::require_room_in_full(table.left.len())?;
     for round in 0..PATCH_ROUNDS {
-        if !table.patch_what_is_left(options, round) {
+        if !are_exact || !table.patch_what_is_left(options, round) {
             break;
         }
     }
     let Table { axis, plain, templates, mut full, left, .. } = table;
-    let alone = |&index: &usize, allowance| inverse.at_within(&times.get(index), allowance);
+    let is_float = matches!(times, Points::Floats(_));
+    let alone = |&index: &usize, allowance| inverse.at_within(Time { value: &times.get(index), is_float }, allowance);
     let estimates = in_rounds("times", &left, allowance(&options.accuracy), alone, Estimate::is_met);
     full.extend(left.into_iter().zip(estimates));
     Ok(Estimates::packed(axis, plain, templates, full))
 }
 
 impl<'a> Table<'a> {
-    fn in_plain_floats(inverse: &'a Inverse, times: &'a Points, axis: Axis, options: &Options) -> Self {
+    fn in_plain_floats(
+        inverse: &'a Inverse,
+        times: &'a Points,
+        axis: Axis,
+        options: &Options,
+        are_exact: bool,
+    ) -> Self {
         let (len, notes) = (axis.len(), inverse.notes().to_vec());
         let mut templates = vec![Estimate { notes, bits: 53, ..Estimate::exact(Rational::ZERO, &options.accuracy) }];
-        let Some(batch) = inverse.plain_terms().and_then(|(horizon, terms)| Batch::new(terms, horizon, options)) else {
+        let terms = inverse.plain_terms().filter(|_| are_exact);
+        let Some(batch) = terms.and_then(|(horizon, terms)| Batch::new(terms, horizon, options)) else {
             let (plain, left) = (vec![Plain::ABSENT; len], (0..len).collect());
             return Self { inverse, times, axis, plain, templates, full: Vec::new(), left };
         };

@@ -12,6 +12,7 @@ mod double;
 mod findings;
 mod fixed_order;
 mod grid;
+mod inexact;
 mod inverse;
 mod many;
 mod method;
@@ -98,8 +99,8 @@ fn check_time(time: &Expr) -> Result<()> {
 impl Expr {
     /// The inverse Laplace transform, in `s`, at time `t`.
     ///
-    /// The function is right-continuous, and `t = 0` means 0+. The time is taken as exact, so `0.1` is the f64
-    /// nearest to a tenth. Impulses are left out of the value and named in the notes.
+    /// The function is right-continuous, and `t = 0` means 0+. The time is taken as exact, except that the f64
+    /// nearest to a jump counts as on it. Impulses are left out of the value and named in the notes.
     ///
     /// # Errors
     /// If a symbol has no value, the time is negative, or the expression is no Laplace transform.

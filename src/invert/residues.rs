@@ -63,7 +63,7 @@ impl Residues {
         let parts: Vec<_> = outline.parts().collect();
         for (k, part) in parts.iter().enumerate() {
             let mut close = parts[..k].iter().filter(|other| (&other.place - &part.place).contains_zero());
-            if close.any(|other| (&other.pole - &part.pole).vanishes()) {
+            if close.any(|other| (&other.pole - &part.pole).may_be_zero()) {
                 return None;
             }
         }

@@ -3,14 +3,14 @@
 //! v·F(s, v) is the transform of the function averaged over an exponential amount of work with mean 1/v. An average
 //! over work has the oscillations in time of each amount that it takes in.
 
-use super::analysis::normal_form;
+use super::analysis::{Frame, normal_form};
 use super::quadrature::depth;
 use super::remainder::{Bound, Coverage, Remainder};
 use super::transform::{Formula, Reach, Transform};
 use super::work::Shortfall;
 use crate::algebra::Expr;
 use crate::error::Result;
-use crate::number::{Budget, rational};
+use crate::number::{Budget, Magnitude, rational};
 
 /// The values of v, times the work. The odd digits keep them off a pole.
 const RATES: [f64; 2] = [1.1875, 50.0];
@@ -32,6 +32,11 @@ impl Sections {
     /// The section at the large `v`. As `v` grows, its singularities in `s` tend to those of the inverse in `v`.
     pub fn furthest(&self) -> &Formula {
         &self.0[1]
+    }
+
+    /// The size of the transform near the origin.
+    pub fn scale(&self, frame: Frame) -> Magnitude {
+        Magnitude::exp(self.0[0].envelope().scaled(frame).log_scale())
     }
 
     pub fn remainder(&self, coverage: Coverage, budget: &Budget) -> Result<Remainder, Shortfall> {

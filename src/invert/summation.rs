@@ -1,6 +1,5 @@
 //! Adds up the terms at one time, and improves the worst until the sum has its digits.
 
-use super::Options;
 use super::patch::{Taylor, modes};
 use super::proof::{self, Proof};
 use super::quadrature::Quadrature;
@@ -8,6 +7,7 @@ use super::residues::{self, Residues};
 use super::terms::{Piece, Term};
 use super::transform::{Formula, Transform};
 use super::work::{SHARE_FOR_ZEROS, Shortfall, pay};
+use super::{Options, inexact};
 use crate::algebra::{Evaluator, Expr, Node};
 use crate::number::{
     Accuracy, Ball, BigFloat, Budget, Estimate, MAX_BITS, Magnitude, Rigor, Scalar, whole_tier, with_tier,
@@ -19,6 +19,7 @@ const MAX_BITS_FOR_ZEROS: u32 = 4096;
 
 pub(super) const NO_LIMIT_FROM_THE_RIGHT: &str =
     "the limit from the right could not be found here; ask for a slightly later time";
+pub(super) const TOO_NEAR_A_JUMP: &str = "the time cannot be told from that of a jump";
 
 /// A number that can be computed ever more accurately.
 pub(super) trait Refinable {
@@ -173,42 +174,55 @@ pub(super) type Summand<'a> = (Expr, Box<dyn Refinable + 'a>);
 /// The inverse at `time`, which is at most the horizon of the terms.
 pub(super) fn sum_terms(terms: &[Term], time: &Expr, options: &Options, budget: &Budget) -> Estimate {
     let accuracy = &options.accuracy;
-    let (starting, mut summands) = match summands_at(terms, time, options) {
-        Ok(parts) => parts,
+    let Begun { starting, running } = match Begun::by(terms, time) {
+        Ok(begun) => begun,
         Err(reason) => return options.failure(reason),
     };
-    match starting.node() {
-        Node::Infinity(sign) => Estimate::infinite(*sign, accuracy),
-        _ if summands.is_empty() => {
-            starting.estimate(accuracy).unwrap_or_else(|error| options.failure(error.message()))
+    if let Node::Infinity(sign) = starting.node() {
+        return Estimate::infinite(*sign, accuracy);
+    }
+    let summands = running.iter().flat_map(|(term, elapsed)| summands_of(term, elapsed, options));
+    let mut summands: Vec<Summand> = summands.collect();
+    if summands.is_empty() {
+        return starting.estimate(accuracy).unwrap_or_else(|error| options.failure(error.message()));
+    }
+    let is_inexact = time.is_measured() || running.iter().any(|(term, _)| term.delay.is_inexact);
+    let by_series = is_inexact.then(|| inexact::sum(&starting, &running, options, budget)).flatten();
+    by_series.unwrap_or_else(|| refine_sum(&starting, &mut summands, accuracy, budget))
+}
+
+/// The terms that count at some time.
+pub(super) struct Begun<'a> {
+    /// The value of those that start at this very time.
+    pub starting: Expr,
+    /// Those that have started before, each with the time since.
+    pub running: Vec<(&'a Term, Expr)>,
+}
+
+impl<'a> Begun<'a> {
+    /// The error says why there is no value.
+    pub fn by(terms: &'a [Term], time: &Expr) -> Result<Self, &'static str> {
+        let are_in_order = !terms.iter().any(|term| term.delay.is_inexact);
+        let mut starting = Vec::new();
+        let mut running = Vec::new();
+        for term in terms {
+            let elapsed = time - &term.delay.exact;
+            match elapsed.sign() {
+                Some(Ordering::Less) if are_in_order => break,
+                Some(Ordering::Less) => {}
+                Some(Ordering::Greater) => running.push((term, elapsed)),
+                _ if !elapsed.is_proved_zero() => return Err(TOO_NEAR_A_JUMP),
+                _ => starting.push(&term.weight * term.shape.initial_value().ok_or(NO_LIMIT_FROM_THE_RIGHT)?),
+            }
         }
-        _ => refine_sum(&starting, &mut summands, accuracy, budget),
+        Ok(Self { starting: Expr::sum(starting), running })
     }
 }
 
-/// The value of the terms that start at this very time, and the terms that have started before. The error says why
-/// there is no value.
-pub(super) fn summands_at<'a>(
-    terms: &'a [Term],
-    time: &Expr,
-    options: &Options,
-) -> Result<(Expr, Vec<Summand<'a>>), &'static str> {
-    let (mut starting, mut summands): (Vec<Expr>, Vec<Summand>) = Default::default();
-    for term in terms {
-        let elapsed = time - &term.delay.exact;
-        match elapsed.sign() {
-            Some(Ordering::Less) => break,
-            None if elapsed.is_measured() => return Err("the time cannot be told from that of a jump"),
-            Some(Ordering::Equal) | None => {
-                starting.push(&term.weight * term.shape.initial_value().ok_or(NO_LIMIT_FROM_THE_RIGHT)?);
-            }
-            Some(Ordering::Greater) => {
-                let pieces = term.shape.pieces.iter();
-                summands.extend(pieces.map(|(unit, piece)| (unit * &term.weight, refinable(piece, &elapsed, options))));
-            }
-        }
-    }
-    Ok((Expr::sum(starting), summands))
+/// The pieces of a term, at this time since its delay.
+pub(super) fn summands_of<'a>(term: &'a Term, elapsed: &Expr, options: &Options) -> Vec<Summand<'a>> {
+    let pieces = term.shape.pieces.iter();
+    pieces.map(|(unit, piece)| (unit * &term.weight, refinable(piece, elapsed, options))).collect()
 }
 
 fn refinable<'a>(piece: &'a Piece, time: &Expr, options: &Options) -> Box<dyn Refinable + 'a> {

@@ -59,6 +59,7 @@ pub(super) fn in_rounds<Job: Sync, T: Send>(
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Shortfall {
     PolesAtEveryHeight,
+    Unbounded,
     Unlocated,
     OutOfRange,
     PinnedPrecision,
@@ -76,6 +77,7 @@ impl Shortfall {
             Self::PolesAtEveryHeight => {
                 "too many delays lie before this time to split them off, and their jumps have not died down"
             }
+            Self::Unbounded => "no bound was found on what the contour leaves out; the function may oscillate fast",
             Self::Unlocated => "the singularities of the transform could not be located",
             Self::OutOfRange => "the transform or its inverse is out of range, or has no value at a node",
             Self::PinnedPrecision => "the pinned precision is too low: rounding errors exceed the tolerance",

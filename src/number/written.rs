@@ -4,7 +4,7 @@ use std::fmt;
 
 use dashu_base::{BitTest, UnsignedAbs};
 
-use super::{Amount, Digits, Estimate, Integer, Rational};
+use super::{Amount, Digits, Estimate, Integer, Magnitude, Rational};
 
 /// Shown beyond the digits asked for, where they are right.
 const SPARE_DIGITS: u32 = 2;
@@ -12,19 +12,27 @@ const SPARE_DIGITS: u32 = 2;
 const MAX_FRACTION_BITS: usize = 200;
 /// The most decimal places at which an exact number is written out in full.
 const MAX_EXACT_PLACES: usize = 30;
+/// A value that cannot be told from 0 says something only with an error below this.
+const SMALL_ERROR: f64 = 0.1;
 
 /// The digits that are right, however many were asked for, and the error: `0.367879441171 ± 5e-13`. An exact number
-/// stands alone, and one that is not met is followed by the reason.
+/// stands alone, and one that is not met gives the reason first, and its value only if that tells something.
 impl fmt::Display for Estimate {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         if let Some(text) = self.in_full().or_else(|| self.as_short_fraction().map(Rational::to_string)) {
             return formatter.write_str(&text);
         }
-        match self.right_digits() {
-            rounded if rounded.error.is_finite() => write!(formatter, "{rounded} ± {}", rounded.error_bound(1))?,
-            _ => formatter.write_str("unknown")?,
+        let digits = self.right_digits();
+        if self.is_met() {
+            return write!(formatter, "{digits} ± {}", digits.error_bound(1));
         }
-        if self.is_met() { Ok(()) } else { write!(formatter, "  NOT MET: {}", self.notes.join("; ")) }
+        write!(formatter, "NOT MET: {}; ", self.notes.join("; "))?;
+        let is_sign_known = digits.error < self.ball(f64::MANTISSA_DIGITS).size();
+        if digits.error.is_finite() && (is_sign_known || digits.error < Magnitude::of(SMALL_ERROR)) {
+            write!(formatter, "the value is {digits} ± {}", digits.error_bound(1))
+        } else {
+            formatter.write_str("no digit of the value is known")
+        }
     }
 }
 

@@ -6,12 +6,9 @@ use super::figures::time;
 use crate::algebra::Evidence;
 use crate::cli::plot;
 use crate::lang::{Output, Shown, Verification};
-use crate::number::{Estimate, Magnitude};
 
 /// Notes on single items of a long list could otherwise outnumber the results.
 const MAX_NOTES: usize = 10;
-/// A value that cannot be told from 0 says something only with an error below this.
-const SMALL_ERROR: f64 = 0.1;
 
 pub(super) fn write(out: &mut impl Write, output: &Output) -> io::Result<()> {
     let mut lines = Lines { out, notes: Vec::new() };
@@ -63,7 +60,7 @@ impl<W: Write> Lines<'_, W> {
 
     fn inline(&mut self, output: &Output) -> String {
         match &output.0 {
-            Shown::Number(estimate) if !estimate.is_met() => shortfall(estimate),
+            Shown::Number(estimate) if !estimate.is_met() => estimate.to_string(),
             Shown::Number(estimate) => {
                 let is_new = |note: &&String| !self.notes.contains(note);
                 let new: Vec<String> = estimate.notes().iter().filter(is_new).cloned().collect();
@@ -79,19 +76,6 @@ impl<W: Write> Lines<'_, W> {
             Shown::Plot(_) => "a plot".into(),
             Shown::Verdict(check) => verdict(check),
         }
-    }
-}
-
-/// The reason comes first. The value follows if its sign is known, or if it is at least known to be small.
-fn shortfall(estimate: &Estimate) -> String {
-    let reasons = estimate.notes().join("; ");
-    let digits = estimate.right_digits();
-    let ball = estimate.ball(f64::MANTISSA_DIGITS);
-    let sign_is_known = digits.error < ball.size();
-    if digits.error.is_finite() && (sign_is_known || digits.error < Magnitude::of(SMALL_ERROR)) {
-        format!("NOT MET: {reasons}; the value is {digits} ± {}", digits.error_bound(1))
-    } else {
-        format!("NOT MET: {reasons}; no digit of the value is known")
     }
 }
 

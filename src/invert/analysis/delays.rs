@@ -7,6 +7,11 @@ use crate::algebra::{Expr, Node, compose};
 use crate::number::{Budget, Cutoff, Exponent, Function, NoSeries, Rational, Scalar, Series, rational};
 use std::cmp::Ordering;
 
+/// Delays are split off up to this share beyond the horizon.
+pub(in crate::invert) const SLACK: f64 = 1e-9;
+/// Delays that are known less well than this stay in the transform.
+const MAX_RELATIVE_ERROR: f64 = 0.9;
+
 /// An exact real number, such as 1 + sqrt(2), that is cheap to compare.
 #[derive(Clone, Debug)]
 pub(in crate::invert) struct Delay {
@@ -14,13 +19,45 @@ pub(in crate::invert) struct Delay {
     pub nearly: f64,
     /// What `nearly` would be had nothing cancelled in it.
     gross: f64,
+    /// Whether a number with an error of its own has gone into it.
+    pub is_inexact: bool,
 }
 
 impl Delay {
     pub fn new(exact: Expr) -> Self {
         let nearly = exact.to_f64();
-        Self { exact, nearly, gross: nearly.abs() }
+        Self { is_inexact: exact.is_measured(), exact, nearly, gross: nearly.abs() }
     }
+
+    fn relative_error(&self) -> f64 {
+        if !self.is_inexact || self.exact.is_zero() {
+            return 0.0;
+        }
+        let ball = self.exact.accurate_ball();
+        (ball.radius() / ball.size()).to_f64()
+    }
+}
+
+/// A constant with each inexact number in it replaced by the real part of its centre.
+pub(in crate::invert) fn centre(constant: &Expr) -> Expr {
+    constant.fold(
+        |_| true,
+        |part, operands: &[&Expr]| match part.node() {
+            Node::Measured(ball, _) => ball.re().to_rational().map_or_else(Expr::undefined, Expr::number),
+            _ => part.rebuilt(operands),
+        },
+    )
+}
+
+/// Only delays that are proved equal are merged. Others that cannot be told apart go by their centres, and then by the
+/// first unknown number in their difference, which is an order that sums keep.
+fn order_of(difference: &Expr) -> Ordering {
+    let by_value = centre(difference).sign().filter(|sign| sign.is_ne());
+    by_value.unwrap_or_else(|| {
+        let terms = difference.terms().iter().map(Expr::coefficient_and_factors);
+        let first = terms.max_by_key(|(_, factors)| factors.iter().map(Expr::id).collect::<Vec<_>>());
+        first.filter(|_| !difference.is_proved_zero()).map_or(Ordering::Equal, |(size, _)| size.cmp(&Rational::ZERO))
+    })
 }
 
 impl Ord for Delay {
@@ -30,7 +67,7 @@ impl Ord for Delay {
         } else if self.exact == other.exact {
             Ordering::Equal
         } else {
-            (&self.exact - &other.exact).sign().unwrap_or(Ordering::Equal)
+            order_of(&(&self.exact - &other.exact))
         }
     }
 }
@@ -55,12 +92,17 @@ impl Exponent<Expr> for Delay {
     }
 
     fn plus(&self, other: &Self) -> Self {
-        Self { exact: &self.exact + &other.exact, nearly: self.nearly + other.nearly, gross: self.gross + other.gross }
+        Self {
+            exact: &self.exact + &other.exact,
+            nearly: self.nearly + other.nearly,
+            gross: self.gross + other.gross,
+            is_inexact: self.is_inexact || other.is_inexact,
+        }
     }
 
     fn times(&self, factor: &Rational) -> Self {
         let size = crate::number::approximate(factor);
-        Self { exact: self.exact.scale(factor), nearly: self.nearly * size, gross: self.gross * size.abs() }
+        Self { exact: self.exact.scale(factor), nearly: self.nearly * size, gross: self.gross * size.abs(), ..*self }
     }
 
     fn over(&self, other: &Self, _: &Expr) -> Expr {
@@ -92,14 +134,42 @@ pub(in crate::invert) fn split_delays(
     horizon: f64,
     budget: &Budget,
 ) -> Result<Vec<(Delay, Expr)>, Unsplit> {
+    // An inexact delay whose centre lies beyond the horizon may yet begin before it.
+    let mut assumed = 0.0;
+    while assumed < MAX_RELATIVE_ERROR {
+        let mut written = Written::default();
+        let terms = split_up_to(transform, horizon / (1.0 - assumed), budget, &mut written)?;
+        let found = terms.iter().map(|(delay, _)| delay.relative_error()).fold(written.relative_error, f64::max);
+        if found <= assumed.max(SLACK / 4.0) {
+            return Ok(terms);
+        }
+        assumed = 2.0 * found;
+    }
+    Err(Unsplit::Entangled)
+}
+
+/// What is seen of the delays that a formula has in its exponents.
+#[derive(Default)]
+struct Written {
+    longest: f64,
+    relative_error: f64,
+}
+
+fn split_up_to(
+    transform: &Expr,
+    horizon: f64,
+    budget: &Budget,
+    written: &mut Written,
+) -> Result<Vec<(Delay, Expr)>, Unsplit> {
     let delay = |length: f64| Delay::new(Expr::number(rational(length)));
-    let slack = 1e-9 * horizon + f64::MIN_POSITIVE;
+    let slack = SLACK * horizon + f64::MIN_POSITIVE;
     let end = delay(horizon + slack);
     // A first pass with next to no reach finds the first delay, and so how far the series must really go.
     let (mut reach, mut last_order) = (slack, f64::NEG_INFINITY);
     for _ in 0..12 {
-        let mut longest = 0.0;
-        match expand(transform, &Cutoff { reach: delay(reach), budget }, &mut longest) {
+        let series = expand(transform, &Cutoff { reach: delay(reach), budget }, written);
+        let longest = written.longest;
+        match series {
             Ok(series) if series.knows(&end) => return causal_terms(&series.truncated(end)),
             Ok(series) => {
                 let [first, order] =
@@ -120,13 +190,13 @@ pub(in crate::invert) fn split_delays(
 
 /// The delay before which the inverse is zero; `None` if that cannot be found.
 pub(in crate::invert) fn first_delay(transform: &Expr, budget: &Budget) -> Option<Delay> {
-    let mut longest = 0.0;
+    let mut written = Written::default();
     let mut reach = f64::MIN_POSITIVE;
     for _ in 0..4 {
         let cutoff = Cutoff { reach: Delay::new(Expr::number(rational(reach))), budget };
-        match expand(transform, &cutoff, &mut longest) {
+        match expand(transform, &cutoff, &mut written) {
             Ok(series) if series.valuation().is_some() => return series.valuation().cloned(),
-            _ => reach = 2.0 * reach + longest,
+            _ => reach = 2.0 * reach + written.longest,
         }
     }
     None
@@ -148,8 +218,7 @@ enum Failure {
     NoTransform(&'static str),
 }
 
-/// `longest` is raised to the longest delay that is written.
-fn expand(transform: &Expr, cutoff: &Cutoff<Delay>, longest: &mut f64) -> Result<DelaySeries, Failure> {
+fn expand(transform: &Expr, cutoff: &Cutoff<Delay>, written: &mut Written) -> Result<DelaySeries, Failure> {
     let s = Expr::s();
     let is_itself = |series: &DelaySeries, expr: &Expr| {
         series.order().is_none() && matches!(series.terms(), [(delay, only)] if delay.exact.is_zero() && only == expr)
@@ -160,7 +229,8 @@ fn expand(transform: &Expr, cutoff: &Cutoff<Delay>, longest: &mut f64) -> Result
             (Node::Call(Function::Exp, _), [exponent]) => {
                 let undelayed = exponent.coefficient(&Delay::zero()).cloned().unwrap_or_else(Expr::zero);
                 let delay = Delay::new(-linear_growth(&undelayed, &s)?);
-                *longest = longest.max(delay.nearly.abs());
+                written.longest = written.longest.max(delay.nearly.abs());
+                written.relative_error = written.relative_error.max(delay.relative_error());
                 let rest = Series::sum([*exponent, &Series::constant(&delay.exact * &s)]);
                 Ok(compose(part, &[&rest], cutoff).map_err(Failure::Series)?.times_monomial(&Expr::one(), &delay))
             }
@@ -185,7 +255,7 @@ fn expand(transform: &Expr, cutoff: &Cutoff<Delay>, longest: &mut f64) -> Result
 fn least_products(series: &DelaySeries, cutoff: &Cutoff<Delay>) -> f64 {
     const MAX_STEPS: usize = 12;
     let [(first, _), later @ ..] = series.terms() else { return 0.0 };
-    if !(2..=MAX_STEPS).contains(&later.len()) || series.terms().iter().any(|(_, term)| term.vanishes()) {
+    if !(2..=MAX_STEPS).contains(&later.len()) || series.terms().iter().any(|(_, term)| term.may_be_zero()) {
         return 0.0;
     }
     let steps: Vec<Delay> = later.iter().map(|(delay, _)| delay.minus(first)).collect();
@@ -230,7 +300,8 @@ fn linear_growth(exponent: &Expr, s: &Expr) -> Result<Expr, Failure> {
     match slope.sign() {
         _ if !slope.is_constant() => Err(Failure::Series(NoSeries::Singular)),
         Some(_) => Ok(slope),
-        None if slope.vanishes() => Ok(Expr::zero()),
+        None if slope.is_proved_zero() => Ok(Expr::zero()),
+        None if slope.may_be_zero() => Err(Failure::Series(NoSeries::Singular)),
         None => Err(Failure::NoTransform("it grows exponentially along every vertical line, as sin(s) does")),
     }
 }

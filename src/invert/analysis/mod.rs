@@ -5,6 +5,7 @@ mod at_infinity;
 mod delays;
 mod enclosure;
 mod envelope;
+mod growth;
 mod integral;
 mod interval;
 mod normal_form;
@@ -14,7 +15,7 @@ mod special;
 mod unbounded;
 
 pub(super) use at_infinity::{Spike, initial_value, require_bounded, require_decay, spike};
-pub(super) use delays::{Delay, Unsplit, first_delay, split_delays};
+pub(super) use delays::{Delay, SLACK, Unsplit, centre, first_delay, split_delays};
 pub(super) use envelope::{Envelope, Frame, Scaled};
 pub(super) use interval::Interval;
 pub(super) use normal_form::{normal_form, real_and_imaginary_parts};

@@ -65,7 +65,7 @@ pub(super) fn without_cancellation(sum: &Expr, s: &Expr) -> Option<Expr> {
     let rest = sum - root;
     let numerator = Fraction::of(&(root.powi(2) - rest.powi(2)), s)?.at(s);
     let quotient = (&rest / root).limit(s, &Expr::infinity(Ordering::Greater))?;
-    (quotient + Expr::one()).vanishes().then(|| numerator / (root - rest))
+    (quotient + Expr::one()).may_be_zero().then(|| numerator / (root - rest))
 }
 
 /// a·exp(g) + b·exp(h) as exp(g)·(a + b·exp(h - g)), where g is the largest exponent and grows like a root of s.

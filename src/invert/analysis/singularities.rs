@@ -21,6 +21,8 @@ pub(in crate::invert) struct Singularities {
     pub rightmost_apparent: Option<f64>,
     /// Whether there are branch points off the real axis, whose principal cuts would cross a contour.
     pub has_moved_cuts: bool,
+    /// Whether the formula holds functions whose enclosures may be far too wide.
+    pub has_special_functions: bool,
     /// The parts that may be singular elsewhere.
     suspects: Option<Tape>,
     /// The square of the constant that is furthest from 1, or of its reciprocal.
@@ -73,6 +75,7 @@ impl Singularities {
             points: points.map(|(z, _)| Complex64::new(z.re, z.im.abs())).collect(),
             rightmost_apparent,
             has_moved_cuts,
+            has_special_functions: parts.iter().any(|part| part.is_integral() || as_special(part).is_some()),
             suspects: (!suspects.is_empty()).then(|| Tape::compile(&suspects, std::slice::from_ref(&s))),
             scale: scale * scale,
             reach: parts.iter().try_fold(reach, |reach, part| Some(reach.max(reach_allowed(part, &s)?))),
@@ -142,7 +145,7 @@ fn is_regular_at(transform: &Expr, point: &Expr) -> bool {
     let s = Expr::s();
     let is_singular = |part: &&Expr| match part.node() {
         Node::Call(..) if part.operands().iter().any(|operand| !operand.subs(&s, point).is_finite()) => true,
-        _ => is_branched(part) && critical_operand(part).is_some_and(|operand| operand.subs(&s, point).vanishes()),
+        _ => is_branched(part) && critical_operand(part).is_some_and(|operand| operand.subs(&s, point).may_be_zero()),
     };
     !transform.parts_with(&s).iter().any(is_singular)
         && transform.expansion(&s, point, &Rational::ZERO).is_ok_and(|expansion| {

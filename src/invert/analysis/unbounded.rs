@@ -6,16 +6,10 @@
 
 use super::asymptotic::{Region, for_large_argument};
 use super::enclosure::Enclosure;
+use super::growth::{Growth, product_of_powers, sum_of_powers};
 use super::integral;
 use super::interval::Interval;
 use crate::number::{Function, Rational, Scalar, approximate, rational};
-
-/// ρ^`power.low` ≤ m(ρ) ≤ ρ^`power.high`·exp(`exponential`·(ρ - 1)).
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::invert) struct Growth {
-    pub power: Interval,
-    pub exponential: f64,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::invert) struct Unbounded {
@@ -24,51 +18,6 @@ pub(in crate::invert) struct Unbounded {
     pub factor: Enclosure,
     /// The value as slope·log ρ + offset, from which its exponential gets a power.
     logarithmic: Option<(Interval, Enclosure)>,
-}
-
-/// Whether this is one short binary fraction. Their sums and products are exact, so that powers can be told equal.
-fn is_exact(power: Interval) -> bool {
-    const SCALE: f64 = 4096.0;
-    power.low == power.high && power.low.abs() < SCALE && (power.low * SCALE).fract() == 0.0
-}
-
-fn sum_of_powers(a: Interval, b: Interval) -> Interval {
-    if is_exact(a) && is_exact(b) { Interval::point(a.low + b.low) } else { a.add(b) }
-}
-
-fn product_of_powers(a: Interval, b: Interval) -> Interval {
-    if is_exact(a) && is_exact(b) { Interval::point(a.low * b.low) } else { a.mul(b) }
-}
-
-impl Growth {
-    const NONE: Self = Self::power(Interval::ZERO);
-    const LINEAR: Self = Self::power(Interval::point(1.0));
-    const UNKNOWN: Self = Self::power(Interval::ALL);
-
-    const fn power(power: Interval) -> Self {
-        Self { power, exponential: 0.0 }
-    }
-
-    const fn at_most(power: f64) -> Self {
-        Self::power(Interval::new(f64::NEG_INFINITY, power))
-    }
-
-    /// Whether the growth is of exponential type at most.
-    pub fn is_known(self) -> bool {
-        self.power.high < f64::INFINITY && self.exponential < f64::INFINITY
-    }
-
-    fn never_exceeds(self, other: Self) -> bool {
-        self.exponential == 0.0 && self.power.high <= other.power.low
-    }
-
-    fn raised(self, exponent: Interval) -> Self {
-        let mut power = product_of_powers(self.power, exponent);
-        if self.exponential > 0.0 && exponent.low < 0.0 {
-            power.low = f64::NEG_INFINITY;
-        }
-        Self { power, exponential: Interval::point(self.exponential).mul(exponent).high.max(0.0) }
-    }
 }
 
 impl Unbounded {
@@ -150,18 +99,12 @@ impl Unbounded {
         if self.values.re.is_bounded() {
             return Self::of(values);
         }
-        let Growth { power, exponential } = self.growth;
         let rate = self.factor.re.high;
-        let (log_size, growth) = if rate < 0.0 && power.low > 0.0 {
-            // m - 1 is at least power·log ρ.
-            (rate, Growth::at_most(Interval::point(rate).times(power.low).high))
-        } else if self.values.re.high < f64::INFINITY {
-            (self.values.re.high, Growth::at_most(0.0))
-        } else if power.high <= 1.0 && exponential == 0.0 && rate < f64::INFINITY {
-            // m - 1 is at most power·(ρ - 1).
-            (rate, Growth { exponential: Interval::point(rate).times(power.high).high, ..Growth::at_most(0.0) })
-        } else {
-            (0.0, Growth::UNKNOWN)
+        let (log_size, growth) = match self.growth.exponential(rate) {
+            growth if growth.is_known() && rate < 0.0 => (rate, growth),
+            _ if self.values.re.high < f64::INFINITY => (self.values.re.high, Growth::at_most(0.0)),
+            growth if rate < f64::INFINITY => (rate, growth),
+            _ => (0.0, Growth::UNKNOWN),
         };
         let circle = Enclosure::sector(Interval::point(log_size), Interval::TURN);
         Self::new(values, growth, circle.provided(self.values.analytic))
@@ -170,7 +113,7 @@ impl Unbounded {
     fn logarithm(&self) -> Self {
         let values = self.values.ln();
         let offset = self.factor.ln();
-        if offset.analytic && self.growth.power.is_bounded() && self.growth.exponential == 0.0 {
+        if offset.analytic && self.growth.is_a_power() {
             return Self::of_logarithm(self.growth.power, offset);
         }
         Self::of(values)
@@ -207,9 +150,7 @@ impl Scalar for Unbounded {
             (false, true) => Self::new(values, self.growth, self.factor.add(&up_to(&other.factor))),
             (false, false) => {
                 // The sum of the two m, which is from one to two times the greater, times a mean of the factors.
-                let [a, b] = [self.growth, other.growth];
-                let power = Interval::new(a.power.low.max(b.power.low), a.power.high.max(b.power.high));
-                let growth = Growth { power, exponential: a.exponential.max(b.exponential) };
+                let growth = self.growth.max(other.growth);
                 let mean = self.factor.convex_hull(&other.factor);
                 Self::new(values, growth, mean.times_positive(Interval::new(1.0, 2.0)))
             }
@@ -227,9 +168,7 @@ impl Scalar for Unbounded {
     }
 
     fn mul(&self, other: &Self) -> Self {
-        let power = sum_of_powers(self.growth.power, other.growth.power);
-        let exponential = Interval::point(self.growth.exponential).shifted(other.growth.exponential).high;
-        let growth = Growth { power, exponential };
+        let growth = self.growth.times(other.growth);
         let product = Self::new(self.values.mul(&other.values), growth, self.factor.mul(&other.factor));
         product.or_logarithm(self.logarithm_times(other).or_else(|| other.logarithm_times(self)))
     }

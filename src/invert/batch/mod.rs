@@ -99,7 +99,7 @@ impl<'a> Batch<'a> {
         let tolerance = Tolerance::new(&options.accuracy)?;
         if !matches!(options.method, Method::Auto | Method::Talbot)
             || terms.len() > MAX_TERMS
-            || terms.iter().any(|term| term.delay.exact.is_measured())
+            || terms.iter().any(|term| term.delay.is_inexact)
         {
             return None;
         }

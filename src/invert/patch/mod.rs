@@ -9,7 +9,7 @@ pub(super) mod modes;
 pub(super) mod rule;
 mod taylor;
 
-use super::summation::{refine_sum, summands_at};
+use super::summation::{Begun, refine_sum, summands_of};
 use super::terms::Term;
 use super::work::{allowance, in_rounds};
 use super::{Inverse, Options};
@@ -51,9 +51,7 @@ impl Patches {
         extra_digits: u32,
     ) -> Self {
         let usable = |(_, terms): &(f64, &[Term])| {
-            count >= fewest
-                && options.accuracy.precision.is_none()
-                && !terms.iter().any(|term| term.delay.exact.is_measured())
+            count >= fewest && options.accuracy.precision.is_none() && !terms.iter().any(|term| term.delay.is_inexact)
         };
         let Some((horizon, terms)) = inverse.plain_terms().filter(usable) else { return Self::default() };
         let sample = Sample::new(count, time);
@@ -166,7 +164,9 @@ impl Maker<'_> {
         let options = Options { accuracy: Accuracy { digits, ..accuracy }, ..*self.options };
         let (middle, reach) = (cell.middle(), cell.reach());
 
-        let (_, mut summands) = summands_at(self.terms, &Expr::number(rational(middle)), &options).ok()?;
+        let running = Begun::by(self.terms, &Expr::number(rational(middle))).ok()?.running;
+        let mut summands: Vec<_> =
+            running.iter().flat_map(|(term, since)| summands_of(term, since, &options)).collect();
         let before = budget.left();
         let estimate = refine_sum(&Expr::zero(), &mut summands, &options.accuracy, budget);
         if !estimate.is_met() || summands.is_empty() || !estimate.ball(64).may_be_real() {

@@ -7,6 +7,7 @@ use super::Taylor;
 use crate::algebra::{Evaluator, Expr};
 use crate::invert::method::{Effort, Method, Outcome};
 use crate::invert::pass::{Pass, Run, disagreement, factor};
+use crate::invert::remainder::Bound;
 use crate::invert::transform::Transform;
 use crate::invert::work::pay;
 use crate::number::{Ball, Budget, Magnitude, Real, Scalar};
@@ -50,7 +51,7 @@ impl Pass {
             });
             Samples { effort, nodes, outcome }
         });
-        let spread = (&reach * &rate).upper().to_f64();
+        let spread = Some((&reach * &rate).upper().to_f64()).filter(|&spread| spread <= Bound::MAX_SPREAD)?;
         let growth = Magnitude::exp((&shift * &reach).upper().to_f64());
 
         let (mut coefficients, mut truncation) = (Vec::new(), self.remainder.over(spread) * growth);

@@ -141,8 +141,8 @@ fn bounded_contour(
                 require_analytic(&mut walk.transform, corners, top, walk.budget)?;
                 return Ok((contour, edges.error + remainder));
             }
-            Err(Obstruction::Peak(needed)) => lowest = lowest.min(needed),
-            Err(Obstruction::Endless | Obstruction::TooWide) => {}
+            Err(Obstruction::Peak(needed) | Obstruction::TooWide(needed)) => lowest = lowest.min(needed),
+            Err(Obstruction::Endless) => {}
             Err(Obstruction::Budget) => return Err(Flaw::Fatal(Shortfall::Budget)),
         }
     }

@@ -21,8 +21,10 @@ pub(super) const LEAST_DEPTH: f64 = 8.0;
 pub(super) const DEPTHS: [f64; 4] = [1.0, 1.6, 3.0, 0.8];
 /// Where no enclosure reaches infinity, a path is still followed up to this height.
 const CEILING: f64 = 1e9;
-/// Above this height, a hidden delay is likelier than an oscillation to be what keeps the bound up.
-const HEIGHT_OF_HIDDEN_DELAYS: f64 = 1e5;
+/// A contour is not raised beyond this for a special function whose enclosures, or hidden delays, keep the bound up.
+const HIGHEST_IN_DOUBT: f64 = 2e4;
+/// The height at which a transform is looked at for being far larger than near the origin.
+const HIGH_UP: f64 = 1e6;
 
 /// What a rule has covered. Lengths are those of the frame, in units of 1/t.
 #[derive(Clone, Copy)]
@@ -53,6 +55,9 @@ pub(super) struct Bound {
 impl Bound {
     /// For a transform whose survey states what is assumed instead.
     pub const NONE: Self = Self { size: Magnitude::ZERO, depth: 0.0, ceiling: f64::INFINITY };
+
+    /// The ending of a path stays small over this share of the time.
+    pub const MAX_SPREAD: f64 = 0.1;
 
     /// For all times within this share of the one that it was found for. The 2 is for the path's turn to the left.
     pub fn over(&self, spread: f64) -> Magnitude {
@@ -105,22 +110,30 @@ impl<'a> Finder<'a> {
     pub fn remainder(mut self) -> Result<Remainder, Shortfall> {
         let Some(reach) = self.formula.singularities.reach else { return Ok(Remainder::Small(Bound::NONE)) };
         let ending = if reach == Reach::LineWithDelays { Ending::Line } else { Ending::Ray };
-        let mut lowest = f64::INFINITY;
+        let mut peak = f64::INFINITY;
+        let mut doubt = f64::INFINITY;
         for depth in self.depths() {
             match self.along(depth, ending) {
                 Ok(size) => return Ok(Remainder::Small(Bound { size, depth, ..Bound::NONE })),
-                Err(Obstruction::Peak(height)) => lowest = lowest.min(height),
+                Err(Obstruction::Peak(height)) => peak = peak.min(height),
                 Err(Obstruction::Endless) => {}
-                Err(Obstruction::TooWide) => break,
+                Err(Obstruction::TooWide(height)) if doubt.is_infinite() => doubt = height,
+                Err(Obstruction::TooWide(height)) => {
+                    doubt = doubt.min(height);
+                    break;
+                }
                 Err(Obstruction::Budget) => return Err(Shortfall::Budget),
             }
         }
-        let hides_delays = reach == Reach::LineWithDelays && !self.formula.keeps_delays;
+        let lowest = peak.min(doubt);
+        let may_assume = self.formula.singularities.has_special_functions && !self.formula.keeps_delays;
         match lowest {
-            _ if hides_delays && lowest > HEIGHT_OF_HIDDEN_DELAYS => Ok(self.assumed()),
+            ..HIGHEST_IN_DOUBT => Ok(Remainder::Above(lowest)),
+            _ if may_assume && reach == Reach::LineWithDelays => Ok(self.assumed()),
+            _ if may_assume && peak > doubt.min(ENDLESS) => self.up_to_the_ceiling(),
             ..ENDLESS => Ok(Remainder::Above(lowest)),
             _ if self.formula.keeps_delays => Err(Shortfall::PolesAtEveryHeight),
-            _ => self.up_to_the_ceiling(),
+            _ => Err(Shortfall::Unbounded),
         }
     }
 
@@ -139,10 +152,13 @@ impl<'a> Finder<'a> {
     }
 
     /// The lines to try. A path may also pass just right of an obstacle that is too high to go around.
-    fn depths(&self) -> Vec<f64> {
+    fn depths(&mut self) -> Vec<f64> {
         let high = self.obstacles(self.depth).into_iter().filter(|&(_, height)| height > self.coverage.height);
         let beside = high.map(|(depth, _)| depth - 1.0).reduce(f64::min).filter(|&depth| depth >= LEAST_DEPTH);
-        beside.into_iter().chain(DEPTHS.map(|share| share * self.depth)).collect()
+        let high_up = self.walk.transform.on(Interval::ZERO, Interval::point(HIGH_UP)).log_size.low;
+        let deepest = high_up + 2.0 * HIGH_UP.ln() - self.coverage.allowed.ln() + SPARE_DEPTH;
+        let deepest = Some(deepest).filter(|&deepest| deepest > 3.0 * self.depth);
+        beside.into_iter().chain(DEPTHS.map(|share| share * self.depth)).chain(deepest).collect()
     }
 
     /// The depth and the height of each obstacle on or right of a line, at whichever time makes them worst.
@@ -171,7 +187,7 @@ impl<'a> Finder<'a> {
         };
         match outcome {
             Ok(size) => Ok(Remainder::Small(Bound { size, depth, ceiling: CEILING })),
-            Err(Obstruction::Peak(height)) if height < CEILING / 2.0 => Ok(Remainder::Above(height)),
+            Err(Obstruction::Peak(height)) => Ok(Remainder::Above(height)),
             Err(Obstruction::Budget) => Err(Shortfall::Budget),
             Err(_) => Ok(self.assumed()),
         }

@@ -2,17 +2,18 @@
 //!
 //! The line is covered by boxes. The rest is one region, whose enclosure bounds the growth of G as well as its size.
 
+use super::Bound;
 use crate::invert::analysis::{Interval, Scaled, Unbounded};
 use crate::number::{Budget, Magnitude};
 use std::f64::consts::PI;
 
 /// The work for the boxes of one path, unless that pays for too few.
-const ALLOWANCE: u64 = 10_000_000;
+const ALLOWANCE: u64 = 4_000_000;
 const LEAST_BOXES: u64 = 300;
+/// A box costs as much as raising the contour by about this height.
+const HEIGHT_OF_A_BOX: f64 = 10.0;
 /// No box is halved below this length, or below this share of its height.
 const SHORTEST: (f64, f64) = (0.25, 1e-9);
-/// Up to this height it is cheaper to raise the contour than to ask why an enclosure has failed.
-const AFFORDABLE_HEIGHT: f64 = 1e4;
 /// The ending is tried from ever greater heights, up to this one.
 const HIGHEST_START: f64 = 1e120;
 /// Along a line without end, jumps closer to t than t over this count as one.
@@ -35,8 +36,8 @@ pub(in crate::invert) enum Obstruction {
     Peak(f64),
     /// No ending is small.
     Endless,
-    /// The enclosures are too wide to tell.
-    TooWide,
+    /// It is small above this height, and the enclosures below are too wide to tell.
+    TooWide(f64),
     Budget,
 }
 
@@ -49,19 +50,36 @@ pub(in crate::invert) struct Walk<'a> {
 impl Walk<'_> {
     /// The bound from `start` on, and the height at which the ending begins. `line` is left of 0.
     pub fn to_infinity(&mut self, line: Interval, start: f64, ending: Ending) -> Result<(Magnitude, f64), Obstruction> {
+        let mut failed = start;
         let mut top = 16.0 * start.max(-line.low);
-        while top < HIGHEST_START {
-            self.budget.spend(4 * self.transform.price).map_err(|_| Obstruction::Budget)?;
-            if let Some(beyond) = self.beyond(line, top, ending) {
-                return Ok((self.between(line, Interval::new(start, top))? + beyond, top));
+        let mut beyond = loop {
+            match self.beyond(line, top, ending)? {
+                Some(bound) => break bound,
+                None if top > HIGHEST_START => return Err(Obstruction::Endless),
+                None => {
+                    failed = top;
+                    top *= top.sqrt();
+                }
             }
-            top *= top.sqrt();
+        };
+        let outcome = self.between(line, Interval::new(start, top));
+        if !matches!(outcome, Err(Obstruction::TooWide(_))) {
+            return Ok((outcome? + beyond, top));
         }
-        Err(Obstruction::Endless)
+        // The ending sees what cancels between large numbers, and boxes do not. So it is to begin as low as it can.
+        while top > 1.5 * failed {
+            let middle = top.sqrt() * failed.sqrt();
+            match self.beyond(line, middle, ending)? {
+                Some(bound) => (top, beyond) = (middle, bound),
+                None => failed = middle,
+            }
+        }
+        Ok((self.between(line, Interval::new(start, top))? + beyond, top))
     }
 
     /// The bound for the ending, if it is small enough, and G is analytic from there to the imaginary axis.
-    fn beyond(&mut self, line: Interval, top: f64, ending: Ending) -> Option<Magnitude> {
+    fn beyond(&mut self, line: Interval, top: f64, ending: Ending) -> Result<Option<Magnitude>, Obstruction> {
+        self.budget.spend(4 * self.transform.price).map_err(|_| Obstruction::Budget)?;
         let allowed = self.allowed;
         let bound = |values: &Unbounded| Some(ending.bound(values, line, top)?).filter(|&bound| bound <= allowed);
         let to_the_axis = line.hull(Interval::ZERO);
@@ -72,26 +90,26 @@ impl Walk<'_> {
         };
         // With that growth the arcs at infinity add nothing, by the theorem of Phragmén and Lindelöf.
         if !region.values.analytic || !region.growth.is_known() {
-            return None;
+            return Ok(None);
         }
-        bound(&region).or_else(|| {
+        Ok(bound(&region).or_else(|| {
             bound(&match bend {
                 None => self.transform.on_rays(line, Interval::point(top)),
                 Some(bend) => self.transform.upwards(line, Interval::point(-bend), top),
             })
-        })
+        }))
     }
 
     /// The bound for a stretch of the line. The boxes are taken from the top down, so a peak is the highest one.
     pub fn between(&mut self, line: Interval, heights: Interval) -> Result<Magnitude, Obstruction> {
         let price = self.transform.price;
-        let mut boxes = (ALLOWANCE / price.max(1)).max(LEAST_BOXES);
+        let mut boxes = (ALLOWANCE / price.max(1)).min((heights.high / HEIGHT_OF_A_BOX) as u64).max(LEAST_BOXES);
         // Each e-fold of height gets an equal share.
         let share = self.allowed.ln() - (1.0 + (heights.high / heights.low).ln()).ln();
         let mut total = Magnitude::ZERO;
         let mut stack = vec![heights];
         while let Some(stretch) = stack.pop() {
-            boxes = boxes.checked_sub(1).ok_or(Obstruction::TooWide)?;
+            boxes = boxes.checked_sub(1).ok_or(Obstruction::TooWide(stretch.high))?;
             self.budget.spend(price).map_err(|_| Obstruction::Budget)?;
             let values = self.transform.on(line, stretch);
             let level = values.log_size.add(line);
@@ -101,8 +119,8 @@ impl Walk<'_> {
             if is_known && level.high <= limit {
                 total += Magnitude::exp(level.high) * stretch.width();
             } else if is_short || (values.analytic && level.low > limit) {
-                let is_peak = is_known || level.low > limit || stretch.high < AFFORDABLE_HEIGHT;
-                return Err(if is_peak { Obstruction::Peak(stretch.high) } else { Obstruction::TooWide });
+                let is_peak = is_known || level.low > limit;
+                return Err(if is_peak { Obstruction::Peak(stretch.high) } else { Obstruction::TooWide(stretch.high) });
             } else {
                 stack.extend(stretch.cut_at(stretch.low.sqrt() * stretch.high.sqrt()));
             }
@@ -117,12 +135,14 @@ pub(in crate::invert) const ROUNDING: f64 = 1.01;
 impl Ending {
     /// The integral from ρ = 1 on, where G has these values; `None` if it diverges.
     fn bound(self, values: &Unbounded, line: Interval, top: f64) -> Option<Magnitude> {
-        let power = values.growth.power.high;
-        let exponential = values.growth.exponential;
+        let (power, exponential) = values.growth.upper_bound();
         let depth = -line.high;
         let integral = match self {
-            // A share of the decay is kept for the times of a patch.
-            Self::Ray => Some(depth - exponential - power.max(0.0)).filter(|&decay| decay > 0.2 * depth)?.recip(),
+            Self::Ray => {
+                // Half of the decay must be left at the earliest time of a patch.
+                let least = 2.0 * Bound::MAX_SPREAD * depth;
+                Some(depth - exponential - power.max(0.0)).filter(|&decay| decay > least)?.recip()
+            }
             _ if exponential > 0.0 => return None,
             Self::Curve { bend } => Some(bend - power - 1.0).filter(|&decay| decay > 0.01)?.recip(),
             Self::Line => {

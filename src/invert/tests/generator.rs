@@ -6,11 +6,12 @@ use crate::number::Scalar;
 use crate::number::Special::*;
 use fastrand::Rng;
 
+#[derive(Clone)]
 pub struct Case {
     pub transform: Expr,
     pub time: Expr,
     /// Each delay, and the function of t that starts there.
-    parts: Vec<(Expr, Expr)>,
+    pub parts: Vec<(Expr, Expr)>,
 }
 
 impl Case {
@@ -44,18 +45,18 @@ pub fn case(seed: u64) -> Case {
 }
 
 /// A number of three digits between these powers of ten.
-fn scale(random: &mut Rng, low: f64, high: f64) -> Expr {
+pub fn scale(random: &mut Rng, low: f64, high: f64) -> Expr {
     let exponent = low + (high - low) * random.f64();
     let digits = (100.0 * 10f64.powf(exponent - exponent.floor())) as i64;
     Expr::from(digits) * Expr::from(10).powi(exponent.floor() as i64 - 2)
 }
 
-fn signed(random: &mut Rng, low: f64, high: f64) -> Expr {
+pub fn signed(random: &mut Rng, low: f64, high: f64) -> Expr {
     scale(random, low, high) * Expr::from(if random.bool() { 1 } else { -1 })
 }
 
 /// From the tables of Abramowitz and Stegun, chapter 29, and Erdélyi et al.
-fn table_pair(random: &mut Rng, s: &Expr, t: &Expr) -> (Expr, Expr) {
+pub fn table_pair(random: &mut Rng, s: &Expr, t: &Expr) -> (Expr, Expr) {
     let (a, b, n) = (&scale(random, -1.0, 1.0), &scale(random, -1.0, 1.0), Expr::from);
     let (root, root_pi_t, radius) = (s.sqrt(), (Expr::pi() * t).sqrt(), (s * s + a * a).sqrt());
     let gaussian = (-(a * a) / (n(4) * t)).exp();

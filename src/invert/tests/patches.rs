@@ -22,7 +22,7 @@ fn assert_right(transform: &str, truth: &str, times: &Points, digits: u32) -> Es
 /// `BROMWICH_CASES=2000` makes this the full run.
 #[test]
 fn random_transforms_are_truthful_over_a_range() {
-    let cases = std::env::var("BROMWICH_CASES").map_or(40, |count| count.parse().unwrap());
+    let cases = cases(40);
     (0..cases).into_par_iter().for_each(|seed: u64| {
         let case = generator::case(50_000 + seed);
         let (digits, count) = [(10, 3000), (10, 100), (6, 100), (13, 100), (24, 100)][seed as usize % 5];

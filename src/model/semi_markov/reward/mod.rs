@@ -167,7 +167,7 @@ impl RewardLaw {
             let is_smooth = lattice.is_some_and(|lattice| lattice.corners.len() == 1);
             let has_a_grid =
                 is_smooth && matches!(options.method, Method::Auto | Method::Euler) && options.terms.is_none();
-            let on_a_grid = has_a_grid.then(|| view.on_a_grid(self, question, point, options)).flatten();
+            let on_a_grid = has_a_grid.then(|| view.on_a_grid(question, point, options)).flatten();
             best = Some(on_a_grid.map_or_else(|| view.by_double_inversion(question, point, options), Ok)?);
         }
         let Some(best) = best else { bail!("{}", if is_named { NO_FORMULA } else { TOO_MANY_RATES }) };

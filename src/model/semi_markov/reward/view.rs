@@ -47,22 +47,11 @@ impl View {
     }
 
     /// The same for two rates and a kernel without delays, whose entries are then evaluated far less often.
-    pub fn on_a_grid(
-        &self,
-        law: &RewardLaw,
-        question: &Question,
-        point: [&Expr; 2],
-        options: &Options,
-    ) -> Option<Estimate> {
+    pub fn on_a_grid(&self, question: &Question, point: [&Expr; 2], options: &Options) -> Option<Estimate> {
         let (s, work) = (Expr::s(), self.work(point[0], point[1]));
         let rest = Some(point[0] - &work / &self.width).filter(|rest| !rest.may_be_zero())?;
         let transform = self.answer(question, &(Expr::v() - &s / &self.width));
-        let mut laws = [Vec::new(), Vec::new()];
-        for (row, &rank) in law.model.kernel.rows().zip(&law.ranks) {
-            let (lst, works) = (Expr::sum(row.iter().cloned()), (rank == 1) == (self.tail == Tail::Upper));
-            laws[usize::from(works)].push(if works { lst.subs(&s, &(&s * &self.width)) } else { lst });
-        }
-        Some(invert_on_grid(&transform, [rest, work], &laws, &options.accuracy))
+        Some(invert_on_grid(&transform, [rest, work], &options.accuracy))
     }
 
     fn work(&self, time: &Expr, amount: &Expr) -> Expr {

@@ -1,0 +1,41 @@
+//! Times and delays that have errors of their own.
+//!
+//! A ball for the time would be right, but its radius would grow by all that cancels in a sum. So the terms are
+//! inverted at the centre, and their Taylor series bound the change over the range.
+
+use super::Options;
+use super::analysis::centre;
+use super::patch::Taylor;
+use super::summation::{Summand, refine_sum, summands_of};
+use super::terms::Term;
+use crate::algebra::{Evaluator, Expr};
+use crate::number::{Ball, Budget, Estimate, Magnitude, Scalar};
+
+/// `constant` plus the terms, each at the time since its delay. `None` if a term has no series over its range.
+pub(super) fn sum(constant: &Expr, running: &[(&Term, Expr)], options: &Options, budget: &Budget) -> Option<Estimate> {
+    let mut summands: Vec<Summand> = Vec::new();
+    let mut offsets: Vec<Expr> = Vec::new();
+    for (term, elapsed) in running {
+        let middle = centre(elapsed);
+        summands.extend(summands_of(term, &middle, options));
+        offsets.resize(summands.len(), elapsed - middle);
+    }
+    let estimate = refine_sum(constant, &mut summands, &options.accuracy, budget);
+    let mut weights = Evaluator::new(estimate.bits + 64);
+    // Terms with the same offset move together, so their changes may cancel.
+    let mut groups: Vec<(&Expr, Taylor)> = Vec::new();
+    for ((weight, part), offset) in summands.iter().zip(&offsets).filter(|(_, offset)| !offset.is_zero()) {
+        let reach = offset.accurate_ball().upper().to_f64() * (1.0 + 1e-12) + f64::MIN_POSITIVE;
+        let mut series = part.around(reach, budget)?.times(&weights.value(weight));
+        if let Some(index) = groups.iter().position(|(own, _)| *own == offset) {
+            series = series.plus(groups.swap_remove(index).1);
+        }
+        groups.push((offset, series));
+    }
+    let change_in = |series: &Taylor| series.coefficients.iter().skip(1).map(Ball::upper).sum::<Magnitude>();
+    let change: Magnitude = groups.iter().map(|(_, series)| change_in(series) + series.error).sum();
+    let widened = Estimate::within(estimate.ball(64).widened(change), &options.accuracy, estimate.method);
+    let estimate = Estimate { amount: widened.amount, met: widened.met, ..estimate };
+    let estimate = estimate.weakened_to(Expr::rigor_of_all(&offsets));
+    change.is_finite().then(|| estimate.unless_met("the error of the time or of a delay exceeds the tolerance"))
+}
