@@ -18,8 +18,10 @@ use std::f64::consts::LN_10;
 
 /// The first pass aims this many digits beyond those asked for.
 pub(super) const SPARE_DIGITS: f64 = 2.5;
-/// The remainder is to be this share of the other errors, or of the target.
+/// The remainder is to be this share of the other errors.
 const SHARE_OF_THE_REMAINDER: f64 = 0.125;
+/// Where that is out of reach, the remainder is bounded by one of these shares of the value.
+const LOOSER_SHARES: [f64; 4] = [1e-10, 1e-7, 1e-4, 1e-1];
 /// A contour is raised so many times at most for one pass.
 const MAX_RAISES: usize = 6;
 
@@ -107,13 +109,18 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         let mut pass = self.pass(&survey, time, budget)?;
         let mut shortfall = Shortfall::Stalled;
         for _ in 0..MAX_RAISES {
-            let higher = match self.remainder(&pass, &survey, target, budget) {
+            let higher = match self.remainder(&pass, &survey, Magnitude::ZERO, budget) {
                 Ok(Remainder::Small(remainder)) => {
                     self.record(Pass { remainder, ..pass }, &survey);
                     return Ok(());
                 }
                 Ok(Remainder::Above(height)) => {
                     self.plan.peak = height.max(1.2 * self.plan.peak);
+                    self.pass(&survey, time, budget)
+                }
+                // The saddle point says nothing of a transform that is far larger off the real axis.
+                Err(Shortfall::Unbounded) if self.plan.saddle.is_some_and(|saddle| saddle != 0.0) => {
+                    self.plan.saddle = Some(0.0);
                     self.pass(&survey, time, budget)
                 }
                 Err(shortfall) => Err(shortfall),
@@ -127,11 +134,11 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             }
         }
         // A remainder that cannot be made small may still leave some digits.
-        let looser = [1e-9, 1e-6, 1e-3, 1.0].into_iter().map(|share| pass.value.size() * share);
-        let mut remainders = looser.filter(|&looser| looser > target || !target.is_finite());
-        let bound = remainders.find_map(|looser| match self.remainder(&pass, &survey, looser, budget) {
-            Ok(Remainder::Small(bound)) => Some(bound),
-            _ => None,
+        let bound = LOOSER_SHARES.into_iter().find_map(|share| {
+            match self.remainder(&pass, &survey, pass.value.size() * share, budget) {
+                Ok(Remainder::Small(bound)) => Some(bound),
+                _ => None,
+            }
         });
         if let Some(remainder) = bound {
             self.record(Pass { remainder, ..pass }, &survey);
@@ -139,12 +146,12 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         Err(shortfall)
     }
 
-    /// What the pass leaves out. That need not be much smaller than its other errors, nor than the target.
+    /// What the pass leaves out. That need not be much smaller than its other errors, nor than `enough`.
     fn remainder(
         &self,
         pass: &Pass,
         survey: &Survey,
-        target: Magnitude,
+        enough: Magnitude,
         budget: &Budget,
     ) -> Result<Remainder, Shortfall> {
         let aim = pass.value.size() * Magnitude::exp10(-self.plan.digits);
@@ -154,8 +161,7 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         let Some(height) = height.filter(|_| error.is_finite() && !error.is_zero()) else {
             return Ok(Remainder::Small(Bound::NONE));
         };
-        let error = if target.is_finite() { error.max(target) } else { error };
-        let allowed = error * SHARE_OF_THE_REMAINDER / pass.factor;
+        let allowed = error.max(enough) * SHARE_OF_THE_REMAINDER / pass.factor;
         let frame = Frame::at(pass.run.shift, &self.time);
         self.transform.remainder(survey, Coverage { frame, height, allowed }, budget)
     }

@@ -28,7 +28,8 @@ impl Enclosure {
 
     pub fn rectangle(re: Interval, im: Interval) -> Self {
         let ((near_re, far_re), (near_im, far_im)) = (re.distances(), im.distances());
-        let log_size = Interval::around([near_re.hypot(near_im).ln() - SLACK, far_re.hypot(far_im).ln() + SLACK]);
+        let log_size =
+            Interval::around([near_re.hypot(near_im).min(f64::MAX).ln() - SLACK, far_re.hypot(far_im).ln() + SLACK]);
         let corners = [(re.low, im.low), (re.low, im.high), (re.high, im.low), (re.high, im.high)];
         let angle = match (near_re, near_im) {
             (0.0, 0.0) => Interval::TURN,

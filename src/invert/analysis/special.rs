@@ -99,11 +99,11 @@ pub(super) fn enclose(special: Special, arguments: &[&Enclosure]) -> Enclosure {
     let analytic = z.analytic && (entire || off_the_cut);
     let size = z.log_size.width().hypot(angle.width());
     let spread = steepness(special, order, z) * size / 2.0;
-    if let Some((value, width)) = for_large_argument(special, arguments)
-        && (width < size || (!spread.is_finite() && z.covering_disc().radius() >= Magnitude::ONE))
-    {
+    let expansion = for_large_argument(special, arguments);
+    if let Some((value, _)) = expansion.filter(|&(_, width)| width < size) {
         return value;
     }
+    let otherwise = expansion.map_or(Enclosure::ANYTHING.provided(analytic), |(value, _)| value);
     let (centre, disc) = (Ball::<f64>::from_complex(z.centre(), 53), z.covering_disc());
     if off_the_cut && spread.is_finite() {
         let mut value = value_on(special, order, &centre);
@@ -116,9 +116,9 @@ pub(super) fn enclose(special: Special, arguments: &[&Enclosure]) -> Enclosure {
     } else if analytic && disc.radius() < Magnitude::ONE {
         // A disc that is too wide to give a value is no sign of a singularity.
         let value = value_on(special, order, &disc);
-        if value.is_finite() { Enclosure::of_ball(&value) } else { Enclosure::ANYTHING }
+        if value.is_finite() { Enclosure::of_ball(&value) } else { otherwise }
     } else {
-        Enclosure::ANYTHING.provided(analytic)
+        otherwise
     }
 }
 

@@ -17,6 +17,7 @@ use path::{Ending, Obstruction, Walk};
 /// A path lies this many e-folds further left than a transform like 1/s needs.
 pub(super) const SPARE_DEPTH: f64 = 6.0;
 pub(super) const LEAST_DEPTH: f64 = 8.0;
+const USUAL_DEPTH: f64 = 40.0;
 /// The depths that are tried, in units of the first. Deeper ones suit a transform that grows, or holds a long delay.
 pub(super) const DEPTHS: [f64; 4] = [1.0, 1.6, 3.0, 0.8];
 /// Where no enclosure reaches infinity, a path is still followed up to this height.
@@ -103,7 +104,7 @@ impl<'a> Finder<'a> {
         let mut transform = formula.envelope().scaled(coverage.frame);
         let depth = (transform.log_scale() - coverage.allowed.ln() + SPARE_DEPTH).max(LEAST_DEPTH);
         // An enclosure that says nothing near the origin leaves the usual depth.
-        let depth = if depth.is_finite() { depth } else { 40.0 };
+        let depth = if depth < ENDLESS { depth } else { USUAL_DEPTH };
         Self { formula, survey, coverage, walk: Walk { transform, allowed: coverage.allowed, budget }, depth }
     }
 

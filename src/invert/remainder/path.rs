@@ -67,6 +67,9 @@ impl Walk<'_> {
             return Ok((outcome? + beyond, top));
         }
         // The ending sees what cancels between large numbers, and boxes do not. So it is to begin as low as it can.
+        if let Some(bound) = self.beyond(line, start, ending)? {
+            return Ok((bound, start));
+        }
         while top > 1.5 * failed {
             let middle = top.sqrt() * failed.sqrt();
             match self.beyond(line, middle, ending)? {
