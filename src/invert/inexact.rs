@@ -11,16 +11,21 @@ use super::terms::Term;
 use crate::algebra::{Evaluator, Expr};
 use crate::number::{Ball, Budget, Estimate, Magnitude, Scalar};
 
+const LEAST_DIGITS: u32 = 8;
+
 /// `constant` plus the terms, each at the time since its delay. `None` if a term has no series over its range.
 pub(super) fn sum(constant: &Expr, running: &[(&Term, Expr)], options: &Options, budget: &Budget) -> Option<Estimate> {
+    // A series is a little less accurate than the value at its centre, and far less if that has few digits.
+    let digits = options.accuracy.digits.max(LEAST_DIGITS) + 1;
+    let finer = options.digits(digits);
     let mut summands: Vec<Summand> = Vec::new();
     let mut offsets: Vec<Expr> = Vec::new();
     for (term, elapsed) in running {
         let middle = centre(elapsed);
-        summands.extend(summands_of(term, &middle, options));
+        summands.extend(summands_of(term, &middle, &finer));
         offsets.resize(summands.len(), elapsed - middle);
     }
-    let estimate = refine_sum(constant, &mut summands, &options.accuracy, budget);
+    let estimate = refine_sum(constant, &mut summands, &finer.accuracy, budget);
     let mut weights = Evaluator::new(estimate.bits + 64);
     // Terms with the same offset move together, so their changes may cancel.
     let mut groups: Vec<(&Expr, Taylor)> = Vec::new();
@@ -35,7 +40,7 @@ pub(super) fn sum(constant: &Expr, running: &[(&Term, Expr)], options: &Options,
     let change_in = |series: &Taylor| series.coefficients.iter().skip(1).map(Ball::upper).sum::<Magnitude>();
     let change: Magnitude = groups.iter().map(|(_, series)| change_in(series) + series.error).sum();
     let widened = Estimate::within(estimate.ball(64).widened(change), &options.accuracy, estimate.method);
-    let estimate = Estimate { amount: widened.amount, met: widened.met, ..estimate };
+    let estimate = Estimate { amount: widened.amount, met: widened.met, accuracy: options.accuracy, ..estimate };
     let estimate = estimate.weakened_to(Expr::rigor_of_all(&offsets));
     change.is_finite().then(|| estimate.unless_met("the error of the time or of a delay exceeds the tolerance"))
 }

@@ -10,6 +10,9 @@ use Special::*;
 use num_complex::Complex64;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
+/// No expansion is used whose disc is wider than this.
+const MAX_SPREAD: f64 = 0.25;
+
 /// A scalar that stands for a set of values.
 pub(super) trait Region: Scalar {
     fn of(values: Enclosure) -> Self;
@@ -50,13 +53,13 @@ pub(super) fn for_large_argument<S: Region>(special: Special, arguments: &[&S]) 
         LogGamma | Polygamma if turn <= 0.9 * PI => 2.0 * (n + 1.0).powi(2),
         _ => return None,
     } / least;
-    if !off_the_cut || spread > 0.25 || least < 4.0 * (n * n + 1.0) {
+    if !off_the_cut || spread > MAX_SPREAD || least < 4.0 * (n * n + 1.0) {
         return None;
     }
     let nearly = |centre: Complex64| disc::<S>(centre, spread * centre.norm());
     let value = match special {
         BesselKScaled => z.pow(&ratio(-1, 2)).mul(&nearly(FRAC_PI_2.sqrt().into())),
-        BesselIScaled => scaled_bessel_i(order, z, angle, nearly)?,
+        BesselIScaled => scaled_bessel_i(order, z, angle, nearly),
         BesselJ => {
             // J_n(z) = exp(±nπi/2)·I_n(∓iz), where the signs are those of the half-plane.
             let side = if angle.low > -0.25 * PI { 1.0 } else { -1.0 };
@@ -64,7 +67,7 @@ pub(super) fn for_large_argument<S: Region>(special: Special, arguments: &[&S]) 
             let phase = disc::<S>((side * FRAC_PI_2 * Complex64::I * order).exp(), 0.0);
             let (turned, is_clear) = w.values().principal_angle();
             let is_on_one_side = is_clear && (side > 0.0 || angle.high < 0.25 * PI);
-            scaled_bessel_i(order, &w, turned, nearly).filter(|_| is_on_one_side)?.mul(&w.exp()).mul(&phase)
+            is_on_one_side.then(|| scaled_bessel_i(order, &w, turned, nearly).mul(&w.exp()).mul(&phase))?
         }
         ExpIntScaled => z.recip().mul(&nearly(1.0.into())),
         ErfcScaled => z.recip().mul(&nearly(PI.sqrt().recip().into())),
@@ -82,13 +85,18 @@ pub(super) fn for_large_argument<S: Region>(special: Special, arguments: &[&S]) 
     Some((value, spread))
 }
 
-/// exp(-z)·I_n(z) ≈ (1 ± i·exp(±nπi)·exp(-2z))/√(2πz), with the upper signs above the real axis.
-fn scaled_bessel_i<S: Region>(order: Complex64, z: &S, angle: Interval, nearly: impl Fn(Complex64) -> S) -> Option<S> {
-    let side = if angle.low >= -FRAC_PI_2 { 1.0 } else { Some(-1.0).filter(|_| angle.high <= FRAC_PI_2)? };
+/// exp(-z)·I_n(z) ≈ (1 ± i·exp(±nπi)·exp(-2z))/√(2πz), with the upper signs above the real axis. Across that axis the
+/// second coefficient passes from one value to the other.
+fn scaled_bessel_i<S: Region>(order: Complex64, z: &S, angle: Interval, nearly: impl Fn(Complex64) -> S) -> S {
     let size = TAU.sqrt().recip();
-    let second = side * size * Complex64::I * (side * PI * Complex64::I * order).exp();
-    let reflected = z.scale(&ratio(-2, 1)).exp().mul(&nearly(second));
-    Some(nearly(size.into()).add(&reflected).mul(&z.pow(&ratio(-1, 2))))
+    let on_side = |side: f64| side * size * Complex64::I * (side * PI * Complex64::I * order).exp();
+    let second = match angle {
+        Interval { low: 0.0.., .. } => nearly(on_side(1.0)),
+        Interval { high: ..=0.0, .. } => nearly(on_side(-1.0)),
+        _ => disc(Complex64::ZERO, (1.0 + MAX_SPREAD) * on_side(1.0).norm().max(on_side(-1.0).norm())),
+    };
+    let reflected = z.scale(&ratio(-2, 1)).exp().mul(&second);
+    nearly(size.into()).add(&reflected).mul(&z.pow(&ratio(-1, 2)))
 }
 
 #[cfg(test)]

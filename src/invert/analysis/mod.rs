@@ -12,6 +12,8 @@ mod normal_form;
 mod search;
 mod singularities;
 mod special;
+#[cfg(test)]
+mod tests;
 mod unbounded;
 
 pub(super) use at_infinity::{Spike, initial_value, require_bounded, require_decay, spike};

@@ -92,15 +92,12 @@ pub(in crate::invert) fn real_and_imaginary_parts(transform: &Expr) -> Result<(E
         !sample.is_finite() || sample.is_real() || sample.ball(512).may_be_real()
     };
     let samples_are_real = || [ratio(31_415_927, 10_000_019), ratio(2_718_281_829, 101)].into_iter().all(is_real_at);
-    if mirrored == *transform {
+    if (&mirrored - transform).is_proved_zero() {
         // Real constants give a real function, unless a root or logarithm is of something negative far to the right.
         if is_real_at(ratio(1 << 50, 1)) || samples_are_real() {
             return Ok((transform.clone(), None));
         }
         bail!("the transform is not real for large s: it takes a root or a logarithm of something negative there");
-    }
-    if samples_are_real() {
-        return Ok((transform.clone(), None));
     }
     let half = Expr::ratio(1, 2);
     Ok(((transform + &mirrored) * &half, Some((mirrored - transform) * Expr::i() * half)))
@@ -108,10 +105,11 @@ pub(in crate::invert) fn real_and_imaginary_parts(transform: &Expr) -> Result<(E
 
 /// `None` for a constant that is real.
 fn conjugate(constant: &Expr) -> Option<Expr> {
-    if constant.is_real() || constant.accurate_ball().may_be_real() {
+    let flipped = constant.subs(&Expr::i(), &-Expr::i());
+    // An imaginary part may be too small for a ball to show.
+    if constant.is_real() || (flipped == *constant && constant.accurate_ball().may_be_real()) {
         return None;
     }
-    let flipped = constant.subs(&Expr::i(), &-Expr::i());
     let flips = (flipped.accurate_ball() - constant.accurate_ball().conj()).contains_zero();
     Some(if flips { flipped } else { constant.through(Function::Abs).powi(2) / constant })
 }

@@ -171,7 +171,8 @@ fn require_analytic(
     for (&(left, bottom), right) in corners.iter().zip(rights) {
         let column = (Interval::new(left, right), Interval::new(bottom, side));
         if let Some(height) = transform.singularity_in(column.0, column.1, budget)? {
-            return Err(if bottom > 0.0 { Flaw::Low(height) } else { Flaw::Fatal(Shortfall::NoProof) });
+            // A higher contour has the same line.
+            return Err(if left < MARGIN / 2.0 { Flaw::Low(height) } else { Flaw::Fatal(Shortfall::NoProof) });
         }
     }
     Ok(())

@@ -113,7 +113,10 @@ impl<'a> Finder<'a> {
         let ending = if reach == Reach::LineWithDelays { Ending::Line } else { Ending::Ray };
         let mut peak = f64::INFINITY;
         let mut doubt = f64::INFINITY;
-        for depth in self.depths() {
+        // The usual depth nearly always serves, and the others take work to find.
+        let mut depths = vec![self.depth];
+        let mut has_others = true;
+        while let Some(depth) = depths.pop() {
             match self.along(depth, ending) {
                 Ok(size) => return Ok(Remainder::Small(Bound { size, depth, ..Bound::NONE })),
                 Err(Obstruction::Peak(height)) => peak = peak.min(height),
@@ -124,6 +127,9 @@ impl<'a> Finder<'a> {
                     break;
                 }
                 Err(Obstruction::Budget) => return Err(Shortfall::Budget),
+            }
+            if std::mem::take(&mut has_others) {
+                depths = self.other_depths();
             }
         }
         let lowest = peak.min(doubt);
@@ -152,14 +158,18 @@ impl<'a> Finder<'a> {
         if start > self.coverage.height { Err(Obstruction::Peak(start)) } else { Ok(size) }
     }
 
-    /// The lines to try. A path may also pass just right of an obstacle that is too high to go around.
-    fn depths(&mut self) -> Vec<f64> {
+    /// The lines to try after the first, from the last. A path may also pass just right of an obstacle that is too high to go around.
+    fn other_depths(&mut self) -> Vec<f64> {
         let high = self.obstacles(self.depth).into_iter().filter(|&(_, height)| height > self.coverage.height);
         let beside = high.map(|(depth, _)| depth - 1.0).reduce(f64::min).filter(|&depth| depth >= LEAST_DEPTH);
-        let high_up = self.walk.transform.on(Interval::ZERO, Interval::point(HIGH_UP)).log_size.low;
-        let deepest = high_up + 2.0 * HIGH_UP.ln() - self.coverage.allowed.ln() + SPARE_DEPTH;
-        let deepest = Some(deepest).filter(|&deepest| deepest > 3.0 * self.depth);
-        beside.into_iter().chain(DEPTHS.map(|share| share * self.depth)).chain(deepest).collect()
+        let start = self.coverage.height;
+        let stretches = [Interval::new(start, 2.0 * start), Interval::point(HIGH_UP)];
+        let sizes = stretches.map(|stretch| self.walk.transform.on(Interval::ZERO, stretch).log_size.high);
+        let largest = sizes.into_iter().filter(|&size| size < ENDLESS).fold(f64::NEG_INFINITY, f64::max);
+        let deepest = largest + 2.0 * HIGH_UP.ln() - self.coverage.allowed.ln() + SPARE_DEPTH;
+        let deepest = Some(deepest).filter(|&deepest| deepest > DEPTHS[2] * self.depth);
+        let usual = DEPTHS[1..].iter().map(|share| share * self.depth);
+        beside.into_iter().chain(usual).chain(deepest).rev().collect()
     }
 
     /// The depth and the height of each obstacle on or right of a line, at whichever time makes them worst.

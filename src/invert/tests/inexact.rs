@@ -29,7 +29,11 @@ fn random_inexact_times_and_delays_keep_their_errors() {
             (estimate_of(&Case { transform, time, ..case.clone() }, &options), truths)
         };
         assert!(truths.iter().all(|truth| judge(&estimate, truth) != Verdict::Understated), "seed {seed}");
-        estimate.is_met() || places < 7
+        let is_enough = estimate.is_met() || places < 7;
+        if !is_enough {
+            println!("seed {seed}: {estimate} at t = {}, to {places} places: {}", case.time, case.transform);
+        }
+        is_enough
     };
     let seeds: Vec<u64> = (0..cases(60)).collect();
     let not_met = seeds.par_iter().filter(|seed| !is_met(seed)).count();

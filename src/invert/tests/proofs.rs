@@ -19,7 +19,7 @@ fn referee(generator: fn(u64) -> Case, cases: u64) -> Vec<(bool, f64)> {
             assert_eq!(proof.rigor(), Rigor::Proved);
             assert!((estimate.ball(256) - proof.ball(256)).contains_zero(), "seed {seed}: {estimate} is not {proof}");
         } else {
-            println!("seed {seed}: {:?} at t = {}: {}", proof.notes.last(), case.time, case.transform);
+            println!("seed {seed}: {:?} at t = {}: {}", proof.notes, case.time, case.transform);
         }
         Some((proof.is_met(), time / usual_time))
     };
