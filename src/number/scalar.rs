@@ -19,11 +19,6 @@ pub(crate) trait Scalar: Clone {
     fn pow(&self, exponent: &Rational) -> Self;
     fn call(function: Function, arguments: &[&Self]) -> Self;
 
-    /// Whether this is zero, as far as a closer look can tell.
-    fn vanishes(&self) -> bool {
-        self.is_zero()
-    }
-
     /// Whether this is zero, as a closer look can prove.
     fn is_proved_zero(&self) -> bool {
         self.is_zero()

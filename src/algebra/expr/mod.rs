@@ -283,10 +283,6 @@ impl Scalar for Expr {
         self.as_rational().is_some_and(Rational::is_zero)
     }
 
-    fn vanishes(&self) -> bool {
-        self.may_be_zero()
-    }
-
     fn is_proved_zero(&self) -> bool {
         Self::is_proved_zero(self)
     }

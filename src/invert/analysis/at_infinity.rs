@@ -74,12 +74,6 @@ fn eventually(coefficient: &Expr) -> Option<Expr> {
     coefficient.limit(&Expr::large_logarithm(), &Expr::infinity(Ordering::Greater))
 }
 
-/// The sign that a coefficient keeps once the logarithm in it is large.
-fn final_sign(coefficient: &Expr) -> Option<Ordering> {
-    let limit = eventually(coefficient).filter(|limit| !limit.is_zero());
-    limit.or_else(|| eventually(&coefficient.recip()))?.sign()
-}
-
 /// f(0+), by the initial-value theorem; `None` if it cannot be found.
 pub(in crate::invert) fn initial_value(transform: &Expr) -> Option<Expr> {
     let Expansion { series, .. } = match expansion(transform, 1)? {
@@ -96,7 +90,7 @@ pub(in crate::invert) fn initial_value(transform: &Expr) -> Option<Expr> {
         // At a pole of Γ only the change of the coefficient with log s leaves a trace after time 0.
         let size = if power.is_int() { -coefficient.diff(&logarithm) } else { coefficient.clone() };
         if !size.is_proved_zero() {
-            let sign = final_sign(&size)?;
+            let sign = size.eventual_sign()?;
             let gamma_is_negative = power.floor().bit(0);
             return Some(Expr::infinity(if gamma_is_negative { sign.reverse() } else { sign }));
         }

@@ -105,9 +105,12 @@ pub(in crate::invert) fn real_and_imaginary_parts(transform: &Expr) -> Result<(E
 
 /// `None` for a constant that is real.
 fn conjugate(constant: &Expr) -> Option<Expr> {
+    if constant.is_real() {
+        return None;
+    }
     let flipped = constant.subs(&Expr::i(), &-Expr::i());
     // An imaginary part may be too small for a ball to show.
-    if constant.is_real() || (flipped == *constant && constant.accurate_ball().may_be_real()) {
+    if flipped == *constant && constant.accurate_ball().may_be_real() {
         return None;
     }
     let flips = (flipped.accurate_ball() - constant.accurate_ball().conj()).contains_zero();

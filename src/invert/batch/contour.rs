@@ -59,7 +59,9 @@ impl Octave {
         let survey = formula.survey(start, depth(12.5)).filter(|survey| survey.reach == Reach::LeftPlane)?;
         survey.is_cleared_at(start).then_some(())?;
         let frame = |rate| Frame { shift: survey.abscissa, rate };
-        let scale = formula.envelope().scaled(frame(Interval::point(start.recip()))).log_scale();
+        let mut transform = formula.envelope().scaled(frame(Interval::point(start.recip())));
+        let at_the_crossing = transform.on(Interval::point(5.0), Interval::point(2.5)).log_size.high + 3.0;
+        let scale = transform.log_scale().min(at_the_crossing);
         let coverage = Coverage {
             frame: frame(Interval::new(0.5 / start, start.recip())),
             height: talbot::height_seen(PAIRS[1]),
