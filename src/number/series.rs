@@ -17,6 +17,11 @@ pub(crate) trait Exponent<S>: Clone + Ord {
     fn minus(&self, other: &Self) -> Self {
         self.plus(&other.times(&Rational::NEG_ONE))
     }
+
+    /// A coefficient as a recurrence is to keep it.
+    fn kept(coefficient: S) -> S {
+        coefficient
+    }
 }
 
 impl<S: Scalar> Exponent<S> for Rational {
@@ -243,7 +248,7 @@ impl<E: Exponent<S>, S: Scalar> Series<E, S> {
         let mut result = Self { terms: Vec::new(), order: self.order.clone() };
         let mut pending = BTreeMap::from([(E::zero(), vec![first])]);
         while let Some((exponent, parts)) = pending.pop_first() {
-            let Some(coefficient) = total(parts).filter(|sum| !sum.is_zero()) else { continue };
+            let Some(coefficient) = total(parts).filter(|sum| !sum.is_zero()).map(E::kept) else { continue };
             for (step, factor) in &self.terms {
                 let next = exponent.plus(step);
                 if next >= *end {

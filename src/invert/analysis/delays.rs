@@ -3,12 +3,14 @@
 //! The inverse of each G_d is smooth, and the term starts at time d. So the sum is finite at any time, and exact on
 //! its jumps and kinks.
 
-use crate::algebra::{Expr, Node, compose};
+use crate::algebra::{Expr, Node, compose, rationals};
 use crate::number::{Budget, Cutoff, Exponent, Function, NoSeries, Rational, Scalar, Series, rational};
 use std::cmp::Ordering;
 
 /// Delays are split off up to this share beyond the horizon.
 pub(in crate::invert) const SLACK: f64 = 1e-9;
+/// A constant weight of more bits than this becomes a ball of half as many.
+const LONGEST_BITS: usize = 8192;
 /// Delays that are known less well than this stay in the transform.
 const MAX_RELATIVE_ERROR: f64 = 0.9;
 
@@ -107,6 +109,15 @@ impl Exponent<Expr> for Delay {
 
     fn over(&self, other: &Self, _: &Expr) -> Expr {
         &self.exact / &other.exact
+    }
+
+    /// The fraction in the n-th Poisson weight has n·log n bits, so exact ones would make the work quadratic.
+    fn kept(coefficient: Expr) -> Expr {
+        let is_long = |term: &Expr| term.factors()[0].as_rational().is_some_and(|x| rationals::bits(x) > LONGEST_BITS);
+        if !coefficient.is_constant() || !coefficient.terms().iter().any(is_long) {
+            return coefficient;
+        }
+        Expr::measured_with(coefficient.ball(LONGEST_BITS as u32 / 2), coefficient.rigor())
     }
 }
 

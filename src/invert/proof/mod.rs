@@ -3,7 +3,7 @@
 //! | Part | Bound |
 //! | --- | --- |
 //! | moving the Bromwich line to the contour | none is needed, where enclosures show G to be analytic in between |
-//! | the path from the end of the contour on | [`Walk::to_infinity`] |
+//! | the path from the end of the contour on | [`Walk::onwards`] |
 //! | the rule on the contour | [`Contour::edges`] |
 //! | rounding | the balls |
 //!
@@ -131,7 +131,7 @@ fn bounded_contour(
             return Err(Flaw::Fatal(Shortfall::Budget));
         }
         let (end, start) = contour.end();
-        match walk.to_infinity(end, start, ending) {
+        match walk.onwards(end, start, ending) {
             Ok((remainder, top)) => {
                 let edges = contour.edges(&mut walk.transform, walk.allowed, walk.budget)?;
                 if edges.error > walk.allowed {

@@ -20,6 +20,8 @@ pub(super) const LEAST_DEPTH: f64 = 8.0;
 const USUAL_DEPTH: f64 = 40.0;
 /// The depths that are tried, in units of the first. Deeper ones suit a transform that grows, or holds a long delay.
 pub(super) const DEPTHS: [f64; 4] = [1.0, 1.6, 3.0, 0.8];
+/// Delays that are longer than the time grow to the left, so a line for them keeps near the axis.
+const SHALLOW_DEPTHS: [f64; 2] = [0.3, 0.0];
 /// Where no enclosure reaches infinity, a path is still followed up to this height.
 const CEILING: f64 = 1e9;
 /// A contour is not raised beyond this for a special function whose enclosures, or hidden delays, keep the bound up.
@@ -154,7 +156,7 @@ impl<'a> Finder<'a> {
         if start > ENDLESS {
             return Err(Obstruction::Endless);
         }
-        let (size, _) = self.walk.to_infinity(Interval::point(-depth), start, ending)?;
+        let (size, _) = self.walk.onwards(Interval::point(-depth), start, ending)?;
         if start > self.coverage.height { Err(Obstruction::Peak(start)) } else { Ok(size) }
     }
 
@@ -168,7 +170,8 @@ impl<'a> Finder<'a> {
         let largest = sizes.into_iter().filter(|&size| size < ENDLESS).fold(f64::NEG_INFINITY, f64::max);
         let deepest = largest + 2.0 * HIGH_UP.ln() - self.coverage.allowed.ln() + SPARE_DEPTH;
         let deepest = Some(deepest).filter(|&deepest| deepest > DEPTHS[2] * self.depth);
-        let usual = DEPTHS[1..].iter().map(|share| share * self.depth);
+        let shallow = SHALLOW_DEPTHS.iter().filter(|_| self.formula.keeps_delays);
+        let usual = DEPTHS[1..].iter().chain(shallow).map(|share| share * self.depth);
         beside.into_iter().chain(usual).chain(deepest).rev().collect()
     }
 

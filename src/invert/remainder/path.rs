@@ -49,7 +49,7 @@ pub(in crate::invert) struct Walk<'a> {
 
 impl Walk<'_> {
     /// The bound from `start` on, and the height at which the ending begins. `line` is left of 0.
-    pub fn to_infinity(&mut self, line: Interval, start: f64, ending: Ending) -> Result<(Magnitude, f64), Obstruction> {
+    pub fn onwards(&mut self, line: Interval, start: f64, ending: Ending) -> Result<(Magnitude, f64), Obstruction> {
         let mut failed = start;
         let mut top = 16.0 * start.max(-line.low);
         let mut beyond = loop {
