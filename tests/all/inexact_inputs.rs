@@ -109,6 +109,7 @@ const SMOOTH: &[&str] = &[
 const ON_AN_EDGE: &[&str] = &[
     "invert(exp(-s)/s, 1 + z)",
     "invert(exp(-(1 + z)*s)/(s + a), 1)",
+    "invert((exp(-(1 + z)*s) - exp(-s))/s^2, x)",
     "cdf(Det(1), 1 + z)",
     "cdf(Det(1 + z), 1)",
     "pdf(Uniform(1 + z, x), 1)",

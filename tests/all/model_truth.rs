@@ -190,6 +190,8 @@ fn a_simulation_allows_for_inexact_inputs() {
 fn the_float_nearest_to_a_jump_is_on_it() -> bromwich::Result<()> {
     let options = Options::default();
     let is = |estimate: Estimate, truth: f64| estimate.is_met() && (estimate.value() - truth).abs() < 1e-9;
+    let constant = RandomVariable::from(Law::constant(0.3)?);
+    assert!(is(constant.cdf(0.3, &options)?, 1.0) && is(constant.cdf(0.3f64.next_down(), &options)?, 0.0));
     let uniform = RandomVariable::from(Law::uniform(0.3, 0.7)?);
     assert!(is(uniform.pdf(0.3, &options)?, 2.5) && is(uniform.pdf(0.7, &options)?, 0.0));
 
