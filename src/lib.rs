@@ -10,9 +10,12 @@
 //! # Ok::<(), bromwich::Error>(())
 //! ```
 //!
-//! Every number is an [`Estimate`], whose error is no smaller than the true error. Orders and precision rise until it
-//! is *met*: within the accuracy that the [`Options`] ask for. Falling short is no [`Error`], so check
-//! [`Estimate::is_met`].
+//! Every number is an [`Estimate`], with an error. Orders and precision rise until it is *met*: within the accuracy
+//! that the [`Options`] ask for. Falling short is no [`Error`], so check [`Estimate::is_met`].
+//!
+//! The [`Rigor`] of an error says whether it is a proved bound, partly an estimate, or a confidence bound. An estimate
+//! is meant to be no smaller than the true error, under the assumptions in the manual and in its notes.
+//! [`Options::rigor`] asks for a proof.
 //!
 //! | To | Use |
 //! | --- | --- |

@@ -4,11 +4,13 @@
 //! off, and each term is inverted in `s` by a method whose every evaluation is a whole inversion in `v`.
 
 use super::analysis::{Unsplit, normal_form, split_delays};
+use super::begun::{NO_LIMIT_FROM_THE_RIGHT, TOO_NEAR_A_JUMP};
 use super::inverse::Time;
 use super::quadrature::Quadrature;
 use super::remainder::{Coverage, Remainder};
 use super::sections::Sections;
-use super::summation::{NO_LIMIT_FROM_THE_RIGHT, Summand, TOO_NEAR_A_JUMP, refine_sum};
+use super::summand::Summand;
+use super::summation::refine_sum;
 use super::transform::{Survey, Transform};
 use super::work::Shortfall;
 use super::{Inverse, Options, checked_times, invert, work};

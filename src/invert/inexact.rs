@@ -6,7 +6,8 @@
 use super::Options;
 use super::analysis::centre;
 use super::patch::Taylor;
-use super::summation::{Summand, refine_sum, summands_of};
+use super::summand::{Summand, summands_of};
+use super::summation::refine_sum;
 use super::terms::Term;
 use crate::algebra::{Evaluator, Expr};
 use crate::number::{Ball, Budget, Estimate, Magnitude, Scalar};

@@ -1,8 +1,8 @@
 //! A transform that has been analysed once, and can then be inverted at any time up to a horizon.
 
 use super::analysis::{Delay, SLACK, Unsplit, first_delay, normal_form, require_bounded, split_delays};
+use super::begun::sum_terms;
 use super::fixed_order::FixedOrder;
-use super::summation::sum_terms;
 use super::terms::{Shape, Term, prepare, weight_and_shape};
 use super::{Method, Options, findings, work};
 use crate::algebra::{Expr, ExprMap, limits};

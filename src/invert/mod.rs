@@ -2,10 +2,12 @@
 //!
 //! A transform is split by its delays into terms ([`analysis`], [`terms`]). Each is inverted by its [`residues`] or by
 //! [`quadrature`] with one of the [`method`]s, and [`summation`] improves the terms until their sum has its digits.
+//! Each contour comes with a bound on its [`remainder`], and on request with a [`proof`].
 //! For [`many`] times, close ones share a [`patch`], and [`batch`] tries the others in plain f64 first.
 
 mod analysis;
 mod batch;
+mod begun;
 mod closure;
 mod comparison;
 mod double;
@@ -26,6 +28,7 @@ mod residues;
 mod saddle;
 mod sampling;
 mod sections;
+mod summand;
 mod summation;
 mod terms;
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 const NO_PROOF: &str = "a proof was asked for, but a part of this error is not a proved bound";
 
-/// A number, a bound on its error, and how it was reached.
+/// A number, its error, and how it was reached.
 ///
 /// [`value`](Self::value) is an f64. To get more digits, or a value beyond its range, display the estimate.
 ///
@@ -135,8 +135,8 @@ impl Estimate {
         }
     }
 
-    /// A bound on the distance from the true value to [`value`](Self::value) and [`imag`](Self::imag), their
-    /// rounding to f64 included.
+    /// How far the true value may be from [`value`](Self::value) and [`imag`](Self::imag), their rounding to f64
+    /// included. The [`rigor`](Self::rigor) says whether that is proved.
     pub fn error(&self) -> f64 {
         if matches!(self.amount, Amount::Infinite(_)) {
             return 0.0;

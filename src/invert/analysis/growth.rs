@@ -50,7 +50,7 @@ impl Growth {
     }
 
     /// Whether the growth is of exponential type at most.
-    pub fn is_known(self) -> bool {
+    pub(super) fn is_known(self) -> bool {
         self.power.high < f64::INFINITY && self.rate < f64::INFINITY
     }
 

@@ -73,6 +73,11 @@ impl Unbounded {
         }
     }
 
+    /// Whether the function is analytic on the region, and of exponential type at most.
+    pub fn is_tame(&self) -> bool {
+        self.values.analytic && self.growth.is_known() && self.factor.log_size.high < f64::INFINITY
+    }
+
     fn is_bounded(&self) -> bool {
         self.values.log_size.high < f64::INFINITY
     }

@@ -9,7 +9,9 @@ pub(super) mod modes;
 pub(super) mod rule;
 mod taylor;
 
-use super::summation::{Begun, refine_sum, summands_of};
+use super::begun::Begun;
+use super::summand::summands_of;
+use super::summation::refine_sum;
 use super::terms::Term;
 use super::work::{allowance, in_rounds};
 use super::{Inverse, Options};

@@ -180,8 +180,7 @@ fn require_analytic(
 
 /// Whether G is analytic, and of exponential type at most, on the rays from a side of a square.
 fn is_analytic_beyond(transform: &mut Scaled, re: Interval, im: Interval, halvings: u32) -> bool {
-    let values = transform.on_rays(re, im);
-    if values.values.analytic && values.growth.is_known() {
+    if transform.on_rays(re, im).is_tame() {
         return true;
     }
     let halves = |side: Interval| side.cut_at(side.low.midpoint(side.high));

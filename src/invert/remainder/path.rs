@@ -92,7 +92,7 @@ impl Walk<'_> {
             Ending::Line => (self.transform.upwards(to_the_axis, Interval::ZERO, top), Some(0.0)),
         };
         // With that growth the arcs at infinity add nothing, by the theorem of Phragmén and Lindelöf.
-        if !region.values.analytic || !region.growth.is_known() {
+        if !region.is_tame() {
             return Ok(None);
         }
         Ok(bound(&region).or_else(|| {
