@@ -158,7 +158,7 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         let error = (pass.truncation + pass.unresolved + pass.rounding).max(aim);
         // The other methods are checked against a result that has its bound.
         let height = pass.run.method.height_seen(&pass.run.efforts[1]);
-        let Some(height) = height.filter(|_| error.is_finite() && !error.is_zero()) else {
+        let Some(height) = height.filter(|_| !error.is_zero()) else {
             return Ok(Remainder::Small(Bound::NONE));
         };
         let allowed = error.max(enough) * SHARE_OF_THE_REMAINDER / pass.factor;

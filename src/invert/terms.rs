@@ -1,7 +1,9 @@
 //! A transform as a sum of delayed terms, each ready to be inverted.
 
 use super::Method;
-use super::analysis::{Delay, Spike, initial_value, real_and_imaginary_parts, require_decay, spike};
+use super::analysis::{
+    Delay, Spike, has_special_functions, initial_value, real_and_imaginary_parts, require_decay, spike,
+};
 use super::residues::{Family, Residues};
 use super::transform::{Formula, Reach};
 use crate::algebra::{Expr, ExprMap, limits};
@@ -84,7 +86,12 @@ impl Shape {
         }
         if !general.is_empty() {
             require_decay(expr)?;
-            pieces.extend(general_pieces(&Expr::sum(general.clone()), Reach::LeftPlane)?);
+            // Special functions are costly, and their enclosures may be wide. Neither is to hold up the other terms.
+            let (special, elementary): (Vec<Expr>, Vec<Expr>) =
+                general.iter().cloned().partition(has_special_functions);
+            for terms in [elementary, special].into_iter().filter(|terms| !terms.is_empty()) {
+                pieces.extend(general_pieces(&Expr::sum(terms), Reach::LeftPlane)?);
+            }
         }
         let is_proper = matches!(pieces.as_slice(), [(_, Piece::Rational(residues))] if residues.is_proper);
         let spike = if is_proper && general.is_empty() { None } else { spike(expr) };

@@ -242,7 +242,8 @@ fn expand(transform: &Expr, cutoff: &Cutoff<Delay>, written: &mut Written) -> Re
                 let delay = Delay::new(-linear_growth(&undelayed, &s)?);
                 written.longest = written.longest.max(delay.nearly.abs());
                 written.relative_error = written.relative_error.max(delay.relative_error());
-                let rest = Series::sum([*exponent, &Series::constant(&delay.exact * &s)]);
+                let advanced = without_delay(&undelayed, &delay.exact, &s);
+                let rest = Series::sum([*exponent, &Series::constant(-undelayed), &Series::constant(advanced)]);
                 Ok(compose(part, &[&rest], cutoff).map_err(Failure::Series)?.times_monomial(&Expr::one(), &delay))
             }
             _ if operands.iter().zip(part.operands()).all(|(series, operand)| is_itself(series, operand)) => {
@@ -257,6 +258,17 @@ fn expand(transform: &Expr, cutoff: &Cutoff<Delay>, written: &mut Written) -> Re
             _ => compose(part, operands, cutoff).map_err(Failure::Series),
         },
     )
+}
+
+/// `exponent` + `delay`·s, in a form in which the two cancel. An inexact delay would otherwise leave its error behind.
+fn without_delay(exponent: &Expr, delay: &Expr, s: &Expr) -> Expr {
+    let as_a_whole = exponent + delay * s;
+    if delay.terms().len() == 1 && !delay.is_measured() {
+        return as_a_whole;
+    }
+    let by_terms = exponent + Expr::sum(delay.terms().iter().map(|term| term * s));
+    let offset = exponent.linear_in(s).map(|(_, offset)| offset);
+    offset.unwrap_or(if by_terms.size() < as_a_whole.size() { by_terms } else { as_a_whole })
 }
 
 /// A lower bound on the products in the reciprocal of a series, which saves making them only to run out of budget.

@@ -12,6 +12,8 @@ use crate::number::{Budget, Counted, Function, Scalar, Special};
 
 /// The work of one step on an enclosure, in complex multiplications.
 const PRICE_OF_A_STEP: u64 = 40;
+/// Where the size of a transform is looked at. Only the choice of a path rests on it.
+const SCALE_HEIGHTS: [f64; 5] = [0.5, 8.0, 128.0, 2048.0, 32768.0];
 
 pub(in crate::invert) struct Envelope {
     tape: Tape,
@@ -71,10 +73,10 @@ impl Scaled<'_> {
         self.on_boxes.value(&[s])
     }
 
-    /// The logarithm of the size near the origin, where a contour crosses the real axis.
+    /// The logarithm of the largest size seen on a line near the abscissa.
     pub fn log_scale(&mut self) -> f64 {
-        let mut at = |x: f64| self.on(Interval::point(x), Interval::point(x / 2.0)).log_size.high;
-        at(1.0).max(at(2.0))
+        let sizes = SCALE_HEIGHTS.map(|height| self.on(Interval::point(2.0), Interval::point(height)).log_size.high);
+        sizes.into_iter().filter(|&size| size < f64::MAX).reduce(f64::max).unwrap_or(f64::INFINITY)
     }
 
     /// At ρ times the points of a box, for all ρ from 1 on.
@@ -108,10 +110,42 @@ fn with_tame_exponents(transform: &Expr) -> Expr {
         let may_cancel = part.terms().iter().filter(|term| term.depends_on(&s)).count() > 1;
         may_cancel.then(|| without_cancellation(&part, &s)).flatten().unwrap_or(part)
     };
-    transform.rewrite(&s, |part| match part.exponent_of_e() {
-        Some(exponent) => exponent.rewrite(&s, tamed).exp(),
-        None => by_mean_value(&part, &s).unwrap_or(part),
-    })
+    let tame_exponent = |part: Expr| match part.exponent_of_e() {
+        Some(exponent) => collected(&exponent.rewrite(&s, tamed), &s).exp(),
+        None => part,
+    };
+    let merged =
+        transform.rewrite(&s, |part| by_mean_value(&part, &s).or_else(|| distributed(&part, &s)).unwrap_or(part));
+    merged.rewrite(&s, tame_exponent)
+}
+
+/// exp(f)·(exp(g) + exp(h)) as exp(f + g) + exp(f + h), as in exp(-√s)·cos(√s).
+fn distributed(product: &Expr, s: &Expr) -> Option<Expr> {
+    let is_exponential = |factor: &Expr| factor.exponent_of_e().is_some() && factor.depends_on(s);
+    let has_exponential = |term: &Expr| term.factors().iter().any(is_exponential);
+    let exponential = product.factors().iter().find(|factor| is_exponential(factor))?;
+    let sum = product
+        .factors()
+        .iter()
+        .find(|factor| factor.terms().len() > 1 && factor.terms().iter().all(has_exponential))?;
+    Some(Expr::sum(sum.terms().iter().map(|term| term * exponential)) * (product / sum / exponential))
+}
+
+/// a·f + b·f as (a + b)·f, for constants that are not rational.
+fn collected(sum: &Expr, s: &Expr) -> Expr {
+    let mut groups: Vec<(Expr, Expr)> = Vec::new();
+    for term in sum.terms() {
+        let shape = Expr::product(term.factors().iter().filter(|factor| factor.depends_on(s)).cloned());
+        let weight = term / &shape;
+        match groups.iter_mut().find(|(known, _)| *known == shape) {
+            Some((_, total)) => *total = &*total + weight,
+            None => groups.push((shape, weight)),
+        }
+    }
+    if groups.len() == sum.terms().len() {
+        return sum.clone();
+    }
+    Expr::sum(groups.into_iter().map(|(shape, weight)| weight * shape))
 }
 
 /// log Γ(z + b) as log Γ(z) + b·ψ(z + θ·b), with an inexact θ for all from 0 to 1. So the large parts of a quotient of

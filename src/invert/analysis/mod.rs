@@ -22,4 +22,5 @@ pub(super) use envelope::{Envelope, Frame, Scaled};
 pub(super) use interval::Interval;
 pub(super) use normal_form::{normal_form, real_and_imaginary_parts};
 pub(super) use singularities::Singularities;
+pub(super) use special::has_special_functions;
 pub(super) use unbounded::Unbounded;

@@ -3,7 +3,7 @@
 use super::enclosure::Enclosure;
 use super::normal_form::critical_operand;
 use super::search::Search;
-use super::special::{as_special, reach_allowed};
+use super::special::{as_special, has_special_functions, reach_allowed};
 use crate::algebra::{Expr, Node, Tape, postorder};
 use crate::invert::transform::{ENDLESS, Reach, Survey};
 use crate::number::{Budget, Rational, Scalar, approximate};
@@ -75,7 +75,7 @@ impl Singularities {
             points: points.map(|(z, _)| Complex64::new(z.re, z.im.abs())).collect(),
             rightmost_apparent,
             has_moved_cuts,
-            has_special_functions: parts.iter().any(|part| part.is_integral() || as_special(part).is_some()),
+            has_special_functions: has_special_functions(transform),
             suspects: (!suspects.is_empty()).then(|| Tape::compile(&suspects, std::slice::from_ref(&s))),
             scale: scale * scale,
             reach: parts.iter().try_fold(reach, |reach, part| Some(reach.max(reach_allowed(part, &s)?))),

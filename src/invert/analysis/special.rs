@@ -18,6 +18,11 @@ pub(super) fn as_special(part: &Expr) -> Option<(Special, Option<&Expr>, &Expr)>
     Some((*special, order.first(), argument))
 }
 
+/// Whether a special function or a Laplace integral of s occurs.
+pub(in crate::invert) fn has_special_functions(transform: &Expr) -> bool {
+    transform.parts_with(&Expr::s()).iter().any(|part| part.is_integral() || as_special(part).is_some())
+}
+
 /// Whether the function is analytic in the whole plane of its argument.
 pub(super) fn is_entire(special: Special, order: Option<&Expr>) -> bool {
     let whole_order = order.is_some_and(|order| order.as_integer().is_some());

@@ -102,9 +102,12 @@ pub(super) struct Finder<'a> {
 }
 
 impl<'a> Finder<'a> {
-    pub fn new(formula: &'a Formula, survey: &'a Survey, coverage: Coverage, budget: &'a Budget) -> Self {
+    pub fn new(formula: &'a Formula, survey: &'a Survey, mut coverage: Coverage, budget: &'a Budget) -> Self {
         let mut transform = formula.envelope().scaled(coverage.frame);
-        let depth = (transform.log_scale() - coverage.allowed.ln() + SPARE_DEPTH).max(LEAST_DEPTH);
+        let scale = transform.log_scale();
+        // A rule that has failed outright allows any remainder, but the remainder may be why it failed.
+        coverage.allowed = coverage.allowed.min(Magnitude::exp(scale));
+        let depth = (scale - coverage.allowed.ln() + SPARE_DEPTH).max(LEAST_DEPTH);
         // An enclosure that says nothing near the origin leaves the usual depth.
         let depth = if depth < ENDLESS { depth } else { USUAL_DEPTH };
         Self { formula, survey, coverage, walk: Walk { transform, allowed: coverage.allowed, budget }, depth }

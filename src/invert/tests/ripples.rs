@@ -59,6 +59,7 @@ pub fn random_sum(seed: u64) -> Case {
     let most = 2 * steps.to_f64() as i64 + 40;
     let sum = count.probabilities(most).into_iter().zip(delay.sums_within(&steps, most));
     let truth = Value::zero(BITS).add_all(sum.map(|(probability, within)| probability * within));
+    assert!(truth.radius() < Magnitude::exp10(-40.0), "seed {seed}");
     let truth = Expr::measured_with(truth.widened(Magnitude::exp10(-40.0)), Rigor::Proved);
     Case { transform, time: start + steps * unit, parts: vec![(Expr::zero(), truth)] }
 }
@@ -120,40 +121,52 @@ impl Delay {
     /// The chances that 0, 1, … `most` delays add up to at most the time.
     fn sums_within(&self, time: &Expr, most: i64) -> Vec<Value> {
         let within = |n: i64| match self {
-            _ if n == 0 => Expr::one(),
+            _ if n == 0 => Value::from_f64(1.0, BITS),
             Self::InverseGaussian(shape) => inverse_gaussian_cdf(time, n, *shape),
             Self::Uniform(half) => {
-                irwin_hall_cdf(&((time - Expr::from(n) * (Expr::one() - half)) / half / Expr::from(2)), n)
+                let beyond_the_least = time - Expr::from(n) * (Expr::one() - half);
+                irwin_hall_cdf(&(beyond_the_least / half / Expr::from(2)), n)
             }
-            _ => Expr::from(i64::from(n as f64 <= time.to_f64())),
+            _ => step(n as f64 <= time.to_f64()),
         };
         match self {
             Self::Gamma(twice) => gamma_cdfs(&(time * Expr::ratio(*twice, 2)), *twice, most),
-            _ => (0..=most).map(|n| within(n).ball(BITS)).collect(),
+            _ => (0..=most).map(within).collect(),
         }
     }
 }
 
+fn step(is_past: bool) -> Value {
+    Value::from_f64(f64::from(is_past), BITS)
+}
+
 /// With mean n and shape n²·`shape`.
-fn inverse_gaussian_cdf(time: &Expr, n: i64, shape: i64) -> Expr {
+fn inverse_gaussian_cdf(time: &Expr, n: i64, shape: i64) -> Value {
     let spread = (Expr::from(shape) / (Expr::from(2) * time)).sqrt();
-    let [early, late] =
-        [Expr::from(n) - time, Expr::from(n) + time].map(|distance| (distance * &spread).through(Special(Erfc)));
-    (early + Expr::from(2 * n * shape).exp() * late) * Expr::ratio(1, 2)
+    let [early, late] = [Expr::from(n) - time, Expr::from(n) + time].map(|distance| distance * &spread);
+    // Each of the two terms is within exp(-early²) of its limit.
+    if early.to_f64().abs() > 11.0 {
+        return step(early.to_f64() < 0.0).widened(Magnitude::exp(-121.0));
+    }
+    let twice = early.through(Special(Erfc)) + Expr::from(2 * n * shape).exp() * late.through(Special(Erfc));
+    twice.ball(BITS).ldexp(-1)
 }
 
 /// Of the sum of n uniform numbers from 0 to 1.
-fn irwin_hall_cdf(x: &Expr, n: i64) -> Expr {
-    if x.to_f64() >= n as f64 {
-        return Expr::one();
+fn irwin_hall_cdf(x: &Expr, n: i64) -> Value {
+    let nearly = x.to_f64();
+    if !(0.0..n as f64).contains(&nearly) {
+        return step(nearly > 0.0);
     }
-    let mut weight = Expr::product((1..=n).map(|k| Expr::ratio(1, k as u64)));
-    let mut sum = Expr::zero();
-    for k in (0..=n).take_while(|&k| (k as f64) < x.to_f64()) {
-        sum = sum + &weight * (x - Expr::from(k)).powi(n);
-        weight = weight * Expr::ratio(k - n, k as u64 + 1);
+    // The terms are below 6^n.
+    let x = x.ball((BITS + 3 * n as u32).next_multiple_of(64));
+    let mut weight = (1..=n as u64).fold(x.integer(1), |weight, k| weight.scale(&ratio(1, k)));
+    let mut sum = x.integer(0);
+    for k in (0..=n).take_while(|&k| (k as f64) < nearly) {
+        sum = sum + &weight * (&x - x.integer(k)).powi(n);
+        weight = weight.scale(&ratio(k - n, k as u64 + 1));
     }
-    sum
+    Value::from_big(&sum, BITS)
 }
 
 /// P(n·a, x) for n from 0 to `most`, with a half of `twice`, by P(b + 1, x) = P(b, x) - exp(-x)·x^b/Γ(b + 1).
