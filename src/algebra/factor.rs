@@ -18,11 +18,16 @@ struct Factored {
 
 impl Expr {
     pub(crate) fn with_linear_factors(&self, x: &Self) -> Self {
+        self.with_linear_factors_of(x, |_| true)
+    }
+
+    /// Splits only the polynomials and fractions that are `chosen`.
+    pub(crate) fn with_linear_factors_of(&self, x: &Self, chosen: impl Fn(&Self) -> bool) -> Self {
         let mut fractions: ExprMap<Fraction> = ExprMap::default();
         for part in postorder([self], |part| part.depends_on(x) && rational_factors(part, x).is_none()) {
             for factor in rational_factors(part, x).into_iter().flatten() {
                 let base = factor.base_and_exponent().0;
-                if !fractions.contains_key(base) {
+                if !fractions.contains_key(base) && chosen(base) {
                     fractions.extend(Fraction::of(base, x).map(|fraction| (base.clone(), fraction)));
                 }
             }

@@ -69,8 +69,8 @@ fn clear(sections: &Sections, time: &Expr, digits: f64, height: &mut f64, budget
     let frame = Frame::at(0.0, time);
     let allowed = sections.scale(frame) * Magnitude::exp10(-digits);
     for _ in 0..MAX_RAISES {
-        let seen = Method::Euler.height_seen(&effort(digits, *height)).unwrap_or(0.0);
-        match sections.remainder(Coverage { frame, height: seen, allowed }, budget)? {
+        let sight = Method::Euler.sight(&effort(digits, *height)).ok_or(Shortfall::Unbounded)?;
+        match sections.remainder(Coverage { frame, sight, allowed }, budget)? {
             Remainder::Small(bound) => return Ok(Bound { size: bound.size * frame.rate.high, ..bound }),
             Remainder::Above(needed) => *height = needed.max(1.2 * *height),
         }

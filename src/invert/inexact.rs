@@ -39,7 +39,8 @@ pub(super) fn sum(constant: &Expr, running: &[(&Term, Expr)], options: &Options,
         groups.push((offset, series));
     }
     let change_in = |series: &Taylor| series.coefficients.iter().skip(1).map(Ball::upper).sum::<Magnitude>();
-    let change: Magnitude = groups.iter().map(|(_, series)| change_in(series) + series.error).sum();
+    // A series may be off in one way at its centre, and in the other at an end.
+    let change: Magnitude = groups.iter().map(|(_, series)| change_in(series) + series.error * 2.0).sum();
     let widened = Estimate::within(estimate.ball(64).widened(change), &options.accuracy, estimate.method);
     let estimate = Estimate { amount: widened.amount, met: widened.met, accuracy: options.accuracy, ..estimate };
     let estimate = estimate.weakened_to(Expr::rigor_of_all(&offsets));

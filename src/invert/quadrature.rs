@@ -12,7 +12,7 @@ use super::saddle;
 use super::transform::{ENDLESS, Reach, Survey, Transform};
 use super::work::{Shortfall, pay, price};
 use crate::algebra::Expr;
-use crate::number::{Accuracy, Ball, BigFloat, Budget, MAX_BITS, Magnitude, with_tier};
+use crate::number::{Accuracy, Ball, BigFloat, Budget, DOUBLE_DOUBLE_BITS, MAX_BITS, Magnitude, with_tier};
 use num_complex::Complex64;
 use std::f64::consts::LN_10;
 
@@ -22,6 +22,8 @@ pub(super) const SPARE_DIGITS: f64 = 2.5;
 const SHARE_OF_THE_REMAINDER: f64 = 0.125;
 /// Where that is out of reach, the remainder is bounded by one of these shares of the value.
 const LOOSER_SHARES: [f64; 4] = [1e-10, 1e-7, 1e-4, 1e-1];
+/// A value below this share of the transform near the real axis is looked for at the saddle point.
+const TINY: f64 = 1e-3;
 /// A contour is raised so many times at most for one pass.
 const MAX_RAISES: usize = 6;
 
@@ -100,7 +102,11 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         };
         if let Some(last) = self.last.clone() {
             self.raise(&last, target)?;
-            if self.plan.saddle.is_none() {
+            // A line that has passed a peak gives the size of the value, even if not yet a digit.
+            let has_passed_a_peak = self.plan.peak > 0.0 && last.run.method != Method::Talbot;
+            let size = if has_passed_a_peak { last.value.size() } else { self.value.lower() };
+            let is_large = size > last.scale * TINY;
+            if self.plan.saddle.is_none() && !is_large {
                 let bits = 128 + (3.4 * self.plan.guard_digits) as u32;
                 self.plan.saddle = Some(saddle::find(transform, &*survey(self.plan.digits)?, time, bits, budget)?);
             }
@@ -157,13 +163,13 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         let aim = pass.value.size() * Magnitude::exp10(-self.plan.digits);
         let error = (pass.truncation + pass.unresolved + pass.rounding).max(aim);
         // The other methods are checked against a result that has its bound.
-        let height = pass.run.method.height_seen(&pass.run.efforts[1]);
-        let Some(height) = height.filter(|_| !error.is_zero()) else {
+        let sight = pass.run.method.sight(&pass.run.efforts[1]);
+        let Some(sight) = sight.filter(|_| !error.is_zero()) else {
             return Ok(Remainder::Small(Bound::NONE));
         };
         let allowed = error.max(enough) * SHARE_OF_THE_REMAINDER / pass.factor;
         let frame = Frame::at(pass.run.shift, &self.time);
-        self.transform.remainder(survey, Coverage { frame, height, allowed }, budget)
+        self.transform.remainder(survey, Coverage { frame, sight, allowed }, budget)
     }
 
     /// Keeps the value of the pass, if it is the best so far.
@@ -210,7 +216,8 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             _ => {}
         }
         if !last.rounding.is_finite() {
-            // The big floats have the range that the other tiers lack.
+            // The big floats have the range that the other tiers lack. Beyond theirs, the contour is in the wrong place.
+            plan.talbot_failed |= last.run.bits > DOUBLE_DOUBLE_BITS;
             plan.guard_digits = 2.0 * plan.guard_digits + 16.0;
             return if self.setbacks < 5 { Ok(()) } else { Err(Shortfall::OutOfRange) };
         }
@@ -225,7 +232,8 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             return Ok(());
         }
         if last.unresolved > target * 0.25 {
-            plan.height = (2.0 * last.run.efforts[0].height).max(15.0 * digits);
+            let is_new_method = last.run.method == Method::Euler && plan.peak > 0.0 && self.named == Method::Auto;
+            plan.height = (if is_new_method { 1.0 } else { 2.0 } * last.run.efforts[0].height).max(15.0 * digits);
         }
         // While terms are missing, the two orders differ for that reason alone.
         if last.truncation > (target * 0.25).max(last.unresolved) || (last.rounding + last.unresolved) * 2.0 <= target {
@@ -249,19 +257,21 @@ impl<'a, T: Transform> Quadrature<'a, T> {
             });
         }
         let saddle = self.plan.saddle.unwrap_or(0.0);
-        let is_low = highest(talbot::height_of).max(self.plan.peak / 3.0) < digits;
-        let talbot_suits = !self.plan.talbot_failed && is_low && (0.0..0.7 * digits).contains(&saddle);
+        let talbot_height = highest(talbot::height_of).max(talbot::height_to_pass(self.plan.peak));
+        let talbot_suits = !self.plan.talbot_failed && talbot_height < digits && (0.0..0.7 * digits).contains(&saddle);
         let candidates: &[Method] = match (self.named, survey.reach) {
             (Method::Auto, Reach::LeftPlane) if talbot_suits => &[Method::Talbot],
-            (Method::Auto, Reach::LeftPlane) => &[Method::Euler, Method::Fourier],
+            // Beyond a peak the terms may not alternate, which the Euler method needs.
+            (Method::Auto, Reach::LeftPlane) if self.plan.height.min(self.plan.peak) == 0.0 => {
+                &[Method::Euler, Method::Fourier]
+            }
             (Method::Auto, Reach::Line) if self.plan.height == 0.0 => &[Method::Euler, Method::Fourier],
             (Method::Auto, _) => &[Method::Fourier],
             _ => &[self.named],
         };
         let offers = candidates.iter().map(|&method| {
             let needed = if method == Method::Talbot {
-                // The contour rises to over three times the height that it clears.
-                highest(talbot::height_of).max(self.plan.peak / 3.0)
+                talbot_height
             } else {
                 highest(|z| z.im).max(survey.ripple * time).max(self.plan.peak)
             };
@@ -284,7 +294,9 @@ impl<'a, T: Transform> Quadrature<'a, T> {
         self.evaluations += prices[0].evaluations + prices[1].evaluations;
 
         let on_a_line = matches!(method, Method::Euler | Method::Fourier);
-        let lift = saddle - prices[0].crossing;
+        // The first order runs through the saddle point. Higher ones must move right of it, or their aliasing stays.
+        let first_digits = f64::from(self.accuracy.digits) + SPARE_DIGITS;
+        let lift = saddle - prices[0].crossing * (first_digits / digits).min(1.0);
         let shift = survey.abscissa + if on_a_line && (lift > 0.0 || saddle < 0.0) { lift / time } else { 0.0 };
         let run = Run { method, efforts, shift, bits };
         Ok(with_tier!(bits, R => run.on::<R>(self.transform, &self.time)))

@@ -36,6 +36,11 @@ pub(super) fn find(
 /// The bottom of a valley, to within its width, which is about the square root of its distance.
 fn descend(mut level: impl FnMut(f64) -> Result<f64, Shortfall>, furthest: f64) -> Result<f64, Shortfall> {
     let (mut best, mut lowest, mut factor) = (NEAREST, level(NEAREST)?, 2.0f64);
+    // Beside an essential singularity even the logarithm may be out of range.
+    while lowest == f64::INFINITY && best < furthest {
+        best *= 2.0;
+        lowest = level(best)?;
+    }
     'steps: while best < furthest && (factor - 1.0) * best.sqrt() > 0.5 {
         for trial in [best * factor, best / factor].into_iter().filter(|&trial| trial > NEAREST) {
             let found = level(trial)?;

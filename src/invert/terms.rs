@@ -2,7 +2,7 @@
 
 use super::Method;
 use super::analysis::{
-    Delay, Spike, has_special_functions, initial_value, real_and_imaginary_parts, require_decay, spike,
+    Delay, Spike, has_special_functions, initial_value, real_and_imaginary_parts, require_decay, spike, suits_residues,
 };
 use super::residues::{Family, Residues};
 use super::transform::{Formula, Reach};
@@ -75,9 +75,8 @@ pub(super) fn prepare(delayed: Vec<(Delay, Expr)>, method: Method) -> Result<Vec
 
 impl Shape {
     fn new(expr: &Expr, method: Method, family: &mut Family) -> Result<Self> {
-        let s = Expr::s();
         let (rational, mut general): (Vec<Expr>, Vec<Expr>) =
-            expr.terms().iter().cloned().partition(|term| method == Method::Auto && term.is_rational_in(&s));
+            expr.terms().iter().cloned().partition(|term| method == Method::Auto && suits_residues(term));
         let mut pieces = Vec::new();
         match Residues::of(&Expr::sum(rational.clone()), family) {
             Some(_) if rational.is_empty() => {}

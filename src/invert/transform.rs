@@ -1,6 +1,6 @@
 //! What the methods need of a transform.
 
-use super::analysis::{Envelope, Singularities};
+use super::analysis::{Envelope, Singularities, is_worth_splitting, with_exponentials_merged};
 use super::remainder::{Coverage, Finder, Remainder};
 use super::sampling;
 use super::work::Shortfall;
@@ -80,7 +80,8 @@ pub(super) struct Formula {
 impl Formula {
     /// The expression is in normal form.
     pub fn new(expr: &Expr, reach: Reach) -> Self {
-        let continued = expr.with_linear_factors(&Expr::s());
+        let continued =
+            with_exponentials_merged(expr, &Expr::s()).with_linear_factors_of(&Expr::s(), is_worth_splitting);
         Self {
             singularities: Singularities::of(&continued, reach),
             tape: Tape::compile(std::slice::from_ref(&continued), &[Expr::s()]),

@@ -187,7 +187,12 @@ impl Scalar for Enclosure {
     }
 
     fn powi(&self, exponent: i64) -> Self {
-        let power = Self::sector(self.log_size.times(exponent as f64), self.angle.times(exponent as f64));
+        let mut power = Self::sector(self.log_size.times(exponent as f64), self.angle.times(exponent as f64));
+        // Along a vertical line this keeps the modulus of a Gaussian sharp.
+        if exponent == 2 {
+            power.re = power.re.meet(self.re.square().sub(self.im.square()));
+            power.im = power.im.meet(self.re.mul(self.im).times(2.0));
+        }
         power.provided(self.analytic && (exponent >= 0 || self.excludes_zero()))
     }
 

@@ -3,11 +3,11 @@
 use super::asymptotic::Region;
 use super::enclosure::Enclosure;
 use super::interval::Interval;
-use super::normal_form::without_cancellation;
+use super::normal_form::{critical_operand, without_cancellation};
 use super::search::{self, Patch};
 use super::special::as_special;
 use super::unbounded::Unbounded;
-use crate::algebra::{Expr, ExprMap, Program, Tape, limits};
+use crate::algebra::{Expr, ExprMap, Fraction, Program, Tape, limits};
 use crate::number::{Budget, Counted, Function, Scalar, Special};
 
 /// The work of one step on an enclosure, in complex multiplications.
@@ -108,27 +108,21 @@ fn with_tame_exponents(transform: &Expr) -> Expr {
     let s = Expr::s();
     let tamed = |part: Expr| {
         let may_cancel = part.terms().iter().filter(|term| term.depends_on(&s)).count() > 1;
-        may_cancel.then(|| without_cancellation(&part, &s)).flatten().unwrap_or(part)
+        may_cancel
+            .then(|| multiplied_out(&part, &s).or_else(|| without_cancellation(&part, &s)))
+            .flatten()
+            .unwrap_or(part)
     };
-    let tame_exponent = |part: Expr| match part.exponent_of_e() {
+    transform.rewrite(&s, |part| match part.exponent_of_e() {
         Some(exponent) => collected(&exponent.rewrite(&s, tamed), &s).exp(),
-        None => part,
-    };
-    let merged =
-        transform.rewrite(&s, |part| by_mean_value(&part, &s).or_else(|| distributed(&part, &s)).unwrap_or(part));
-    merged.rewrite(&s, tame_exponent)
+        None => by_mean_value(&part, &s).unwrap_or(part),
+    })
 }
 
-/// exp(f)·(exp(g) + exp(h)) as exp(f + g) + exp(f + h), as in exp(-√s)·cos(√s).
-fn distributed(product: &Expr, s: &Expr) -> Option<Expr> {
-    let is_exponential = |factor: &Expr| factor.exponent_of_e().is_some() && factor.depends_on(s);
-    let has_exponential = |term: &Expr| term.factors().iter().any(is_exponential);
-    let exponential = product.factors().iter().find(|factor| is_exponential(factor))?;
-    let sum = product
-        .factors()
-        .iter()
-        .find(|factor| factor.terms().len() > 1 && factor.terms().iter().all(has_exponential))?;
-    Some(Expr::sum(sum.terms().iter().map(|term| term * exponential)) * (product / sum / exponential))
+/// A polynomial, multiplied out.
+fn multiplied_out(sum: &Expr, s: &Expr) -> Option<Expr> {
+    let is_polynomial = sum.parts_with(s).into_iter().all(|part| critical_operand(part).is_none());
+    Some(Fraction::of(Some(sum).filter(|_| is_polynomial)?, s)?.at(s))
 }
 
 /// a·f + b·f as (a + b)·f, for constants that are not rational.

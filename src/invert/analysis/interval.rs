@@ -82,6 +82,11 @@ impl Interval {
         Self::around([product(self.low, factor), product(self.high, factor)])
     }
 
+    pub fn square(self) -> Self {
+        let (least, most) = self.distances();
+        Self::around([product(least, least), product(most, most)])
+    }
+
     pub fn shifted(self, by: f64) -> Self {
         Self::around([self.low + by, self.high + by])
     }

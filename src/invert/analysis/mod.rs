@@ -20,7 +20,9 @@ pub(super) use at_infinity::{Spike, initial_value, require_bounded, require_deca
 pub(super) use delays::{Delay, SLACK, Unsplit, centre, first_delay, split_delays};
 pub(super) use envelope::{Envelope, Frame, Scaled};
 pub(super) use interval::Interval;
-pub(super) use normal_form::{normal_form, real_and_imaginary_parts};
+pub(super) use normal_form::{
+    is_worth_splitting, normal_form, real_and_imaginary_parts, suits_residues, with_exponentials_merged,
+};
 pub(super) use singularities::Singularities;
 pub(super) use special::has_special_functions;
 pub(super) use unbounded::Unbounded;

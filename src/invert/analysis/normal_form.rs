@@ -48,6 +48,23 @@ fn with_growth_distributed(product: &Expr, s: &Expr) -> Option<Expr> {
         .then(|| Expr::sum(sum.terms().iter().map(|term| term * exponential)) * (product / sum / exponential))
 }
 
+/// The same function, with each exp(f)·(exp(g) + exp(h)) as exp(f + g) + exp(f + h). In exp(-√s)·cos(√s) the factors
+/// leave the range of f64, and no enclosure sees them cancel.
+pub(in crate::invert) fn with_exponentials_merged(transform: &Expr, s: &Expr) -> Expr {
+    transform.rewrite(s, |part| distributed(&part, s).unwrap_or(part))
+}
+
+fn distributed(product: &Expr, s: &Expr) -> Option<Expr> {
+    let is_exponential = |factor: &Expr| factor.exponent_of_e().is_some() && factor.depends_on(s);
+    let has_exponential = |term: &Expr| term.factors().iter().any(is_exponential);
+    let exponential = product.factors().iter().find(|factor| is_exponential(factor))?;
+    let sum = product
+        .factors()
+        .iter()
+        .find(|factor| factor.terms().len() > 1 && factor.terms().iter().all(has_exponential))?;
+    Some(Expr::sum(sum.terms().iter().map(|term| term * exponential)) * (product / sum / exponential))
+}
+
 /// The base of a power, or the argument of a function, at whose zeros the part is singular.
 pub(super) fn critical_operand(part: &Expr) -> Option<&Expr> {
     match part.node() {
@@ -56,6 +73,23 @@ pub(super) fn critical_operand(part: &Expr) -> Option<&Expr> {
         Node::Call(Function::Integral(_), arguments) => arguments.last(),
         _ => as_special(part).filter(|(special, order, _)| !is_entire(*special, *order)).map(|(.., argument)| argument),
     }
+}
+
+/// Whether the roots of a rational sum are worth finding. Multiplied out, a high power of s + c in it loses a digit of
+/// each root for every few degrees, and a contour is far cheaper.
+pub(in crate::invert) fn is_worth_splitting(sum: &Expr) -> bool {
+    const HIGHEST_POWER: u64 = 40;
+    let is_high = |part: &&Expr| {
+        let (base, exponent) = part.base_and_exponent();
+        base.terms().len() > 1 && exponent.as_integer().is_some_and(|power| power.unsigned_abs() > HIGHEST_POWER)
+    };
+    !sum.parts_with(&Expr::s()).iter().any(is_high)
+}
+
+/// Whether a term is rational, with denominators that are worth splitting.
+pub(in crate::invert) fn suits_residues(term: &Expr) -> bool {
+    let s = Expr::s();
+    term.is_rational_in(&s) && term.parts_with(&s).into_iter().filter_map(critical_operand).all(is_worth_splitting)
 }
 
 /// a + b as (a² - b²)/(a - b), where the squares are rational and a and b cancel at infinity, as in sqrt(s² + 1) - s.

@@ -3,7 +3,7 @@
 use super::enclosure::Enclosure;
 use super::normal_form::critical_operand;
 use super::search::Search;
-use super::special::{as_special, has_special_functions, reach_allowed};
+use super::special::{as_special, reach_allowed};
 use crate::algebra::{Expr, Node, Tape, postorder};
 use crate::invert::transform::{ENDLESS, Reach, Survey};
 use crate::number::{Budget, Rational, Scalar, approximate};
@@ -21,8 +21,6 @@ pub(in crate::invert) struct Singularities {
     pub rightmost_apparent: Option<f64>,
     /// Whether there are branch points off the real axis, whose principal cuts would cross a contour.
     pub has_moved_cuts: bool,
-    /// Whether the formula holds functions whose enclosures may be far too wide.
-    pub has_special_functions: bool,
     /// The parts that may be singular elsewhere.
     suspects: Option<Tape>,
     /// The square of the constant that is furthest from 1, or of its reciprocal.
@@ -75,7 +73,6 @@ impl Singularities {
             points: points.map(|(z, _)| Complex64::new(z.re, z.im.abs())).collect(),
             rightmost_apparent,
             has_moved_cuts,
-            has_special_functions: has_special_functions(transform),
             suspects: (!suspects.is_empty()).then(|| Tape::compile(&suspects, std::slice::from_ref(&s))),
             scale: scale * scale,
             reach: parts.iter().try_fold(reach, |reach, part| Some(reach.max(reach_allowed(part, &s)?))),

@@ -64,7 +64,7 @@ impl Octave {
         let scale = transform.log_scale().min(at_the_crossing);
         let coverage = Coverage {
             frame: frame(Interval::new(0.5 / start, start.recip())),
-            height: talbot::height_seen(PAIRS[1]),
+            sight: talbot::sight(PAIRS[1]),
             allowed: Magnitude::exp(scale) * REMAINDER,
         };
         let remainder = Finder::new(formula, &survey, coverage, &Budget::new(WORK_FOR_AN_OCTAVE)).at_first_sight()?;

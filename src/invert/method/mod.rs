@@ -121,12 +121,12 @@ impl Method {
         self == Self::Cme && cme::is_at_highest_order(digits)
     }
 
-    /// The height up to which a run sees the transform; `None` for a method that cannot be made to go higher.
-    pub(super) fn height_seen(self, effort: &Effort) -> Option<f64> {
+    /// How high a run sees the transform; `None` for a method that cannot be made to go higher.
+    pub(super) fn sight(self, effort: &Effort) -> Option<Sight> {
         match self {
-            Self::Talbot => Some(talbot::height_seen(talbot::pairs(effort))),
-            Self::Euler => Some(euler::height_seen(effort)),
-            Self::Fourier => Some(fourier::height_seen(effort)),
+            Self::Talbot => Some(talbot::sight(talbot::pairs(effort))),
+            Self::Euler => Some(Sight::level(euler::height_seen(effort))),
+            Self::Fourier => Some(Sight::level(fourier::height_seen(effort))),
             _ => None,
         }
     }
@@ -168,6 +168,25 @@ pub(super) struct Effort {
     pub terms: Option<u32>,
     /// Whether the precision cannot rise, so that evaluations are better spent than digits.
     pub gentle: bool,
+}
+
+/// The heights at which a rule hands over to a path that goes up a vertical line.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sight {
+    on_the_axis: f64,
+    slope: f64,
+    top: f64,
+}
+
+impl Sight {
+    fn level(height: f64) -> Self {
+        Self { on_the_axis: height, slope: 0.0, top: height }
+    }
+
+    /// For the line Re z = -`depth`.
+    pub fn height_at(self, depth: f64) -> f64 {
+        (self.on_the_axis + self.slope * depth).min(self.top)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -3,7 +3,7 @@
 //!
 //! The error falls like 3.89^-N when all singularities lie near the negative axis. Symmetry halves the nodes.
 
-use super::{Effort, Method, Outcome, Price, Rule, Sampler, cached};
+use super::{Effort, Method, Outcome, Price, Rule, Sampler, Sight, cached};
 use crate::number::{Ball, Real, Scalar, ratio, whole_tier, with_tier};
 use num_complex::Complex64;
 use std::f64::consts::LOG10_E;
@@ -18,14 +18,27 @@ pub(in crate::invert) fn height_of(singularity: Complex64) -> f64 {
     (singularity.im - 0.3 * singularity.re.abs()).max(0.0)
 }
 
-/// The height of the contour where it has come half of its way to the left.
-pub(in crate::invert) fn height_seen(pairs: u32) -> f64 {
-    0.66 * 2.0 * f64::from(pairs)
+/// The height at which the contour crosses the imaginary axis, over N, rounded down.
+const AXIS_HEIGHT: f64 = 0.32;
+/// The nodes that each unit of an effort's height adds.
+const NODES_PER_HEIGHT: f64 = 5.0;
+
+/// The height of an effort whose contour crosses the imaginary axis above `peak`.
+pub(in crate::invert) fn height_to_pass(peak: f64) -> f64 {
+    peak / (AXIS_HEIGHT * NODES_PER_HEIGHT)
+}
+
+/// The contour crosses the imaginary axis, and then rises at least as steeply as the chord to its end.
+pub(in crate::invert) fn sight(pairs: u32) -> Sight {
+    let nodes = 2.0 * f64::from(pairs);
+    Sight { on_the_axis: AXIS_HEIGHT * nodes, slope: 0.37, top: 0.82 * nodes }
 }
 
 /// Half of N.
 pub(in crate::invert) fn pairs(effort: &Effort) -> u32 {
-    effort.terms.unwrap_or(((effort.digits / DIGITS_PER_NODE + 5.0 * effort.height) / 2.0).ceil().min(1e9) as u32)
+    effort
+        .terms
+        .unwrap_or(((effort.digits / DIGITS_PER_NODE + NODES_PER_HEIGHT * effort.height) / 2.0).ceil().min(1e9) as u32)
 }
 
 pub(super) fn price(effort: &Effort) -> Price {

@@ -19,8 +19,8 @@ pub(super) const MARGIN: f64 = 2.0;
 /// σ, and the distance of the outer edge, over that of the inner edge. Further out exp(z) grows, so it takes more.
 const BEND: f64 = 1.5;
 const OUTER: f64 = 1.7;
-/// The edges are cut into no more pieces than this, and one more for each so many nodes.
-const PIECES: (usize, usize) = (300, 4);
+/// The edges are cut into no more pieces than this.
+const MAX_PIECES: usize = 1000;
 
 pub(super) struct Contour {
     offset: f64,
@@ -93,7 +93,7 @@ impl Contour {
             let index = (0..pieces.len()).max_by(by_error).expect("a rectangle has edges");
             let Piece { u, v, .. } = pieces[index];
             let is_short = u.width() + v.width() < 0.2;
-            if error <= allowed || is_short || pieces.len() > PIECES.0 + self.nodes as usize / PIECES.1 {
+            if error <= allowed || is_short || pieces.len() > MAX_PIECES {
                 let is_worst_at_the_turn = u.high > self.turn - 3.0 * self.sigma && u.low > 0.0;
                 let corners = pieces.iter().map(|piece| piece.corner).collect();
                 return Ok(Edges { error: error * (ROUNDING / PI), corners, is_worst_at_the_turn });

@@ -71,28 +71,18 @@ pub(super) fn prove(
     // An enclosure cannot tell that a singularity is removable.
     let abscissa = formula.singularities.rightmost_apparent.map_or(survey.abscissa, |x| x.max(survey.abscissa));
     let survey = Survey { abscissa, ..(*survey).clone() };
-    let saddle = saddle::find(formula, &survey, nearly, 128, budget)?;
-
-    let mut height = 0.0f64;
+    let shift = best_shift(formula, &survey, time, accuracy, budget)?;
+    let transform = formula.envelope().scaled(Frame::at(shift, time));
+    let mut walk = Walk { transform, allowed: target / pass::factor(shift, time, 64).upper() * 0.25, budget };
+    let e_folds = (walk.transform.log_scale() - walk.allowed.ln()).max(0.0);
+    let line = (e_folds + SPARE_DEPTH).max(LEAST_DEPTH);
+    let near = survey.obstacles.iter().filter(|obstacle| (shift - obstacle.re) * nearly < line);
+    let mut height = near.map(|obstacle| obstacle.im * nearly).fold(0.0, f64::max);
+    if !e_folds.is_finite() || height > ENDLESS {
+        return Err(Shortfall::NoProof);
+    }
     let mut spare = 4.0;
     for _ in 0..ATTEMPTS {
-        // Around a far saddle the contour crosses the axis about there.
-        let usual_width = depth(f64::from(accuracy.digits)) / GAIN;
-        let lift = saddle - MARGIN - usual_width;
-        let shift = abscissa + if lift > 0.0 || saddle < 0.0 { lift / nearly } else { 0.0 };
-        let factor = pass::factor(shift, time, 64);
-        let transform = formula.envelope().scaled(Frame::at(shift, time));
-        let mut walk = Walk { transform, allowed: target / factor.upper() * 0.25, budget };
-        let e_folds = (walk.transform.log_scale() - walk.allowed.ln()).max(0.0);
-        if !e_folds.is_finite() {
-            break;
-        }
-        let line = (e_folds + SPARE_DEPTH).max(LEAST_DEPTH);
-        let near = survey.obstacles.iter().filter(|obstacle| (shift - obstacle.re) * nearly < line);
-        height = near.map(|obstacle| obstacle.im * nearly).fold(height, f64::max);
-        if height > ENDLESS {
-            break;
-        }
         let width = (e_folds + spare + MARGIN) / GAIN + 1.0;
         match bounded_contour(&mut walk, width, height, line, formula.cost()) {
             Ok((contour, error)) => {
@@ -114,6 +104,26 @@ pub(super) fn prove(
         }
     }
     Err(Shortfall::NoProof)
+}
+
+/// The abscissa, or a shift that makes the contour cross the axis at the saddle point if its terms are smaller there.
+fn best_shift(
+    formula: &Formula,
+    survey: &Survey,
+    time: &Expr,
+    accuracy: &Accuracy,
+    budget: &Budget,
+) -> Result<f64, Shortfall> {
+    let nearly = time.to_f64();
+    let saddle = saddle::find(formula, survey, nearly, 128, budget)?;
+    let lift = saddle - MARGIN - depth(f64::from(accuracy.digits)) / GAIN;
+    if lift <= 0.0 && saddle >= 0.0 {
+        return Ok(survey.abscissa);
+    }
+    let shifted = survey.abscissa + lift / nearly;
+    let [plain, lifted] =
+        [survey.abscissa, shifted].map(|shift| formula.envelope().scaled(Frame::at(shift, time)).log_scale());
+    Ok(if lifted + lift < plain { shifted } else { survey.abscissa })
 }
 
 /// A contour, and a bound on all errors of its rule but rounding.

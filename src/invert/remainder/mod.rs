@@ -8,6 +8,7 @@
 pub(super) mod path;
 
 use super::analysis::{Frame, Interval};
+use super::method::Sight;
 use super::sampling::ASSUMED_HEIGHT;
 use super::transform::{ENDLESS, Formula, Reach, Survey};
 use super::work::Shortfall;
@@ -24,7 +25,9 @@ pub(super) const DEPTHS: [f64; 4] = [1.0, 1.6, 3.0, 0.8];
 const SHALLOW_DEPTHS: [f64; 2] = [0.3, 0.0];
 /// Where no enclosure reaches infinity, a path is still followed up to this height.
 const CEILING: f64 = 1e9;
-/// A contour is not raised beyond this for a special function whose enclosures, or hidden delays, keep the bound up.
+/// It is followed in stretches, each of which ends this many times as high as it begins.
+const STRETCH: f64 = 4.0;
+/// A contour is not raised beyond this only because enclosures are wide, or a delay is hidden.
 const HIGHEST_IN_DOUBT: f64 = 2e4;
 /// The height at which a transform is looked at for being far larger than near the origin.
 const HIGH_UP: f64 = 1e6;
@@ -33,8 +36,7 @@ const HIGH_UP: f64 = 1e6;
 #[derive(Clone, Copy)]
 pub(super) struct Coverage {
     pub frame: Frame,
-    /// The rule sees the transform up to here.
-    pub height: f64,
+    pub sight: Sight,
     /// A remainder of about this size is small enough.
     pub allowed: Magnitude,
 }
@@ -69,8 +71,9 @@ impl Bound {
 
     /// What had to be taken on trust, for the notes.
     pub fn assumption(&self) -> Option<String> {
-        let Self { ceiling, .. } = self;
-        ceiling.is_finite().then(|| {
+        self.ceiling.is_finite().then(|| {
+            let unit = 10f64.powf(self.ceiling.log10().floor());
+            let ceiling = (self.ceiling / unit).floor() * unit;
             format!("the transform has no bound far out, so frequencies above {ceiling:e}/t are assumed not to matter")
         })
     }
@@ -138,14 +141,13 @@ impl<'a> Finder<'a> {
             }
         }
         let lowest = peak.min(doubt);
-        let may_assume = self.formula.singularities.has_special_functions && !self.formula.keeps_delays;
         match lowest {
             ..HIGHEST_IN_DOUBT => Ok(Remainder::Above(lowest)),
-            _ if may_assume && reach == Reach::LineWithDelays => Ok(self.assumed()),
-            _ if may_assume && peak > doubt.min(ENDLESS) => self.up_to_the_ceiling(),
-            ..ENDLESS => Ok(Remainder::Above(lowest)),
+            ..ENDLESS if self.formula.keeps_delays => Ok(Remainder::Above(lowest)),
             _ if self.formula.keeps_delays => Err(Shortfall::PolesAtEveryHeight),
-            _ => Err(Shortfall::Unbounded),
+            _ if reach == Reach::LineWithDelays => Ok(self.assumed()),
+            _ if peak <= doubt.min(ENDLESS) => Ok(Remainder::Above(peak)),
+            _ => self.as_far_as_possible(),
         }
     }
 
@@ -160,14 +162,14 @@ impl<'a> Finder<'a> {
             return Err(Obstruction::Endless);
         }
         let (size, _) = self.walk.onwards(Interval::point(-depth), start, ending)?;
-        if start > self.coverage.height { Err(Obstruction::Peak(start)) } else { Ok(size) }
+        if start > self.seen(depth) { Err(Obstruction::Peak(start)) } else { Ok(size) }
     }
 
     /// The lines to try after the first, from the last. A path may also pass just right of an obstacle that is too high to go around.
     fn other_depths(&mut self) -> Vec<f64> {
-        let high = self.obstacles(self.depth).into_iter().filter(|&(_, height)| height > self.coverage.height);
+        let high = self.obstacles(self.depth).into_iter().filter(|&(_, height)| height > self.seen(self.depth));
         let beside = high.map(|(depth, _)| depth - 1.0).reduce(f64::min).filter(|&depth| depth >= LEAST_DEPTH);
-        let start = self.coverage.height;
+        let start = self.seen(0.0);
         let stretches = [Interval::new(start, 2.0 * start), Interval::point(HIGH_UP)];
         let sizes = stretches.map(|stretch| self.walk.transform.on(Interval::ZERO, stretch).log_size.high);
         let largest = sizes.into_iter().filter(|&size| size < ENDLESS).fold(f64::NEG_INFINITY, f64::max);
@@ -190,29 +192,41 @@ impl<'a> Finder<'a> {
         scaled.filter(|&(own, _)| own <= reach).collect()
     }
 
+    fn seen(&self, depth: f64) -> f64 {
+        self.coverage.sight.height_at(depth)
+    }
+
     /// The height that a path along this line must start from.
     fn start(&self, depth: f64) -> f64 {
-        self.obstacles(depth).into_iter().map(|(_, height)| height + 1.0).fold(self.coverage.height, f64::max)
+        self.obstacles(depth).into_iter().map(|(_, height)| height + 1.0).fold(self.seen(depth), f64::max)
     }
 
-    fn up_to_the_ceiling(&mut self) -> Result<Remainder, Shortfall> {
+    /// Where no enclosure reaches infinity: follows the line from below, for as long as enclosures can tell.
+    fn as_far_as_possible(&mut self) -> Result<Remainder, Shortfall> {
         let depth = self.depth;
-        let start = self.start(depth);
-        let outcome = match start {
-            _ if start > self.coverage.height => Err(Obstruction::Peak(start)),
-            _ => self.walk.between(Interval::point(-depth), Interval::new(start, CEILING.max(start))),
-        };
-        match outcome {
-            Ok(size) => Ok(Remainder::Small(Bound { size, depth, ceiling: CEILING })),
-            Err(Obstruction::Peak(height)) => Ok(Remainder::Above(height)),
-            Err(Obstruction::Budget) => Err(Shortfall::Budget),
-            Err(_) => Ok(self.assumed()),
+        let mut bound = Bound { size: Magnitude::ZERO, depth, ceiling: self.start(depth) };
+        let mut peak = Some(bound.ceiling).filter(|&start| start > self.seen(depth));
+        while bound.ceiling < CEILING {
+            let stretch = Interval::new(bound.ceiling, STRETCH * bound.ceiling);
+            match self.walk.between(Interval::point(-depth), stretch) {
+                Ok(size) => bound.size += size,
+                Err(Obstruction::Peak(height)) => peak = Some(height),
+                Err(Obstruction::Budget) => return Err(Shortfall::Budget),
+                Err(_) => break,
+            }
+            bound.ceiling = stretch.high;
         }
+        Ok(match peak {
+            Some(height) if height > CEILING / STRETCH => return Err(Shortfall::Unbounded),
+            Some(height) => Remainder::Above(height),
+            None if bound.ceiling < ASSUMED_HEIGHT => Remainder::Above(ASSUMED_HEIGHT),
+            None => Remainder::Small(bound),
+        })
     }
 
-    /// Where enclosures tell nothing, the rule goes as high as for a closure.
+    /// Where a hidden delay keeps every bound up, the rule goes as high as for a closure.
     fn assumed(&self) -> Remainder {
-        if self.coverage.height < ASSUMED_HEIGHT {
+        if self.seen(0.0) < ASSUMED_HEIGHT {
             return Remainder::Above(ASSUMED_HEIGHT);
         }
         Remainder::Small(Bound { ceiling: ASSUMED_HEIGHT, ..Bound::NONE })

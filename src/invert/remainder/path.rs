@@ -16,6 +16,8 @@ const HEIGHT_OF_A_BOX: f64 = 10.0;
 const SHORTEST: (f64, f64) = (0.25, 1e-9);
 /// The ending is tried from ever greater heights, up to this one.
 const HIGHEST_START: f64 = 1e120;
+/// A steep ray goes so far left for each unit of height.
+const STEEP: f64 = 0.25;
 /// Along a line without end, jumps closer to t than t over this count as one.
 const RESOLUTION: f64 = 1e15;
 
@@ -83,6 +85,37 @@ impl Walk<'_> {
     /// The bound for the ending, if it is small enough, and G is analytic from there to the imaginary axis.
     fn beyond(&mut self, line: Interval, top: f64, ending: Ending) -> Result<Option<Magnitude>, Obstruction> {
         self.budget.spend(4 * self.transform.price).map_err(|_| Obstruction::Budget)?;
+        let direct = self.straight_on(line, top, ending);
+        if direct.is_some() || ending != Ending::Ray || STEEP * top < -2.0 * line.low {
+            return Ok(direct);
+        }
+        // Further left, exp(z) falls faster than a crude enclosure of an exponent grows.
+        let corner = -STEEP * top;
+        let Some(ray) = self.straight_on(Interval::point(corner), top, ending) else { return Ok(None) };
+        Ok(self.leftwards(Interval::new(corner, line.high), top)?.map(|step| step + ray))
+    }
+
+    /// The bound for a horizontal stretch, if few boxes show that it is small.
+    fn leftwards(&mut self, whole: Interval, height: f64) -> Result<Option<Magnitude>, Obstruction> {
+        let mut total = Magnitude::ZERO;
+        let mut stack = vec![whole];
+        for _ in 0..LEAST_BOXES {
+            let Some(stretch) = stack.pop() else { return Ok(Some(total * (ROUNDING / PI))) };
+            self.budget.spend(self.transform.price).map_err(|_| Obstruction::Budget)?;
+            let values = self.transform.on(stretch, Interval::point(height));
+            let size = Magnitude::exp(values.log_size.add(stretch).high) * stretch.width();
+            if values.analytic && size <= self.allowed * 0.1 {
+                total += size;
+            } else if stretch.width() <= SHORTEST.0 {
+                break;
+            } else {
+                stack.extend(stretch.cut_at(-(stretch.low * stretch.high).sqrt()));
+            }
+        }
+        Ok(None)
+    }
+
+    fn straight_on(&mut self, line: Interval, top: f64, ending: Ending) -> Option<Magnitude> {
         let allowed = self.allowed;
         let bound = |values: &Unbounded| Some(ending.bound(values, line, top)?).filter(|&bound| bound <= allowed);
         let to_the_axis = line.hull(Interval::ZERO);
@@ -93,14 +126,14 @@ impl Walk<'_> {
         };
         // With that growth the arcs at infinity add nothing, by the theorem of Phragmén and Lindelöf.
         if !region.is_tame() {
-            return Ok(None);
+            return None;
         }
-        Ok(bound(&region).or_else(|| {
+        bound(&region).or_else(|| {
             bound(&match bend {
                 None => self.transform.on_rays(line, Interval::point(top)),
                 Some(bend) => self.transform.upwards(line, Interval::point(-bend), top),
             })
-        }))
+        })
     }
 
     /// The bound for a stretch of the line. The boxes are taken from the top down, so a peak is the highest one.

@@ -51,6 +51,14 @@ fn the_error_of_a_time_counts_with_the_slope() {
 }
 
 #[test]
+fn a_time_that_spans_whole_periods_covers_the_whole_wave() {
+    let (time, _) = about(&Expr::from(50), &Expr::ratio(1, 10));
+    let estimates = invert(&"1/(s^2 + 1)".parse().unwrap(), &Points::one(time), &Options::default()).unwrap();
+    let estimate = estimates.get(0).unwrap();
+    assert!(estimate.error() >= 1.0 + estimate.value().abs());
+}
+
+#[test]
 fn a_jump_within_the_error_is_not_passed_over() {
     let (delay, _) = about(&Expr::from(2), &Expr::ratio(1, 100));
     let step = |delay: &Expr| (-(delay * Expr::s())).exp() / Expr::s();

@@ -96,6 +96,43 @@ fn named_methods_and_lists_see_ripples() {
 }
 
 #[test]
+fn talbot_passes_right_of_a_deep_singularity_that_matters() {
+    // 1/√(πt) plus a damped Bessel function of order 100.
+    let transform: Expr = "1/sqrt(s) + (80000/((s + 100)^2 + 400^2))^100.5".parse().unwrap();
+    let truth = "1/sqrt(pi) + 80000^100.5*sqrt(pi)/gamma(100.5)/800^100*exp(-100)*besselj(100, 400)".parse().unwrap();
+    let estimate = transform.invert(1.0, &Options::default().method(Method::Talbot)).unwrap();
+    assert_eq!(judge(&estimate, &truth), Verdict::Right);
+}
+
+#[test]
+fn hard_bounds_are_found_without_assumptions() {
+    // A wave with dispersion, whose value is from mpmath, and a Gaussian packet at its centre.
+    let side = |s: &str| format!("exp({s}^2/400 - {s})*erfc({s}/20 - 10)");
+    let packet = format!("{} + {}", side("(s + 3000*i)"), side("(s - 3000*i)"));
+    for (transform, time, truth) in [
+        ("exp(-s*sqrt(1 + 0.1/sqrt(s)))/s", 10.0, 0.991_657_184_604_437_3),
+        (packet.as_str(), 1.0, 40.0 / std::f64::consts::PI.sqrt() * f64::cos(3000.0)),
+    ] {
+        let estimate = transform.parse::<Expr>().unwrap().invert(time, &Options::default()).unwrap();
+        assert!(estimate.is_met() && (estimate.value() - truth).abs() < 1e-10, "{transform}: {estimate}");
+        assert!(!estimate.notes().iter().any(|note| note.contains("assum")), "{transform}");
+    }
+}
+
+#[test]
+fn a_bound_that_stops_short_of_infinity_is_noted() {
+    // From mpmath.
+    for (transform, truth) in [
+        ("exp(-sqrt(s*(s + 0.1*sqrt(s) + 0.2)))/s", 0.903_639_084_609_87),
+        ("exp(-s*(1 - 0.02*log(s/(s + 100))))/s", 0.990_914_154_115_77),
+    ] {
+        let estimate = transform.parse::<Expr>().unwrap().invert(3.3, &Options::default()).unwrap();
+        assert!(estimate.is_met() && (estimate.value() - truth).abs() < 1e-10, "{transform}: {estimate}");
+        assert!(estimate.notes().iter().any(|note| note.contains("no bound far out")), "{transform}");
+    }
+}
+
+#[test]
 fn the_fast_path_is_truthful_at_every_time() {
     let (s, t) = (Expr::s(), Expr::symbol("t"));
     let transform = (-s.sqrt()).exp() / s.sqrt() + (&s + Expr::one()).powi(-2) * (-&s).exp();
