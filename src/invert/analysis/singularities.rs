@@ -13,6 +13,8 @@ use num_complex::Complex64;
 const SEARCH_STEPS: u64 = 2_000_000;
 /// Singularities are looked for up to this many times 1/t from the origin, and further if the constants are large.
 const HORIZON: f64 = 1e15;
+/// A pole of a higher order is taken to be real, as the expansion that would tell is too long.
+const DEEPEST_POLE: i64 = 500;
 
 pub(in crate::invert) struct Singularities {
     /// Poles and branch points that show as linear factors, mirrored into the upper half-plane, from right to left.
@@ -140,9 +142,13 @@ fn is_branched(part: &Expr) -> bool {
 /// Whether an apparent pole cancels, at a point that is no branch point.
 fn is_regular_at(transform: &Expr, point: &Expr) -> bool {
     let s = Expr::s();
+    let is_deep = |part: &Expr| part.base_and_exponent().1.as_integer().is_some_and(|power| power < -DEEPEST_POLE);
     let is_singular = |part: &&Expr| match part.node() {
         Node::Call(..) if part.operands().iter().any(|operand| !operand.subs(&s, point).is_finite()) => true,
-        _ => is_branched(part) && critical_operand(part).is_some_and(|operand| operand.subs(&s, point).may_be_zero()),
+        _ => {
+            (is_branched(part) || is_deep(part))
+                && critical_operand(part).is_some_and(|operand| operand.subs(&s, point).may_be_zero())
+        }
     };
     !transform.parts_with(&s).iter().any(is_singular)
         && transform.expansion(&s, point, &Rational::ZERO).is_ok_and(|expansion| {

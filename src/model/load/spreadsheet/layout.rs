@@ -8,6 +8,9 @@ use crate::model::load::lines::{Lines, quoted};
 use std::collections::HashSet;
 use std::ops::Range;
 
+const EDGE_AS_RATES: &str =
+    "the first row and column are read as rates; if they are numbers of states, write the diagonal, or use names";
+
 /// Where the generator stands.
 pub(super) struct Layout {
     /// The line on which each of its rows ends.
@@ -177,8 +180,6 @@ fn locate(all: &[Row], header: &HashSet<String>, top_cells: &[String]) -> Result
             return Err(out_of_order(side, above));
         }
         (below, left + 1)
-    } else if is_framed && has_bare_corner {
-        bail!("this row and the first column may be rates or numbers of states; write the diagonal, or use names");
     } else if is_bare_square && (left > 0 || height != width) {
         (&with_empty[..], 0)
     } else if is_headed {
@@ -205,7 +206,8 @@ fn locate(all: &[Row], header: &HashSet<String>, top_cells: &[String]) -> Result
         (false, true) => last_names(rows.len()).to_vec(),
         (false, false) => Vec::new(),
     };
-    let note = note_on_names(&names);
+    let may_be_framed = is_framed && has_bare_corner && names.is_empty();
+    let note = note_on_names(&names).or_else(|| may_be_framed.then(|| EDGE_AS_RATES.to_owned()));
     Ok(Layout { lines: rows.iter().map(|row| row.line).collect(), first_column, names, note })
 }
 

@@ -110,7 +110,9 @@ fn numbers_may_name_the_states() {
     assert_rates(&headed, &["0 0 0", "1 0 0", "2 0 0"]);
     let sparse = load(&[("m.csv", "-4,1,,3\n1,-1,,\n2,,-4,2\n3,3,,-6\n")], None).unwrap();
     assert_rates(&sparse, &["0 1 0 3", "1 0 0 0", "2 0 0 2", "3 3 0 0"]);
-    assert_refused("m.csv", ",5,3\n5,,4\n3,4,\n", 1, "rates or numbers of states");
+    let hollow = load(&[("m.csv", ",5,3\n5,,4\n3,4,\n")], None).unwrap();
+    assert_rates(&hollow, &["0 5 3", "5 0 4", "3 4 0"]);
+    assert_noted(&hollow, "m.csv", "read as rates");
 }
 
 #[test]
