@@ -1,6 +1,8 @@
 //! What the methods need of a transform.
 
-use super::analysis::{Envelope, Singularities, is_worth_splitting, with_exponentials_merged};
+use super::analysis::{
+    Envelope, Singularities, is_worth_splitting, with_exponentials_merged, with_first_delays_taken_out,
+};
 use super::remainder::{Coverage, Finder, Remainder};
 use super::sampling;
 use super::work::Shortfall;
@@ -80,13 +82,16 @@ pub(super) struct Formula {
 impl Formula {
     /// The expression is in normal form.
     pub fn new(expr: &Expr, reach: Reach) -> Self {
-        let continued =
-            with_exponentials_merged(expr, &Expr::s()).with_linear_factors_of(&Expr::s(), is_worth_splitting);
+        let s = Expr::s();
+        let keeps_delays = reach == Reach::LineWithDelays;
+        let tamed =
+            if keeps_delays { with_first_delays_taken_out(expr, &s) } else { with_exponentials_merged(expr, &s) };
+        let continued = tamed.with_linear_factors_of(&s, is_worth_splitting);
         Self {
             singularities: Singularities::of(&continued, reach),
-            tape: Tape::compile(std::slice::from_ref(&continued), &[Expr::s()]),
+            tape: Tape::compile(std::slice::from_ref(&continued), &[s]),
             expr: continued,
-            keeps_delays: reach == Reach::LineWithDelays,
+            keeps_delays,
             envelope: OnceLock::new(),
             surveys: Memo::default(),
             deep_obstacles: Memo::default(),

@@ -22,6 +22,7 @@ pub(super) use envelope::{Envelope, Frame, Scaled};
 pub(super) use interval::Interval;
 pub(super) use normal_form::{
     is_worth_splitting, normal_form, real_and_imaginary_parts, suits_residues, with_exponentials_merged,
+    with_first_delays_taken_out,
 };
 pub(super) use singularities::Singularities;
 pub(super) use special::has_special_functions;

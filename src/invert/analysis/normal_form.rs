@@ -105,13 +105,35 @@ pub(super) fn without_cancellation(sum: &Expr, s: &Expr) -> Option<Expr> {
 /// a·exp(g) + b·exp(h) as exp(g)·(a + b·exp(h - g)), where g is the largest exponent and grows like a root of s.
 /// Far out exp(g) varies too much over any region for the terms to be compared while they hold it.
 fn with_growth_taken_out(sum: &Expr, s: &Expr) -> Option<Expr> {
-    let terms = Some(sum.terms()).filter(|terms| terms.len() > 1)?;
-    let exponent = |term: &Expr| Expr::sum(term.factors().iter().filter_map(Expr::exponent_of_e).cloned());
-    let outgrows = |g: &Expr, h: &Expr| growth_of(&(g - h), s).is_some_and(|(_, sign)| sign == Some(Ordering::Greater));
-    let largest = terms.iter().map(exponent).reduce(|g, h| if outgrows(&h, &g) { h } else { g })?;
+    let largest = largest_exponent(sum, s)?;
     growth_of(&largest, s).filter(|(power, _)| *power < Rational::ONE)?;
-    let scale = largest.exp();
-    Some(Expr::sum(terms.iter().map(|term| term / &scale)) * scale)
+    Some(with_exponential_taken_out(sum, &largest))
+}
+
+/// The same function, with each exp(-a·s) - exp(-b·s) as exp(-a·s)·(1 - exp((a - b)·s)). For a narrow uniform law the
+/// two terms nearly cancel, which only a tiny box could see.
+pub(in crate::invert) fn with_first_delays_taken_out(transform: &Expr, s: &Expr) -> Expr {
+    transform.rewrite(s, |part| {
+        let is_delayed = part.terms().iter().all(|term| exponent_in(term).depends_on(s));
+        let largest = is_delayed.then(|| largest_exponent(&part, s)).flatten();
+        largest.map(|largest| with_exponential_taken_out(&part, &largest)).unwrap_or(part)
+    })
+}
+
+fn exponent_in(term: &Expr) -> Expr {
+    Expr::sum(term.factors().iter().filter_map(Expr::exponent_of_e).cloned())
+}
+
+/// Among the terms of a sum, for large s.
+fn largest_exponent(sum: &Expr, s: &Expr) -> Option<Expr> {
+    let terms = Some(sum.terms()).filter(|terms| terms.len() > 1)?;
+    let outgrows = |g: &Expr, h: &Expr| growth_of(&(g - h), s).is_some_and(|(_, sign)| sign == Some(Ordering::Greater));
+    terms.iter().map(exponent_in).reduce(|g, h| if outgrows(&h, &g) { h } else { g })
+}
+
+fn with_exponential_taken_out(sum: &Expr, exponent: &Expr) -> Expr {
+    let scale = exponent.exp();
+    Expr::sum(sum.terms().iter().map(|term| term / &scale)) * scale
 }
 
 /// The transforms of the real and the imaginary part of f. The second is `None` if f is real.

@@ -106,11 +106,12 @@ fn talbot_passes_right_of_a_deep_singularity_that_matters() {
 
 #[test]
 fn hard_bounds_are_found_without_assumptions() {
-    // A wave with dispersion, whose value is from mpmath, and a Gaussian packet at its centre.
+    // A wave with dispersion, by mpmath; narrow uniform delays, by the law of Irwin and Hall; a Gaussian packet.
     let side = |s: &str| format!("exp({s}^2/400 - {s})*erfc({s}/20 - 10)");
     let packet = format!("{} + {}", side("(s + 3000*i)"), side("(s - 3000*i)"));
     for (transform, time, truth) in [
         ("exp(-s*sqrt(1 + 0.1/sqrt(s)))/s", 10.0, 0.991_657_184_604_437_3),
+        ("1/(s*(161 - 160*(exp(-0.98*s) - exp(-1.02*s))/(0.04*s)))", 151.16, 0.611_799_049_038_965),
         (packet.as_str(), 1.0, 40.0 / std::f64::consts::PI.sqrt() * f64::cos(3000.0)),
     ] {
         let estimate = transform.parse::<Expr>().unwrap().invert(time, &Options::default()).unwrap();
