@@ -180,6 +180,8 @@ fn locate(all: &[Row], header: &HashSet<String>, top_cells: &[String]) -> Result
             return Err(out_of_order(side, above));
         }
         (below, left + 1)
+    } else if is_framed && has_bare_corner && both_count {
+        bail!("this row and the first column may be rates or numbers of states; write the diagonal, or use names");
     } else if is_bare_square && (left > 0 || height != width) {
         (&with_empty[..], 0)
     } else if is_headed {
