@@ -5,7 +5,7 @@
 
 use super::analysis::{Unsplit, normal_form, split_delays};
 use super::begun::{NO_LIMIT_FROM_THE_RIGHT, TOO_NEAR_A_JUMP};
-use super::inverse::Time;
+use super::inverse::{Time, checked_against};
 use super::quadrature::Quadrature;
 use super::remainder::{Coverage, Remainder};
 use super::sections::Sections;
@@ -13,7 +13,7 @@ use super::summand::Summand;
 use super::summation::refine_sum;
 use super::transform::{Survey, Transform};
 use super::work::Shortfall;
-use super::{Inverse, Options, checked_times, invert, work};
+use super::{Inverse, Method, Options, checked_times, invert, work};
 use crate::algebra::{Expr, Points, limits};
 use crate::error::{Result, bail};
 use crate::number::{Ball, Budget, Estimate, Magnitude, Real, Scalar};
@@ -43,7 +43,13 @@ pub(crate) fn invert2(transform: &Expr, t: &Expr, w: &Expr, options: &Options) -
             return Ok(Estimate { at: Some(time), ..estimate });
         }
     }
-    let estimate = nested(&normal_form(transform, &s)?, t, w, options)?;
+    let normal = normal_form(transform, &s)?;
+    let mut estimate = nested(&normal, t, w, options)?;
+    // Such a method has no bound on what it leaves out.
+    if options.method != Method::Auto && !options.method.can_clear_obstacles() {
+        let automatic = Options { accuracy: options.accuracy, ..Options::default() };
+        estimate = checked_against(estimate, &nested(&normal, t, w, &automatic)?);
+    }
     Ok(Estimate { at: Some(time), ..estimate })
 }
 

@@ -134,6 +134,18 @@ fn a_bound_that_stops_short_of_infinity_is_noted() {
 }
 
 #[test]
+fn a_named_method_in_two_variables_is_checked() {
+    let options = Options::default().digits(3).method(Method::Stehfest);
+    let verdict = |transform: &str, truth: &str| {
+        let estimate = invert2(&transform.parse().unwrap(), &Expr::one(), &Expr::from(2), &options).unwrap();
+        judge(&estimate, &truth.parse().unwrap())
+    };
+    assert_eq!(verdict("1/(sqrt(s)*sqrt(v))", "1/(pi*sqrt(2))"), Verdict::Right);
+    let rippled = "1/(sqrt(s)*sqrt(v)) + 1/(sqrt(v)*sqrt(s^2 + 90000))";
+    assert_eq!(verdict(rippled, "(1/sqrt(pi) + besselj(0, 300))/sqrt(2*pi)"), Verdict::NotMet);
+}
+
+#[test]
 fn the_fast_path_is_truthful_at_every_time() {
     let (s, t) = (Expr::s(), Expr::symbol("t"));
     let transform = (-s.sqrt()).exp() / s.sqrt() + (&s + Expr::one()).powi(-2) * (-&s).exp();
