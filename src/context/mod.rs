@@ -6,6 +6,7 @@
 mod budget;
 mod cancel;
 pub(crate) mod limits;
+mod meter;
 mod progress;
 pub(crate) mod stack;
 #[cfg(test)]
@@ -17,6 +18,7 @@ pub(crate) use budget::counting_work;
 pub(crate) use budget::{Budget, Counted, Exhausted};
 pub use cancel::CancelToken;
 pub(crate) use cancel::check;
+pub(crate) use meter::charge;
 pub(crate) use progress::Task;
 pub use progress::{Progress, ProgressMeter};
 
@@ -141,7 +143,7 @@ impl Context {
     /// parallel job starts with this, since its thread may be in the middle of another job.
     pub(crate) fn enter<T>(&self, work: impl FnOnce() -> T) -> T {
         let _outer = Outer(CURRENT.replace(self));
-        limits::with_new_counts(work)
+        limits::with_new_counts(|| meter::unmetered(work))
     }
 }
 

@@ -1,7 +1,7 @@
 //! The work that one value may cost, in units of one complex multiplication in f64.
 
 use crate::context::{Budget, Counted};
-use crate::number::{Accuracy, DOUBLE_DOUBLE_BITS};
+use crate::number::{Accuracy, price_of};
 
 /// Two or three seconds.
 const ALLOWANCE: f64 = 2.5e8;
@@ -16,15 +16,5 @@ pub(super) fn allowance(accuracy: &Accuracy) -> u64 {
 
 /// Pays for `multiplications` at this precision, if the budget allows.
 pub(super) fn pay(budget: &Budget, multiplications: u64, bits: u32) -> Counted<()> {
-    budget.spend(price(multiplications, bits))
-}
-
-/// What `multiplications` cost at this precision.
-pub(super) fn price(multiplications: u64, bits: u32) -> u64 {
-    let each = match bits {
-        ..=f64::MANTISSA_DIGITS => 1.0,
-        _ if bits <= DOUBLE_DOUBLE_BITS => 3.0,
-        _ => 40.0 * (1.0 + (f64::from(bits) / 700.0).powf(1.7)),
-    };
-    (multiplications as f64 * each) as u64
+    budget.spend(price_of(multiplications, bits))
 }

@@ -8,8 +8,8 @@ use super::singularity_map::SingularityMap;
 use super::transform::Transform;
 use crate::algebra::ContourRange;
 use crate::context::Budget;
-use crate::invert::work::{SAMPLING_ALLOWANCE, pay, price};
-use crate::number::{Ball, DOUBLE_DOUBLE_BITS as BITS, DoubleDouble, Magnitude, Scalar};
+use crate::invert::work::{SAMPLING_ALLOWANCE, pay};
+use crate::number::{Ball, DOUBLE_DOUBLE_BITS as BITS, DoubleDouble, Magnitude, Scalar, price_of};
 use std::f64::consts::TAU;
 
 /// With no better knowledge, frequencies up to this many times 1/t are looked at.
@@ -40,7 +40,7 @@ pub(in crate::invert) fn sampled_map(
     frequency: Option<f64>,
 ) -> Option<SingularityMap> {
     let cost = transform.cost() + WEIGHT_COST;
-    if abscissa.is_none() && price(USUAL_EVALUATIONS * cost, BITS) > SAMPLING_ALLOWANCE {
+    if abscissa.is_none() && price_of(USUAL_EVALUATIONS * cost, BITS) > SAMPLING_ALLOWANCE {
         return None;
     }
     let height = frequency.map_or(ASSUMED_HEIGHT, |frequency| frequency * time);

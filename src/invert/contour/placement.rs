@@ -7,8 +7,7 @@ use crate::algebra::{ContourRange, Expr};
 use crate::invert::analysis::{INFINITE_HEIGHT, SingularityMap, depth_for};
 use crate::invert::method::{Method, MethodCost, MethodSettings, first_digits, talbot};
 use crate::invert::stop::StopReason;
-use crate::invert::work::price;
-use crate::number::{Accuracy, Ball, BigFloat, MAX_BITS, Scalar};
+use crate::number::{Accuracy, Ball, BigFloat, MAX_BITS, Scalar, price_of};
 use num_complex::Complex64;
 
 /// Talbot's contour meets the real axis at about this many times the digits. It cannot serve a
@@ -116,7 +115,7 @@ impl ContourPlan {
         };
         let offers = self.candidates(map.range, talbot_height).iter().map(offer);
         offers
-            .min_by_key(|offer| price(offer.multiplications(cost), offer.bits))
+            .min_by_key(|offer| price_of(offer.multiplications(cost), offer.bits))
             .filter(|cheapest| cheapest.bits < MAX_BITS)
             .ok_or(StopReason::Budget)
     }

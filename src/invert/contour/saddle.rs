@@ -28,7 +28,7 @@ pub(in crate::invert) fn find_saddle(
         let point = Ball::from_f64(map.abscissa, bits) + Ball::from_f64(z / time, bits);
         // A point off the axis keeps a zero of the transform from passing for a valley.
         let off_axis = &point + Ball::from_f64(1.0 / time, bits).times_i();
-        let size = evaluate(&point).upper().max(evaluate(&off_axis).upper());
+        let size = budget.metered(|| evaluate(&point).upper().max(evaluate(&off_axis).upper()))?;
         Ok(z + size.ln())
     };
     if map.is_entire && level(-NEAREST)? < level(NEAREST)? {

@@ -42,7 +42,7 @@ impl FixedOrder {
         let multiplications = cost.multiplications(self.tape.cost()).saturating_mul(2);
         let attempt = |bits: u32| -> Counted<_> {
             pay(budget, multiplications, bits)?;
-            Ok(with_tier!(bits, R => self.run::<R>(time, method, orders, bits)))
+            budget.metered(|| with_tier!(bits, R => self.run::<R>(time, method, orders, bits)))
         };
         let first = accuracy.bits_for(first_digits(accuracy) + cost.digits_lost + GUARD_DIGITS);
         let with_full_range = f64::from(DOUBLE_DOUBLE_BITS + 1);

@@ -144,7 +144,7 @@ impl<'a, T: BoundsRemainder> AdaptiveQuadrature<'a, T> {
         let placement = self.plan.place(map, self.time.to_f64(), cost)?;
         pay(budget, placement.multiplications(cost), placement.bits)?;
         self.evaluations += placement.evaluations();
-        Ok(QuadraturePass::run(placement, self.transform, &self.time))
+        Ok(budget.metered(|| QuadraturePass::run(placement, self.transform, &self.time))?)
     }
 
     /// Replaces the pass by higher ones until its remainder is small.

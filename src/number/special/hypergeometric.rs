@@ -2,11 +2,15 @@
 //! and the asymptotic series of Tricomi's U at infinity.
 
 use super::parameter::whole;
-use crate::number::{Ball, Magnitude, Real, Scalar};
+use crate::number::{Ball, Magnitude, Real, Scalar, charge_for};
 use std::f64::consts::{FRAC_PI_2, LOG2_E};
 
 /// No expansion is taken further.
 const MAX_TERMS: i64 = 100_000;
+/// The price of a function covers so many terms. Later ones are charged, in as many at a time.
+const PREPAID_TERMS: i64 = 64;
+/// The multiplications for one term.
+const TERM_COST: u64 = 8;
 /// Cancellation that is not worth a higher precision.
 const TOLERATED_BITS: f64 = 6.0;
 
@@ -52,6 +56,11 @@ impl<R: Real> PowerSeries<R> {
         let mut term = z.integer(1);
         let mut largest = Magnitude::ONE;
         for k in 0..MAX_TERMS {
+            if k % PREPAID_TERMS == PREPAID_TERMS - 1
+                && charge_for(TERM_COST * PREPAID_TERMS as u64, z.bits()).is_err()
+            {
+                break;
+            }
             let index = z.integer(k);
             let divisor = lower[1..]
                 .iter()

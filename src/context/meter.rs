@@ -1,0 +1,67 @@
+//! Work that cannot be priced beforehand, such as a series whose length depends on its argument.
+//!
+//! A formula's evaluation takes no budget. So such work is [charged](charge) as it is done, to the
+//! budget that the thread is [metering](Budget::metered).
+
+use super::budget::{Budget, Counted, Exhausted};
+use std::cell::Cell;
+
+/// `None` once a charge has been refused.
+type Reading = Option<u64>;
+
+thread_local!(static LEFT: Cell<Reading> = const { Cell::new(Some(u64::MAX)) });
+
+/// Takes the units. If there are too few, the caller is to give up with an unknown value.
+pub(crate) fn charge(units: u64) -> Counted<()> {
+    super::check();
+    let left = LEFT.get().and_then(|left| left.checked_sub(units));
+    LEFT.set(left);
+    left.map(|_| ()).ok_or(Exhausted)
+}
+
+impl Budget {
+    /// Runs `work`, and pays for what it charges. Its result is void if that is too much.
+    ///
+    /// An outer meter is not charged as well.
+    pub fn metered<T>(&self, work: impl FnOnce() -> T) -> Counted<T> {
+        let _outer = OuterMeter(LEFT.replace(Some(self.left())));
+        let result = work();
+        let left = LEFT.get();
+        self.spend(self.left() - left.unwrap_or(0).min(self.left()))?;
+        left.map(|_| result).ok_or(Exhausted)
+    }
+}
+
+/// Runs `work` free of charge: a parallel job or a cached value must not depend on a meter that
+/// its thread happens to have.
+pub(super) fn unmetered<T>(work: impl FnOnce() -> T) -> T {
+    let _outer = OuterMeter(LEFT.replace(Some(u64::MAX)));
+    work()
+}
+
+/// Puts back the reading that the thread had before, also when the stack unwinds.
+struct OuterMeter(Reading);
+
+impl Drop for OuterMeter {
+    fn drop(&mut self) {
+        LEFT.set(self.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn charges_go_to_the_innermost_budget_and_a_refusal_voids_the_result() {
+        let (outer, inner) = (Budget::new(100), Budget::new(10));
+        let result = outer.metered(|| {
+            charge(30).unwrap();
+            assert_eq!(inner.metered(|| charge(11).is_err()), Err(Exhausted));
+            unmetered(|| charge(1000)).unwrap();
+            charge(20)
+        });
+        assert_eq!(result, Ok(Ok(())));
+        assert_eq!((outer.left(), inner.left()), (50, 0));
+    }
+}
