@@ -65,6 +65,12 @@ pub(super) trait Descriptor<const N: usize> {
         z.clone()
     }
 
+    /// Expressions in the parameters, such that the call is analytic in all its parameters wherever
+    /// none of these is real and at most 0, and z keeps off its own singularities.
+    fn parameter_poles(arguments: [&Expr; N]) -> Option<Vec<Expr>> {
+        None
+    }
+
     // Exact algebra
 
     /// A simpler form of the call, which then always takes its place: a value, a symmetry in an

@@ -98,6 +98,10 @@ impl Special {
         with_descriptor!(self, F => F::cut_coordinate(z))
     }
 
+    pub fn parameter_poles(self, arguments: &[Expr]) -> Option<Vec<Expr>> {
+        with_descriptor!(self, F => F::parameter_poles(array(arguments)))
+    }
+
     pub(in crate::algebra) fn exact_value(self, arguments: &[Expr]) -> Option<Expr> {
         with_descriptor!(self, F => F::exact_value(array(arguments)))
     }

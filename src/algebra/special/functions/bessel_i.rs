@@ -30,6 +30,10 @@ impl Descriptor<2> for BesselI {
         }
     }
 
+    fn parameter_poles(_: [&Expr; 2]) -> Option<Vec<Expr>> {
+        Some(Vec::new())
+    }
+
     /// 10.27.1.
     fn exact_value([order, z]: [&Expr; 2]) -> Option<Expr> {
         if z.is_zero() {

@@ -27,6 +27,10 @@ impl Descriptor<2> for BesselIScaled {
         BesselI::singularities(whole)
     }
 
+    fn parameter_poles(_: [&Expr; 2]) -> Option<Vec<Expr>> {
+        Some(Vec::new())
+    }
+
     fn exact_value([order, z]: [&Expr; 2]) -> Option<Expr> {
         if z.is_zero() {
             return value_at_zero(order);

@@ -31,6 +31,10 @@ impl Descriptor<2> for BesselJ {
         BesselI::singularities(whole)
     }
 
+    fn parameter_poles(_: [&Expr; 2]) -> Option<Vec<Expr>> {
+        Some(Vec::new())
+    }
+
     /// 10.4.1.
     fn exact_value([order, z]: [&Expr; 2]) -> Option<Expr> {
         if z.is_zero() {

@@ -25,6 +25,10 @@ impl Descriptor<2> for BesselKScaled {
         SingularSet::Cut
     }
 
+    fn parameter_poles(_: [&Expr; 2]) -> Option<Vec<Expr>> {
+        Some(Vec::new())
+    }
+
     fn exact_value([order, z]: [&Expr; 2]) -> Option<Expr> {
         if z.is_zero() {
             return Some(Expr::undefined());

@@ -30,6 +30,10 @@ impl Descriptor<2> for ExpInt {
         }
     }
 
+    fn parameter_poles(_: [&Expr; 2]) -> Option<Vec<Expr>> {
+        Some(Vec::new())
+    }
+
     fn exact_value([n, z]: [&Expr; 2]) -> Option<Expr> {
         if z.is_zero() {
             let excess = n - number(1);

@@ -24,6 +24,10 @@ impl Descriptor<2> for ExpIntScaled {
         ExpInt::singularities(whole)
     }
 
+    fn parameter_poles(_: [&Expr; 2]) -> Option<Vec<Expr>> {
+        Some(Vec::new())
+    }
+
     fn exact_value([n, z]: [&Expr; 2]) -> Option<Expr> {
         if z.is_zero() {
             return ExpInt::exact_value([n, z]);

@@ -31,6 +31,10 @@ impl Descriptor<2> for GammaInc {
         }
     }
 
+    fn parameter_poles(_: [&Expr; 2]) -> Option<Vec<Expr>> {
+        Some(Vec::new())
+    }
+
     fn exact_value([a, z]: [&Expr; 2]) -> Option<Expr> {
         if z.is_zero() {
             return if_positive(a, a.special(Special::Gamma));

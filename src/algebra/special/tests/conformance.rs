@@ -257,6 +257,41 @@ fn a_function_is_analytic_where_it_is_said_to_be() {
     }
 }
 
+/// By the mean value property, about whole and half-whole values, where poles would lie.
+#[test]
+fn a_function_is_analytic_in_its_parameters_where_it_is_said_to_be() {
+    const NODES: u32 = 12;
+    const RADIUS: f64 = 1.0 / 64.0;
+    let mut checked = 0;
+    for (case, z, middle) in with_points(4, 12) {
+        let is_clear = |pole: &Expr| pole.to_complex().re > 0.4;
+        let poles = case.function.parameter_poles(&case.arguments(&exact(z)));
+        if !poles.is_some_and(|poles| poles.iter().all(is_clear)) {
+            continue;
+        }
+        let centres = case.parameters.iter().map(|&x| x.into()).chain([z]);
+        let centres: Vec<Complex64> = centres.collect();
+        for position in 0..case.parameters.len() {
+            let at_node = |k| {
+                let mut moved = centres.clone();
+                let angle = TAU * f64::from(k) / f64::from(NODES);
+                moved[position] += Complex64::from_polar(RADIUS, angle);
+                let balls = moved.into_iter().map(|x| Ball::from_complex(x, 53));
+                let balls: Vec<Ball<f64>> = balls.collect();
+                case.function.of_balls(&balls.iter().collect::<Vec<_>>())
+            };
+            let values: Vec<Ball<f64>> = (0..NODES).map(at_node).collect();
+            let total: Magnitude = values.iter().map(Ball::size).sum();
+            let sum = Ball::zero(53).add_all(values.into_iter());
+            let error = sum.scale(&ratio(1, NODES.into())).to_big() - &middle;
+            assert!(error.upper() <= total * 1e-9, "{case:?} at {z}");
+            assert!(error.is_finite(), "{case:?} at {z}");
+            checked += 1;
+        }
+    }
+    assert!(checked > 20, "{checked}");
+}
+
 #[test]
 fn derivatives_match_differences() {
     let step = number(2).powi(-50);
