@@ -140,7 +140,9 @@ impl Expr {
         let rigor_of = |part: &Self| match part.node() {
             Node::Inexact(_, rigor) => *rigor,
             // Their radii rest on measured slopes, and on two orders of quadrature.
-            Node::Call(Function::Special(_) | Function::Integral(_), _) => Rigor::Estimated,
+            Node::Call(Function::Special(_) | Function::Integral(_), _) | Node::Binder(..) => {
+                Rigor::Estimated
+            }
             _ => Rigor::Proved,
         };
         Rigor::weakest(postorder(formulas, |_| true).into_iter().map(rigor_of))
@@ -182,9 +184,9 @@ impl Expr {
         (self.is_real() || (ball.may_be_real() && self.may_be_real())).then_some(sign)
     }
 
-    /// Whether a Laplace integral occurs.
+    /// Whether a Laplace integral or a binder occurs, whose value is costly.
     pub(crate) fn has_integrals(&self) -> bool {
-        self.has_part(Self::is_integral)
+        self.has_part(|part| part.is_integral() || part.as_binder().is_some())
     }
 
     /// A precision at which no number in the expression is lost beside another: 1e-400 must not

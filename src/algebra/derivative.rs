@@ -23,6 +23,16 @@ impl Expr {
     /// An error that names a function with no known derivative in an argument that holds `symbol`.
     pub(crate) fn require_derivative(&self, symbol: &Self) -> Result<()> {
         for part in self.parts_with(symbol) {
+            if let Some(binder) = part.as_binder()
+                && !part.diff(symbol).is_finite()
+            {
+                bail!(
+                    Unsupported: "this `{}` has no known derivative in {}: a limit, a jump or an \
+                     order in it moves with that",
+                    binder.kind().name(),
+                    symbol.abridged()
+                );
+            }
             let Node::Call(function, arguments) = part.node() else {
                 continue;
             };
@@ -91,6 +101,7 @@ pub(super) fn partial(expr: &Expr, position: usize) -> Expr {
             derivatives[position] += 1;
             Expr::unknown(name.clone(), derivatives, arguments.clone())
         }
+        Node::Binder(binder, _) => binder.partial(expr, position),
         Node::Root { coefficients, .. } => {
             let steepness = (1..)
                 .zip(&coefficients[1..])

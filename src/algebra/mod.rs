@@ -1,6 +1,7 @@
 //! Exact algebra on expressions, and their compilation for numerical work.
 
 mod apart;
+mod binder;
 mod closed_form;
 mod compose;
 mod conjugate;
@@ -28,6 +29,7 @@ mod tape;
 mod verify;
 mod zero;
 
+pub(crate) use binder::{Binder, BinderKind, Binding};
 pub(crate) use closed_form::PairTable;
 pub(crate) use compose::compose;
 pub(crate) use evaluate::Evaluator;

@@ -1,8 +1,11 @@
 //! Expressions compiled to a flat list of steps, which runs in any scalar.
 
-use super::{Evaluable, Expr, ExprMap, Function, Node, postorder};
+use super::{Binder, Evaluable, Expr, ExprMap, Function, Node, postorder};
 use crate::number::{Rational, Scalar, ratio, small_integer};
 use std::collections::HashMap;
+
+/// The least that a binder costs. It charges its work as it is done.
+const BINDER_COST: u64 = 2000;
 
 /// Registers hold the variables, then the constants, then the result of each step in turn.
 #[derive(Clone, Debug)]
@@ -30,6 +33,7 @@ enum TapeStep {
     Sqrt(Operand),
     Pow(Operand, Rational),
     Call(Function, Vec<Operand>),
+    Bound(Binder, Vec<Operand>),
 }
 
 /// A tape with its constants evaluated in one scalar.
@@ -94,6 +98,7 @@ impl Tape {
                 function.cost() + 10 * parameters.map(size).sum::<u64>()
             }
             TapeStep::Call(function, _) => function.cost(),
+            TapeStep::Bound(..) => BINDER_COST,
         };
         self.steps.iter().map(cost).sum()
     }
@@ -126,6 +131,9 @@ impl<S: Evaluable> Program<'_, S> {
                     [only] => S::call(*function, &[read(only)]),
                     _ => S::call(*function, &arguments.iter().map(read).collect::<Vec<_>>()),
                 },
+                TapeStep::Bound(binder, operands) => {
+                    S::bound(binder, &operands.iter().map(read).collect::<Vec<_>>())
+                }
             };
             self.results.push(result);
         }
@@ -208,6 +216,10 @@ impl TapeCompiler {
                     .map(|argument| self.operand(argument))
                     .collect();
                 self.emit(TapeStep::Call(*function, arguments))
+            }
+            Node::Binder(binder, operands) if !varying.is_empty() => {
+                let operands = operands.iter().map(|x| self.operand(x)).collect();
+                self.emit(TapeStep::Bound(binder.clone(), operands))
             }
             // What is neither a constant nor computable evaluates to "unknown" like one.
             _ => {

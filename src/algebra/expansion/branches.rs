@@ -159,7 +159,7 @@ pub(super) fn stays_real(expr: &Expr, operands: &[&Expansion], cutoff: &Cutoff<R
     };
     match expr.node() {
         Node::Call(Function::Abs, _) => true,
-        Node::Unknown { .. } | Node::Root { .. } => false,
+        Node::Unknown { .. } | Node::Root { .. } | Node::Binder(..) => false,
         _ => {
             operands.iter().all(|operand| operand.is_real)
                 && distance_from_cut(expr).is_none_or(is_positive)

@@ -54,6 +54,7 @@ impl Node {
                 name, derivatives, ..
             } => (name, derivatives).hash(&mut digest),
             Self::Root { index, .. } => index.hash(&mut digest),
+            Self::Binder(binder, _) => binder.hash(&mut digest),
             _ => {}
         }
         for operand in self.operands() {

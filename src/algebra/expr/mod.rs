@@ -69,6 +69,9 @@ pub(crate) type Name = Arc<str>;
 const PLACEHOLDER: &str = "#z";
 const ANY_REAL: &str = "#±";
 
+/// Sets a bound variable that is called `s` or `v` apart from those of the transforms.
+const BOUND: &str = "#+";
+
 /// The expressions that are made most often.
 struct CommonExprs {
     s: Expr,
@@ -138,10 +141,38 @@ impl Expr {
     /// A symbol to stand in for this one, with real values of either sign, or with any complex
     /// ones.
     pub(crate) fn unrestricted(&self, is_real: bool) -> Self {
-        Self::symbol(&format!(
-            "{}{self}",
-            if is_real { ANY_REAL } else { PLACEHOLDER }
-        ))
+        let mark = if is_real { ANY_REAL } else { PLACEHOLDER };
+        Self::symbol(&format!("{mark}{}", self.symbols()[0]))
+    }
+
+    /// A symbol with these values, which prints as `name`.
+    pub(super) fn symbol_in(domain: Domain, name: &str) -> Self {
+        let mark = match domain {
+            Domain::Complex => PLACEHOLDER,
+            Domain::Real => ANY_REAL,
+            Domain::Positive => "",
+        };
+        let apart = if matches!(name, "s" | "v") { BOUND } else { "" };
+        Self::symbol(&format!("{mark}{apart}{name}"))
+    }
+
+    /// Another symbol with the same values as this one.
+    pub(crate) fn primed(&self) -> Self {
+        Self::symbol_in(self.domain(), &format!("{}'", self.plain_name()))
+    }
+
+    /// What this symbol prints as.
+    pub(super) fn plain_name(&self) -> &str {
+        Self::without_marks(&self.symbols()[0])
+    }
+
+    /// The name of a symbol, without what says which values it has.
+    pub(super) fn without_marks(name: &str) -> &str {
+        let marks = [PLACEHOLDER, ANY_REAL, BOUND];
+        match marks.iter().find_map(|mark| name.strip_prefix(mark)) {
+            Some(rest) if !rest.is_empty() => Self::without_marks(rest),
+            _ => name,
+        }
     }
 
     pub(crate) fn number(value: impl Into<Rational>) -> Self {
@@ -211,7 +242,7 @@ impl Expr {
         })
     }
 
-    fn of_finite_operands(node: Node) -> Self {
+    pub(super) fn of_finite_operands(node: Node) -> Self {
         if node.operands().iter().all(Self::is_finite) {
             Self::new(node)
         } else {
@@ -245,6 +276,10 @@ impl Expr {
             .symbols()
             .iter()
             .any(|name| self.symbols().binary_search(name).is_ok())
+    }
+
+    pub(super) fn domain(&self) -> Domain {
+        self.0.domain
     }
 
     /// Whether the structure alone shows the value to be real.
@@ -323,6 +358,7 @@ impl Expr {
                 name, derivatives, ..
             } => Self::unknown(name.clone(), derivatives.clone(), operands),
             Node::Root { index, .. } => Self::root(*index, operands),
+            Node::Binder(binder, old) => binder.with_operands(old, operands),
             _ => self.clone(),
         }
     }

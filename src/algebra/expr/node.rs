@@ -1,7 +1,7 @@
 //! The top of an expression, and what follows from it and its operands.
 
 use super::{ANY_REAL, Expr, Name, PLACEHOLDER, integral, special};
-use crate::algebra::{Function, rationals};
+use crate::algebra::{Binder, Function, rationals};
 use crate::context::limits;
 use crate::number::{Ball, BigFloat, Rational, Rigor};
 use std::cmp::Ordering;
@@ -41,6 +41,8 @@ pub(crate) enum Node {
         index: usize,
         coefficients: Vec<Expr>,
     },
+    /// An integral, a sum, a product or the root of an equation, with what it takes from outside.
+    Binder(Binder, Vec<Expr>),
 }
 
 /// What the structure alone says of the values, from least to most.
@@ -64,6 +66,7 @@ impl Node {
                 ..
             } => operands,
             Self::Power(operands) => operands,
+            Self::Binder(_, operands) => operands,
             _ => &[],
         }
     }
@@ -80,8 +83,9 @@ impl Node {
 
     pub(super) fn symbols(&self) -> Option<Arc<[Name]>> {
         let own = match self {
-            Self::Symbol(name) | Self::Unknown { name, .. } => Some(name),
-            _ => None,
+            Self::Symbol(name) | Self::Unknown { name, .. } => std::slice::from_ref(name),
+            Self::Binder(binder, _) => binder.functions(),
+            _ => &[],
         };
         let inherited = || self.operands().iter().flat_map(Expr::symbols).chain(own);
         limits::spend(
@@ -138,6 +142,7 @@ impl Node {
             Self::Call(Sinh | Tanh | Coth | Asinh, _) => least,
             Self::Call(Special(function), arguments) => special::domain(*function, arguments),
             Self::Call(Integral(_), arguments) => integral::domain(arguments),
+            Self::Binder(binder, _) => binder.domain(),
             _ => Domain::Complex,
         }
     }

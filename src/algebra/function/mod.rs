@@ -4,12 +4,15 @@ mod scalars;
 #[cfg(test)]
 mod tests;
 
-use super::{Integral, Special};
+use super::{Binder, Integral, Special};
 use crate::number::{Scalar, ratio};
 
 /// A scalar in which every function has a value, if only one that means "nothing is known".
 pub(crate) trait Evaluable: Scalar {
     fn call(function: Function, arguments: &[&Self]) -> Self;
+
+    /// The value of a binder that has operands.
+    fn bound(binder: &Binder, operands: &[&Self]) -> Self;
 }
 
 /// Multi-valued functions take their principal values.

@@ -1,17 +1,25 @@
 //! The value of a function in each scalar.
 
 use super::{Evaluable, Function};
-use crate::algebra::{Expr, SingularSet, integral};
+use crate::algebra::{Binder, Expr, SingularSet, integral};
 use crate::number::{Ball, Enclosure, Growth, Magnitude, Real, Region, Scalar, Unbounded};
 use std::cmp::Ordering;
 
 impl Evaluable for Expr {
+    fn bound(binder: &Binder, operands: &[&Self]) -> Self {
+        binder.with_operands(binder.inputs(), operands.iter().copied().cloned().collect())
+    }
+
     fn call(function: Function, arguments: &[&Self]) -> Self {
         Self::apply(function, arguments.iter().copied().cloned().collect())
     }
 }
 
 impl<R: Real> Evaluable for Ball<R> {
+    fn bound(binder: &Binder, operands: &[&Self]) -> Self {
+        binder.of_balls(operands, operands[0].bits())
+    }
+
     fn call(function: Function, arguments: &[&Self]) -> Self {
         let z = arguments[0];
         if !z.is_finite() {
@@ -70,6 +78,10 @@ impl<R: Real> Ball<R> {
 }
 
 impl Evaluable for Enclosure {
+    fn bound(_: &Binder, _: &[&Self]) -> Self {
+        Self::UNEXAMINED
+    }
+
     fn call(function: Function, arguments: &[&Self]) -> Self {
         match function {
             Function::Exp => arguments[0].exp(),
@@ -82,6 +94,10 @@ impl Evaluable for Enclosure {
 }
 
 impl Evaluable for Unbounded {
+    fn bound(_: &Binder, _: &[&Self]) -> Self {
+        Self::of(Enclosure::UNEXAMINED)
+    }
+
     fn call(function: Function, arguments: &[&Self]) -> Self {
         let z = arguments[arguments.len() - 1];
         let values: Vec<&Enclosure> = arguments.iter().map(|argument| &argument.values).collect();

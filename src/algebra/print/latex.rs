@@ -1,7 +1,7 @@
 //! LaTeX, for mathematics mode.
 
 use super::{FormulaNotation, Precedence, Printed};
-use crate::algebra::Function;
+use crate::algebra::{BinderKind, Function};
 use crate::number::Digits;
 
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi \
@@ -124,6 +124,48 @@ impl FormulaNotation for Latex {
             ),
         };
         self.symbol(name) + &mark + &self.brackets(&arguments.join(", "))
+    }
+
+    fn binding(
+        &self,
+        kind: BinderKind,
+        variable: &str,
+        body: &Printed,
+        limits: &[String],
+    ) -> String {
+        let (from, to) = (&limits[0], &limits[limits.len() - 1]);
+        let term = self.operand(body, Precedence::Product);
+        let equation = || self.brackets(&format!("{} = 0", body.text));
+        // Without brackets, the sign of a sum would reach over the factors that follow.
+        let series =
+            |sign| self.brackets(&format!(r"{sign}_{{{variable}={from}}}^{{{to}}} {term}"));
+        match (kind, limits) {
+            (BinderKind::Integral, _) => {
+                self.brackets(&format!(r"\int_{{{from}}}^{{{to}}} {term} \, d{variable}"))
+            }
+            (BinderKind::Sum, _) => series(r"\sum"),
+            (BinderKind::Product, _) => series(r"\prod"),
+            (BinderKind::Solve, [_]) => {
+                format!(
+                    r"\operatorname{{root}}_{{{variable} \approx {from}}}{}",
+                    equation()
+                )
+            }
+            (BinderKind::Solve, _) => {
+                format!(
+                    r"\operatorname{{root}}_{{{variable} \in [{from}, {to}]}}{}",
+                    equation()
+                )
+            }
+        }
+    }
+
+    fn substitution(&self, formula: &str, values: &[(String, String)]) -> String {
+        let values = values
+            .iter()
+            .map(|(name, value)| format!("{name} = {value}"));
+        let values = values.collect::<Vec<_>>().join(", ");
+        self.brackets(&format!(r"\left.{formula}\right|_{{{values}}}"))
     }
 
     fn root(&self, position: usize, coefficients: &[String]) -> String {

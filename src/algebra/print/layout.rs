@@ -1,13 +1,11 @@
 //! What goes where: the order of terms and factors, what sinks below the fraction bar, and where
 //! the signs stand.
 
-use std::cmp::Reverse;
-
-use dashu_base::Abs;
-
 use super::{FormulaNotation, Precedence, Printed};
-use crate::algebra::{Expr, Function, Integrand, Name, Node};
+use crate::algebra::{Binder, Expr, Function, Integrand, Name, Node};
 use crate::number::{Digits, Rational, Scalar, ratio};
+use dashu_base::Abs;
+use std::cmp::Reverse;
 
 /// More than this would drown the formula that the number stands in.
 const INEXACT_DIGITS: u32 = 40;
@@ -70,7 +68,8 @@ impl<'a> Typesetter<'a> {
             Node::Inexact(ball, _) => {
                 notation.inexact(&Digits::to_right_digits(ball, INEXACT_DIGITS))
             }
-            Node::Symbol(name) => notation.symbol(name),
+            Node::Symbol(name) => notation.symbol(Expr::without_marks(name)),
+            Node::Binder(binder, operands) => return inner.binder(binder, operands),
             Node::Call(..) if expr.exponent_of_e().is_some_and(Expr::is_one) => "e".into(),
             Node::Call(function @ Function::Integral(_), _)
                 if let Some((integrand, z)) = expr.as_integral() =>
@@ -100,6 +99,34 @@ impl<'a> Typesetter<'a> {
             .chain(omitted)
             .map(|piece| piece.text)
             .collect()
+    }
+
+    fn binder(self, binder: &Binder, operands: &[Expr]) -> Printed {
+        let mut values = binder.destination(operands);
+        let mut operands = operands.to_vec();
+        // An `s` from outside is put in at the same time as the value of the root's own.
+        for (position, operand) in operands
+            .iter_mut()
+            .enumerate()
+            .skip(binder.continued().len())
+        {
+            if values.iter().any(|(symbol, _)| operand.depends_on(symbol)) {
+                let stand_in = Expr::symbol(&format!("_{position}"));
+                values.push((stand_in.clone(), std::mem::replace(operand, stand_in)));
+            }
+        }
+        let binding = binder.open(&operands);
+        let text = |expr: &Expr| self.write(expr).text;
+        let limits: Vec<String> = binding.limits.iter().map(text).collect();
+        let (variable, body) = (text(&binding.variable), self.write(&binding.body));
+        let written = self
+            .notation
+            .binding(binding.kind, &variable, &body, &limits);
+        if values.is_empty() {
+            return atom(written);
+        }
+        let values: Vec<_> = values.iter().map(|(a, b)| (text(a), text(b))).collect();
+        atom(self.notation.substitution(&written, &values))
     }
 
     /// The arguments of a Laplace integral. Those that are 0 or empty are left out.

@@ -7,13 +7,12 @@ mod latex;
 mod layout;
 mod text;
 
-use std::fmt;
-
-use super::{Expr, Function, Node, rationals};
+use super::{BinderKind, Expr, Function, Node, rationals};
 use crate::context::limits;
 use crate::error::{Result, bail};
 use crate::number::Digits;
 use layout::Typesetter;
+use std::fmt;
 
 /// Written out, a shared subexpression is repeated at each use, so a small expression can be
 /// astronomically long.
@@ -37,6 +36,15 @@ trait FormulaNotation {
     fn call(&self, function: Function, arguments: &[String]) -> String;
     fn unknown(&self, name: &str, derivatives: &[u32], arguments: &[String]) -> String;
     fn root(&self, position: usize, coefficients: &[String]) -> String;
+    fn binding(
+        &self,
+        kind: BinderKind,
+        variable: &str,
+        body: &Printed,
+        limits: &[String],
+    ) -> String;
+    /// A formula with values for some of its symbols.
+    fn substitution(&self, formula: &str, values: &[(String, String)]) -> String;
 
     /// The piece, in brackets if it holds together less tightly than `needed`.
     fn operand(&self, piece: &Printed, needed: Precedence) -> String {
@@ -118,20 +126,37 @@ impl Expr {
 
     /// Roughly the number of characters in the text; `None` if it is nested too deeply.
     fn printed_length(&self) -> Option<u64> {
+        let (estimated, depth) = self.length_and_depth(&[]);
+        (depth <= MAX_DEPTH).then_some(estimated)
+    }
+
+    /// The symbols in `given` stand for formulas of those lengths and depths.
+    fn length_and_depth(&self, given: &[(&Self, (u64, u32))]) -> (u64, u32) {
+        let grow = |(length, depth): (u64, u32), operand: (u64, u32)| {
+            (length.saturating_add(operand.0), depth.max(operand.1 + 1))
+        };
         let measure = |part: &Self, operands: &[&(u64, u32)]| {
+            if let Some((_, known)) = given.iter().find(|(symbol, _)| *symbol == part) {
+                return *known;
+            }
+            let operands = operands.iter().copied().copied();
             let own = match part.node() {
                 Node::Number(value) => rationals::bits(value) / 3,
                 Node::Inexact(..) => 30,
                 Node::Symbol(name) | Node::Unknown { name, .. } => name.len(),
+                Node::Binder(binder, _) => {
+                    let inputs: Vec<_> = binder.inputs().iter().zip(operands).collect();
+                    let closed = binder.closed();
+                    let parts = closed.limits.iter().chain([&closed.body]);
+                    return parts
+                        .map(|x| x.length_and_depth(&inputs))
+                        .fold((20, 0), grow);
+                }
                 _ => 0,
             };
-            let grow = |(length, depth): (u64, u32), operand: &&(u64, u32)| {
-                (length.saturating_add(operand.0), depth.max(operand.1 + 1))
-            };
-            operands.iter().fold((own as u64 + 1, 0), grow)
+            operands.fold((own as u64 + 1, 0), grow)
         };
-        let (estimated, depth) = self.fold(|_| true, measure);
-        (depth <= MAX_DEPTH).then_some(estimated)
+        self.fold(|_| true, measure)
     }
 }
 

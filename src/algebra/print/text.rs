@@ -1,7 +1,7 @@
 //! The notation of the language itself.
 
 use super::{FormulaNotation, Precedence, Printed};
-use crate::algebra::Function;
+use crate::algebra::{BinderKind, Function};
 use crate::number::Digits;
 
 pub(super) struct PlainText;
@@ -107,6 +107,28 @@ impl FormulaNotation for PlainText {
         } else {
             format!("subs({derivative}{substitutions})")
         }
+    }
+
+    fn binding(
+        &self,
+        kind: BinderKind,
+        variable: &str,
+        body: &Printed,
+        limits: &[String],
+    ) -> String {
+        let (body, ends) = (&body.text, limits.join(", "));
+        match (kind, limits) {
+            (BinderKind::Solve, [_]) => format!("solve({body} == 0, {variable}, near={ends})"),
+            (BinderKind::Solve, _) => format!("solve({body} == 0, {variable}, between=[{ends}])"),
+            _ => format!("{}({body}, {variable}, {ends})", kind.name()),
+        }
+    }
+
+    fn substitution(&self, formula: &str, values: &[(String, String)]) -> String {
+        let values = values
+            .iter()
+            .map(|(name, value)| format!(", {name}={value}"));
+        format!("subs({formula}{})", values.collect::<String>())
     }
 
     fn root(&self, position: usize, coefficients: &[String]) -> String {

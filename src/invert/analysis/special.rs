@@ -48,6 +48,9 @@ pub(super) fn scaled_form(part: &Expr, s: &Expr) -> Option<Expr> {
 /// How far the part lets a contour go; `None` if too little is known of it to locate its
 /// singularities and bound its growth.
 pub(super) fn contour_range_of(part: &Expr, s: &Expr) -> Option<ContourRange> {
+    if part.as_binder().is_some() {
+        return None;
+    }
     if part.is_integral() {
         let (z, parameters) = part.operands().split_last()?;
         let is_sloped = growth_of(z, s)? == (Rational::ONE, Some(Ordering::Greater));

@@ -29,18 +29,6 @@ pub(super) const BUILTINS: &[Builtin] = &[
         run: |call| Ok(Expr::number(call.get::<List>("list")?.len()).into()),
     },
     Builtin {
-        signature: "sum(list)",
-        help: "The sum of the items; of a matrix, the sum of its rows.",
-        example: "sum([1/j^2 for j in 1:10])",
-        run: sum,
-    },
-    Builtin {
-        signature: "product(list)",
-        help: "The product of the items, from left to right.",
-        example: "product([j/(s + j) for j in 1:3])",
-        run: |call| arithmetic::product(call.get::<List>("list")?.to_vec()?),
-    },
-    Builtin {
         signature: "min(x...)",
         help: "The least of several numbers, or of the numbers in lists.",
         example: "min(pi, 22/7)",
@@ -62,8 +50,11 @@ fn evenly_spaced(call: &mut Call) -> Result<List> {
     List::progression(first, step, count)
 }
 
-fn sum(call: &mut Call) -> Result<Value> {
-    let list = call.get("list")?;
+pub(super) fn product(list: List) -> Result<Value> {
+    arithmetic::product(list.to_vec()?)
+}
+
+pub(super) fn sum(list: List) -> Result<Value> {
     if let List::Estimates(estimates) = &list
         && let Some(total) = estimates.sum()
     {

@@ -4,6 +4,7 @@
 //! the test of its example all follow from that entry.
 
 mod algebra;
+mod binders;
 mod call;
 mod chains;
 mod closed_forms;
@@ -98,6 +99,7 @@ const TOPICS: &[Topic] = &[
     Topic::numerical("Plots", plots::BUILTINS),
     Topic::exact("Algebra", algebra::BUILTINS),
     Topic::exact("Forms, series and limits", forms::BUILTINS),
+    Topic::exact("Integrals, sums and equations", binders::BUILTINS),
     Topic::exact("Elementary functions", elementary::BUILTINS),
     Topic::exact("Special functions", special::BUILTINS),
     Topic::exact("Laplace integrals", integral::BUILTINS),

@@ -13,7 +13,7 @@ use crate::model::net::FormulaId;
 
 impl AstEvaluator<'_> {
     /// The name that the tree is, in any spelling, `label("…")` among them.
-    pub(super) fn name_of(&self, tree: &Ast) -> Option<String> {
+    pub(in crate::lang) fn name_of(&self, tree: &Ast) -> Option<String> {
         match &tree.kind {
             AstKind::Name(name) | AstKind::Constant { written: name, .. } => {
                 self.greek(name).or_else(|| Some(name.clone()))

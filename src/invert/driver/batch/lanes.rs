@@ -3,7 +3,7 @@
 //! The layout is one array a component, so that the loops compile to vector instructions. The
 //! bounds use |re| + |im| from above and max(|re|, |im|) from below, which need no square root.
 
-use crate::algebra::{Evaluable, Function};
+use crate::algebra::{Binder, Evaluable, Function};
 use crate::invert::driver::plain::{FIRST_ORDER_MARGIN, SMALL_ERROR, UNIT_ROUNDOFF};
 use crate::number::{Rational, Scalar, approximate};
 use num_complex::Complex64;
@@ -169,6 +169,10 @@ impl Scalar for Lanes {
 }
 
 impl Evaluable for Lanes {
+    fn bound(_: &Binder, _: &[&Self]) -> Self {
+        Self::from_fn(|_| (Complex64::ZERO, f64::INFINITY))
+    }
+
     fn call(function: Function, arguments: &[&Self]) -> Self {
         match function {
             Function::Exp => arguments[0].exp(),
