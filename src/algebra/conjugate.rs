@@ -106,6 +106,10 @@ impl Expr {
             {
                 Some(self - full_turn())
             }
+            (Node::Call(Function::Floor | Function::Ceil | Function::Mod, _), arguments) => {
+                let is_real = arguments.iter().eq(operands.iter().copied());
+                is_real.then(|| self.clone())
+            }
             (Node::Call(function, _), [.., x])
                 if !self.has_cut() || x.is_off_the_cut_of(*function) =>
             {

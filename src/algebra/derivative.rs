@@ -13,6 +13,8 @@ impl Expr {
             |part, slopes: &[&Self]| {
                 if part == symbol {
                     Self::one()
+                } else if let Some(slope) = along_real_axis(part, slopes, symbol) {
+                    slope
                 } else {
                     chain_rule(part, slopes)
                 }
@@ -49,6 +51,11 @@ impl Expr {
                         }
                     }
                     Function::Integral(_) if later > 0 => "integrand",
+                    Function::RealPart | Function::ImaginaryPart | Function::Sign
+                        if !symbol.is_real() =>
+                    {
+                        "argument"
+                    }
                     _ => continue,
                 };
                 bail!(
@@ -59,6 +66,19 @@ impl Expr {
             }
         }
         Ok(())
+    }
+}
+
+/// The derivative of a function of a complex number that has one only in a real symbol.
+fn along_real_axis(call: &Expr, slopes: &[&Expr], symbol: &Expr) -> Option<Expr> {
+    use Function::{ImaginaryPart, RealPart, Sign};
+    match (call.node(), call.operands()) {
+        _ if !symbol.is_real() => None,
+        (Node::Call(part @ (RealPart | ImaginaryPart), _), _) => Some(slopes[0].through(*part)),
+        (Node::Call(Sign, _), [z]) if !z.is_real() => {
+            Some(Expr::i() * call * (slopes[0] / z).through(ImaginaryPart))
+        }
+        _ => None,
     }
 }
 
@@ -85,6 +105,8 @@ pub(super) fn partial(expr: &Expr, position: usize) -> Expr {
         Node::Call(Function::Special(function), arguments) => function
             .derivative(arguments, position)
             .unwrap_or_else(Expr::undefined),
+        Node::Call(Function::Mod, _) if position == 0 => Expr::one(),
+        Node::Call(Function::Mod, pair) => -(&pair[0] / &pair[1]).through(Function::Floor),
         Node::Call(_, arguments) if position + 1 < arguments.len() => Expr::undefined(),
         Node::Call(function @ Function::Integral(_), arguments) => {
             let mut of_next_order = arguments.clone();
@@ -133,7 +155,8 @@ fn slope(function: Function, x: &Expr) -> Expr {
         Acosh => (x - &one).pow(&inverse_root) * (x + one).pow(&inverse_root),
         Atanh => (one - x * x).recip(),
         Abs if x.is_real() => x / x.through(Abs),
-        Abs | Special(_) | Integral(_) => Expr::undefined(),
-        Step => Expr::zero(),
+        Step | Floor | Ceil => Expr::zero(),
+        Sign if x.is_real() => Expr::zero(),
+        Abs | Sign | RealPart | ImaginaryPart | Mod | Special(_) | Integral(_) => Expr::undefined(),
     }
 }

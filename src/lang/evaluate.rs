@@ -59,6 +59,8 @@ pub(crate) struct AstEvaluator<'a> {
     /// The parameters of the current function, then the variables of comprehensions, innermost
     /// last.
     pub(super) locals: Vec<(String, Value)>,
+    /// While an expression of the marking is compiled, the names that the marking brings.
+    marking_names: Vec<String>,
     script: usize,
     /// The number and the text of the script that the statement is in, if it is in one.
     pub(super) source: Option<(usize, &'a str)>,
@@ -82,6 +84,7 @@ impl<'a> AstEvaluator<'a> {
             source: None,
             finest_digits: 0,
             locals: Vec::new(),
+            marking_names: Vec::new(),
             script,
             folder: Path::new(""),
             warnings: Warnings::new(),
@@ -130,6 +133,14 @@ impl<'a> AstEvaluator<'a> {
         self.locals.extend(locals);
         let result = body(self);
         self.locals.truncate(outer);
+        result
+    }
+
+    /// Runs `body`, and then forgets the names of the marking that it has declared.
+    fn with_marking<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.marking_names.len();
+        let result = body(self);
+        self.marking_names.truncate(outer);
         result
     }
 

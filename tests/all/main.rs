@@ -7,6 +7,7 @@ mod cli;
 mod closures;
 mod common;
 mod context;
+mod elementary;
 mod examples;
 mod exchange;
 mod first_use;

@@ -16,6 +16,8 @@ pub(super) fn rewritten(call: &Expr) -> Option<Expr> {
     match function {
         Sin | Cos | Tan | Sinh | Cosh | Tanh | Coth => function.through_exp_and_log(x, &Expr::i()),
         Log => split_logarithm(x).filter(|split| split != call),
+        Ceil => Some(-(-x).through(Floor)),
+        Mod => Some(&arguments[0] - x * (&arguments[0] / x).through(Floor)),
         Special(function) => function.reduced(arguments),
         _ => None,
     }

@@ -56,6 +56,9 @@ impl Expansion {
             Node::Call(Function::Log, _) => operands[0].ln(cutoff)?.into(),
             Node::Call(Function::Abs, _) => operands[0].abs(cutoff)?,
             Node::Call(Function::Step, _) => operands[0].step()?.into(),
+            Node::Call(function, _) if !function.is_analytic() => {
+                super::piecewise::expand(*function, expr, operands, cutoff)?
+            }
             Node::Call(Function::Special(function), _) => {
                 special::expand(*function, expr, operands, cutoff)?
             }

@@ -202,6 +202,12 @@ impl Asymptotes {
             }
             (Node::Power(_), [base, exponent]) => self.of_exponential(&(exponent * base.ln())),
             (Node::Call(Function::Exp, _), [exponent]) => self.of_exponential(exponent),
+            (Node::Call(Function::Mod, _), [x, modulus]) => {
+                let is_real = self.of(x)?.is_real && modulus.is_real();
+                let size = modulus.through(Function::Abs);
+                (is_real && !modulus.depends_on(&large()))
+                    .then(|| Asymptote::bounded(Disc::about_zero(size), true))
+            }
             (Node::Call(function, _), [orders @ .., argument])
                 if orders.iter().all(|x| !x.depends_on(&large())) =>
             {
@@ -311,7 +317,9 @@ impl Asymptotes {
             Step if let Some(sign) = inner.as_ref().and_then(Asymptote::sign) => {
                 Some(Asymptote::constant(Expr::number(u8::from(sign.is_gt()))))
             }
-            Sin | Cos | Tanh | Step | Special(self::Special::Erf) => within(Expr::one()),
+            Sin | Cos | Tanh | Step | Sign | Special(self::Special::Erf) => within(Expr::one()),
+            Floor => self.of(&(argument - Expr::apply(Mod, vec![argument.clone(), Expr::one()]))),
+            Ceil => self.of(&(argument + Expr::apply(Mod, vec![-argument, Expr::one()]))),
             Atan | Special(self::Special::Erfc) => within(Expr::from(2)),
             Sinh | Cosh => self.of(&function.through_exp_and_log(argument, &Expr::i())?),
             // DLMF 10.17.3.

@@ -158,8 +158,8 @@ pub(super) fn stays_real(expr: &Expr, operands: &[&Expansion], cutoff: &Cutoff<R
             .is_ok_and(|x| x.sign() == Some(Ordering::Greater))
     };
     match expr.node() {
-        Node::Call(Function::Abs, _) => true,
         Node::Unknown { .. } | Node::Root { .. } | Node::Binder(..) => false,
+        Node::Call(Function::Abs | Function::RealPart | Function::ImaginaryPart, _) => true,
         _ => {
             operands.iter().all(|operand| operand.is_real)
                 && distance_from_cut(expr).is_none_or(is_positive)

@@ -15,6 +15,7 @@ mod asymptote;
 mod branches;
 mod integral;
 mod limit;
+mod piecewise;
 mod special;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,6 @@
 //! Canonical function calls: the values that are known exactly are filled in.
 
-use super::{Expr, Node, integral, special};
+use super::{Expr, Node, integral, piecewise, special};
 use crate::algebra::Function;
 use crate::number::{Rational, Scalar, ratio, small_integer};
 use Function::*;
@@ -11,6 +11,9 @@ impl Expr {
         let known = match (function, arguments.as_slice()) {
             (Special(function), _) => special::exact_value(function, &arguments),
             (Integral(function), _) => integral::exact_value(function, &arguments),
+            (Floor | Ceil | Mod | Sign | RealPart | ImaginaryPart, _) => {
+                piecewise::exact_value(function, &arguments)
+            }
             (_, [x]) => exact_value(function, x).or_else(|| odd_or_even(function, x)),
             _ => None,
         };

@@ -6,6 +6,7 @@ mod digest;
 mod identity;
 mod integral;
 mod node;
+mod piecewise;
 mod power;
 mod product;
 mod special;

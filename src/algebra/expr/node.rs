@@ -121,7 +121,7 @@ impl Node {
             .unwrap_or(Domain::Complex);
         match self {
             Self::Number(value) if *value > Rational::ZERO => Domain::Positive,
-            Self::Number(_) | Self::Call(Abs | Step, _) => Domain::Real,
+            Self::Number(_) | Self::Call(Abs | Step | RealPart | ImaginaryPart, _) => Domain::Real,
             Self::Pi => Domain::Positive,
             Self::Symbol(name) if name.starts_with(ANY_REAL) => Domain::Real,
             Self::Symbol(name)
@@ -138,7 +138,9 @@ impl Node {
             }
             Self::Call(Exp | Cosh, _) if least >= Domain::Real => Domain::Positive,
             Self::Call(Log, _) if least == Domain::Positive => Domain::Real,
-            Self::Call(Sin | Cos | Tan | Atan, _) => least.min(Domain::Real),
+            Self::Call(Sin | Cos | Tan | Atan | Floor | Ceil | Mod | Sign, _) => {
+                least.min(Domain::Real)
+            }
             Self::Call(Sinh | Tanh | Coth | Asinh, _) => least,
             Self::Call(Special(function), arguments) => special::domain(*function, arguments),
             Self::Call(Integral(_), arguments) => integral::domain(arguments),

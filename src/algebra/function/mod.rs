@@ -40,6 +40,15 @@ pub(crate) enum Function {
     Special(Special),
     /// The argument comes last, after the parameters of the integrand.
     Integral(Integral),
+    /// Of the real and the imaginary part each, as is `Ceil`.
+    Floor,
+    Ceil,
+    /// x - y·floor(x/y), of the two arguments x and y.
+    Mod,
+    /// z/|z|, and 0 at 0.
+    Sign,
+    RealPart,
+    ImaginaryPart,
 }
 
 impl Function {
@@ -65,13 +74,28 @@ impl Function {
             Self::Step => "step",
             Self::Special(special) => special.name(),
             Self::Integral(_) => "laplace_integral",
+            Self::Floor => "floor",
+            Self::Ceil => "ceil",
+            Self::Mod => "mod",
+            Self::Sign => "sign",
+            Self::RealPart => "real",
+            Self::ImaginaryPart => "imag",
         }
+    }
+
+    /// Whether it is analytic but for poles and cuts, and so may hold the variable of a transform.
+    pub fn is_analytic(self) -> bool {
+        use Function::*;
+        !matches!(
+            self,
+            Abs | Step | Floor | Ceil | Mod | Sign | RealPart | ImaginaryPart
+        )
     }
 
     /// Roughly how many multiplications one value costs.
     pub fn cost(self) -> u64 {
         match self {
-            Self::Abs | Self::Step => 5,
+            _ if !self.is_analytic() => 5,
             Self::Exp | Self::Log => 20,
             Self::Special(special) => special.cost(),
             Self::Integral(_) => 4000,

@@ -103,6 +103,11 @@ impl FormulaNotation for Latex {
         let command = match function {
             Exp => return format!("e^{{{arguments}}}"),
             Abs => return format!(r"\left|{arguments}\right|"),
+            Function::Floor => return format!(r"\left\lfloor {arguments}\right\rfloor"),
+            Function::Ceil => return format!(r"\left\lceil {arguments}\right\rceil"),
+            Function::Sign => r"\operatorname{sgn}".into(),
+            Function::RealPart => r"\operatorname{Re}".into(),
+            Function::ImaginaryPart => r"\operatorname{Im}".into(),
             Log | Sin | Cos | Tan | Sinh | Cosh | Tanh | Coth => format!(r"\{name}"),
             Asin | Acos | Atan => format!(r"\arc{}", &name[1..]),
             _ => format!(r"\operatorname{{{}}}", name.replace('_', r"\_")),

@@ -21,14 +21,20 @@ impl Expr {
         self.parts_with(symbol).into_iter().any(is_corner)
     }
 
-    /// Whether a symbol occurs in a `step` or an `abs`.
+    /// Whether a symbol occurs in a function that is not analytic, such as `step` or `abs`.
     pub(in crate::algebra) fn has_corners(&self) -> bool {
         self.has_part(|part| is_corner(part) && !part.is_constant())
     }
 }
 
 fn is_corner(part: &Expr) -> bool {
-    matches!(part.node(), Node::Call(Function::Step | Function::Abs, _))
+    matches!(part.node(), Node::Call(function, _) if !function.is_analytic())
+}
+
+/// Whether this part has endless jumps, or pieces that its argument's zeros do not tell.
+fn has_unlisted_edges(part: &Expr) -> bool {
+    let is_unlisted = is_corner(part) && sides(part).is_none();
+    !part.is_constant() && (is_unlisted || part.singular_set() == Some(SingularSet::Unknown))
 }
 
 /// What is zero or infinite where this part has a jump, a corner or a branch point.
@@ -36,7 +42,10 @@ fn edges(part: &Expr) -> Vec<Expr> {
     use Function::*;
     match (part.node(), part.operands()) {
         (Node::Power(_), [base, _]) if part.has_cut() => vec![base.clone()],
-        (Node::Call(Step | Abs | Log | Atan, _), [x]) => vec![x.clone()],
+        (Node::Call(Step | Abs | Sign | Log | Atan, _), [x]) => vec![x.clone()],
+        // The jumps nearest to 0 stand for all.
+        (Node::Call(Floor | Ceil, _), [x]) => vec![x + Expr::one(), x.clone(), x - Expr::one()],
+        (Node::Call(Mod, _), [x, modulus]) => vec![x + modulus, x.clone(), x - modulus],
         (Node::Call(Asin | Acos | Acosh | Atanh, _), [x]) => vec![x - Expr::one(), x + Expr::one()],
         (Node::Call(Special(function), _), [.., x]) if part.has_cut() => {
             vec![function.cut_coordinate(x)]
@@ -54,11 +63,9 @@ pub(super) struct Switches {
 impl Switches {
     /// The symbols of the formula are positive.
     pub fn of(formula: &Expr) -> Self {
-        let has_unknown_cuts =
-            |part: &Expr| !part.is_constant() && part.singular_set() == Some(SingularSet::Unknown);
         let mut switches = Self {
             functions: Vec::new(),
-            are_all: !formula.has_part(has_unknown_cuts),
+            are_all: !formula.has_part(has_unlisted_edges),
         };
         for edge in postorder([formula], |part| !part.is_constant())
             .into_iter()
@@ -72,9 +79,12 @@ impl Switches {
                     .into_iter()
                     .find(|part| is_corner(part) && !part.is_constant())
                 {
-                    Some(corner) if count < MAX_CASES => {
+                    Some(corner)
+                        if count < MAX_CASES
+                            && let Some(sides) = sides(corner) =>
+                    {
                         count += 1;
-                        cases.extend(sides(corner).map(|side| case.subs(corner, &side)));
+                        cases.extend(sides.map(|side| case.subs(corner, &side)));
                     }
                     Some(_) => switches.are_all = false,
                     None => switches.add(&case),
@@ -105,11 +115,13 @@ impl Switches {
     }
 }
 
-/// What a `step` or an `abs` is on either side of its switching point.
-fn sides(corner: &Expr) -> [Expr; 2] {
+/// What a `step`, an `abs` or a `sign` is on either side of its switching point.
+fn sides(corner: &Expr) -> Option<[Expr; 2]> {
     let argument = &corner.operands()[0];
     match corner.node() {
-        Node::Call(Function::Step, _) => [Expr::zero(), Expr::one()],
-        _ => [-argument, argument.clone()],
+        Node::Call(Function::Step, _) => Some([Expr::zero(), Expr::one()]),
+        Node::Call(Function::Abs, _) => Some([-argument, argument.clone()]),
+        Node::Call(Function::Sign, _) if argument.is_real() => Some([-Expr::one(), Expr::one()]),
+        _ => None,
     }
 }

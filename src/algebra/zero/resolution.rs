@@ -103,7 +103,7 @@ impl Expr {
         let mut evaluator = Evaluator::<BigFloat>::new(SECOND_LOOK_BITS);
         let mut linearise = |part: &Self| {
             let position = match part.node() {
-                Node::Call(Function::Step | Function::Abs, _) => return None,
+                Node::Call(function, _) if !function.is_analytic() => return None,
                 Node::Call(_, arguments) => arguments.len() - 1,
                 Node::Power([_, exponent]) if exponent.as_integer().is_none() => 0,
                 _ => return None,

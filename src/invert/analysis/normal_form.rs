@@ -14,7 +14,7 @@ pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr>
     }
     for part in transform.parts_with(s) {
         match part.node() {
-            Node::Call(function @ (Function::Abs | Function::Step), _) => {
+            Node::Call(function, _) if !function.is_analytic() => {
                 bail!(
                     "this is no Laplace transform: {} of the variable is not analytic",
                     function.name()

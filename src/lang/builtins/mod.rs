@@ -25,6 +25,7 @@ mod matrices;
 mod measures;
 mod models;
 mod plots;
+mod reserved;
 mod signature;
 mod simulation;
 mod special;
@@ -34,7 +35,7 @@ mod unrestricted;
 mod variables;
 
 use std::cmp::Ordering;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::value::Value;
 use crate::algebra::Expr;
@@ -42,6 +43,7 @@ use crate::error::Result;
 use crate::number::{Lazy, Scalar};
 pub(crate) use call::Call;
 pub(crate) use manual::Manual;
+pub(super) use reserved::reserved_names;
 
 pub(crate) struct Builtin {
     /// Such as `diff(e, x, n?)`; [`signature::Passing`] explains the marks.
@@ -112,23 +114,38 @@ fn all() -> impl Iterator<Item = &'static Builtin> {
     TOPICS.iter().flat_map(|topic| topic.builtins)
 }
 
-static BY_NAME: Lazy<HashMap<&str, (&Topic, &Builtin)>> = Lazy::new(|| {
+struct Listing {
+    topic: &'static Topic,
+    builtin: &'static Builtin,
+    is_reserved: bool,
+}
+
+static BY_NAME: Lazy<HashMap<&str, Listing>> = Lazy::new(|| {
+    let reserved: HashSet<&str> = reserved_names().collect();
     let mut by_name = HashMap::new();
     for topic in TOPICS {
         for builtin in topic.builtins {
-            by_name.insert(builtin.name(), (topic, builtin));
+            let is_reserved = reserved.contains(builtin.name());
+            by_name.insert(
+                builtin.name(),
+                Listing {
+                    topic,
+                    builtin,
+                    is_reserved,
+                },
+            );
         }
     }
     by_name
 });
 
 pub(super) fn find(name: &str) -> Option<&'static Builtin> {
-    BY_NAME.get(name).map(|(_, builtin)| *builtin)
+    BY_NAME.get(name).map(|listing| listing.builtin)
 }
 
 impl Builtin {
     fn topic(&self) -> &'static Topic {
-        BY_NAME[self.name()].0
+        BY_NAME[self.name()].topic
     }
 }
 

@@ -29,7 +29,9 @@ impl AstEvaluator<'_> {
                 let locals = self.bind(name, parameters, arguments)?;
                 let outer_locals = std::mem::replace(&mut self.locals, locals);
                 let outer_script = std::mem::replace(&mut self.script, *script);
+                let outer_marking = std::mem::take(&mut self.marking_names);
                 let value = self.evaluate(body);
+                self.marking_names = outer_marking;
                 self.locals = outer_locals;
                 self.script = outer_script;
                 if *script == self.script {

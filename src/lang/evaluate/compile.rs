@@ -37,23 +37,10 @@ impl AstEvaluator<'_> {
         states: &StateSpace,
         rewards: &Rewards,
     ) -> Result<Quantity> {
-        let mut compiler = MarkingCompiler::new(self, states.markings.program());
-        compiler.declare("state", Instruction::State);
-        let reward = rewards.rates().cloned();
-        compiler.declare(
-            "reward",
-            reward.map_or_else(Instruction::Failed, Instruction::Given),
-        );
-        for (variable, name) in states.markings.names().iter().enumerate() {
-            compiler.declare(name, Instruction::Variable(variable));
-        }
-        compiler.scope.extend(compiler.program.names.clone());
-        compiler.check_names(tree, true, &mut Vec::new())?;
-        let formula = compiler.number(tree);
-        compiler
-            .program
-            .quantity(formula, &*states.markings, states.size())
-            .map_err(|error| error.at(tree.span.clone()))
+        self.with_marking(|evaluator| {
+            MarkingCompiler::new(evaluator, states.markings.program())
+                .quantity(tree, states, rewards)
+        })
     }
 }
 
@@ -69,8 +56,36 @@ impl<'c, 'e> MarkingCompiler<'c, 'e> {
 
     pub(super) fn declare(&mut self, name: &str, instruction: Instruction) -> FormulaId {
         let formula = self.program.add(instruction);
-        self.scope.insert(name.to_owned(), formula);
+        self.name(name.to_owned(), formula);
         formula
+    }
+
+    fn name(&mut self, name: String, formula: FormulaId) {
+        // Only a name that can hide a function matters to the evaluator.
+        if self.evaluator.builtin(&name).is_some() {
+            self.evaluator.marking_names.push(name.clone());
+        }
+        self.scope.insert(name, formula);
+    }
+
+    fn quantity(mut self, tree: &Ast, states: &StateSpace, rewards: &Rewards) -> Result<Quantity> {
+        self.declare("state", Instruction::State);
+        let reward = rewards.rates().cloned();
+        self.declare(
+            "reward",
+            reward.map_or_else(Instruction::Failed, Instruction::Given),
+        );
+        for (variable, name) in states.markings.names().iter().enumerate() {
+            self.declare(name, Instruction::Variable(variable));
+        }
+        for (name, formula) in self.program.names.clone() {
+            self.name(name, formula);
+        }
+        self.check_names(tree, true, &mut Vec::new())?;
+        let formula = self.number(tree);
+        self.program
+            .quantity(formula, &*states.markings, states.size())
+            .map_err(|error| error.at(tree.span.clone()))
     }
 
     /// A tree that must give a number. An error in it waits until the value is needed.

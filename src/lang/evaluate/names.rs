@@ -58,10 +58,23 @@ impl AstEvaluator<'_> {
         })
     }
 
-    /// A definition hides another notation's name for a function, though not the function's own.
+    /// The built-in that a call of this name means. A definition or a name of the marking hides it,
+    /// unless the name is reserved.
     pub(super) fn builtin(&self, name: &str) -> Option<&'static Builtin> {
-        builtins::find(name)
-            .or_else(|| builtins::find(spelling::function(name).filter(|_| !self.is_bound(name))?))
+        if let Some(builtin) = builtins::find(name) {
+            return (builtin.is_reserved() || !self.is_taken(name)).then_some(builtin);
+        }
+        let builtin = builtins::find(spelling::function(name)?)?;
+        let is_hidden = match builtin.is_reserved() {
+            true => self.is_bound(name),
+            // `Re(x + 1)` is a product.
+            false => self.is_taken(name) || self.looks_like_symbol(name),
+        };
+        (!is_hidden).then_some(builtin)
+    }
+
+    fn is_taken(&self, name: &str) -> bool {
+        self.is_bound(name) || self.marking_names.iter().any(|known| known == name)
     }
 
     /// The function in Mathematica's `Exp[x]`.
@@ -109,7 +122,8 @@ impl AstEvaluator<'_> {
 
     pub(super) fn not_a_function(&self, name: &str) -> Error {
         let plain = name.rsplit(['.', '\\']).next().unwrap_or(name);
-        let mut hint = equivalent(plain).unwrap_or_else(|| self.nearest_function(plain));
+        let mut hint =
+            equivalent(plain).unwrap_or_else(|| self.nearest_function(plain, builtins::names()));
         if hint.is_empty() {
             hint =
                 format!("; write {name}*(…) for a product, or declare it with `unknown {name}(s)`");
@@ -117,8 +131,12 @@ impl AstEvaluator<'_> {
         Error::new(format!("unknown function `{name}`{hint}"))
     }
 
-    /// A did-you-mean hint, or nothing.
-    pub(super) fn nearest_function(&self, name: &str) -> String {
+    /// A did-you-mean hint among these built-ins and the user's functions, or nothing.
+    pub(super) fn nearest_function(
+        &self,
+        name: &str,
+        builtins: impl Iterator<Item = &'static str>,
+    ) -> String {
         let defined = self
             .globals
             .iter()
@@ -127,7 +145,7 @@ impl AstEvaluator<'_> {
             name,
             defined
                 .map(|(name, _)| name.as_str())
-                .chain(builtins::names().map(|x| x as _)),
+                .chain(builtins.map(|x| x as _)),
         )
     }
 }

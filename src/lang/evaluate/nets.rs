@@ -19,7 +19,9 @@ impl AstEvaluator<'_> {
     pub(super) fn net(&mut self, block: &ModelBlock) -> Result<Value> {
         // The constant `let` names become locals, and must be gone afterwards.
         let rules = self.with_locals(Vec::new(), |evaluator| {
-            MarkingCompiler::new(evaluator, MarkingProgram::default()).rules(block)
+            evaluator.with_marking(|evaluator| {
+                MarkingCompiler::new(evaluator, MarkingProgram::default()).rules(block)
+            })
         })?;
         Ok(Value::Model(Model::of_net(Net::new(rules))))
     }

@@ -160,7 +160,9 @@ impl AstEvaluator<'_> {
             } else {
                 ""
             };
-            let hint = equivalent(name).unwrap_or_else(|| comma.into());
+            let hint = hidden_builtin(name)
+                .or_else(|| equivalent(name))
+                .unwrap_or_else(|| comma.into());
             bail!("`{name}` is not a function{hint}");
         };
         let inside = if let AstKind::Negate(operand) = &inside.kind {
@@ -182,7 +184,8 @@ impl AstEvaluator<'_> {
             (false, _) => Ok(value),
             (true, true) => bail!(
                 "`{name}` is a value, not a function, so `{name}(…)` is ambiguous: write \
-                 {name}*(…) for a product, or use `subs`"
+                 {name}*(…) for a product, or use `subs`{}",
+                hidden_builtin(name).unwrap_or_default()
             ),
             (true, false) => bail!(
                 "`{name}(…)` is ambiguous: write {name}*(…) for a product, or declare the unknown \
@@ -194,7 +197,7 @@ impl AstEvaluator<'_> {
 
     /// One or two letters, or the name of a Greek one, with any subscript: `a`, `la`, `mu_1`,
     /// `lambda2`.
-    fn looks_like_symbol(&self, name: &str) -> bool {
+    pub(super) fn looks_like_symbol(&self, name: &str) -> bool {
         let stem = name
             .split(|character: char| !character.is_alphabetic())
             .next()
@@ -202,7 +205,12 @@ impl AstEvaluator<'_> {
         let is_symbol = match stem.chars().count() {
             _ if name.contains('.') => false,
             1 => true,
-            2 if self.nearest_function(stem).is_empty() => true,
+            2 if self
+                .nearest_function(stem, builtins::reserved_names())
+                .is_empty() =>
+            {
+                true
+            }
             _ => matches!(stem, "la" | "lam") || spelling::greek_letter(stem).is_some(),
         };
         is_symbol && !FUNCTION_LETTERS.split(' ').any(|letter| letter == name)
@@ -230,19 +238,33 @@ impl AstEvaluator<'_> {
         Err(Error::new(message).at(operand.span.clone()))
     }
 
-    /// Refuses `sin s` and `sin^2(s)`.
-    fn reject_function_without_brackets(&self, factor: &Ast) -> Result<()> {
-        match factor.head().bare() {
-            Some(AstKind::Name(name)) if !self.is_bound(name) && self.builtin(name).is_some() => {
-                let message = format!(
-                    "`{name}` without brackets is ambiguous: write {name}(…) for the function, or \
-                     {name}*… for a product"
-                );
+    /// Refuses `sin s` and `sin^2(s)`. A name that is not reserved stays a symbol, with a warning.
+    fn reject_function_without_brackets(&mut self, factor: &Ast) -> Result<()> {
+        let Some(AstKind::Name(name)) = factor.head().bare() else {
+            return Ok(());
+        };
+        let readings = || format!("write {name}(…) for the function, or {name}*… for a product");
+        match self.builtin(name).filter(|_| !self.is_bound(name)) {
+            Some(builtin) if builtin.is_reserved() => {
+                let message = format!("`{name}` without brackets is ambiguous: {}", readings());
                 Err(Error::new(message).at(factor.head().span.clone()))
+            }
+            Some(_) => {
+                let warning = format!(
+                    "`{name}` without brackets is read as a symbol; {}",
+                    readings()
+                );
+                self.warnings.insert(warning);
+                Ok(())
             }
             _ => Ok(()),
         }
     }
+}
+
+/// A hint to append to a message, for a built-in whose name the user has taken.
+fn hidden_builtin(name: &str) -> Option<String> {
+    builtins::find(name).map(|_| format!("; your own `{name}` hides the built-in function"))
 }
 
 /// After `F = 1/s`, people write `F(s + 1)` for the shifted transform.

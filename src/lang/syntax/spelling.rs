@@ -12,7 +12,8 @@ const GREEK: &str = "alpha α beta β gamma γ delta δ epsilon ε varepsilon ε
 /// The built-ins that mean the same wherever they have this name.
 const COMMON_FUNCTIONS: &str = "exp log sqrt sin cos tan sinh cosh tanh coth asin acos atan asinh \
                                 acosh atanh abs factorial binomial digamma min max linspace \
-                                logspace";
+                                logspace cot sec csc sech csch log10 log2 floor ceil mod sign \
+                                real imag";
 
 /// What one statement shows of where it came from. Mathematica's `E` and `I` are also good names
 /// for symbols.
@@ -118,6 +119,10 @@ pub(crate) fn function(written: &str) -> Option<&'static str> {
         "γ" => Some("gamma"),
         "ln" => Some("log"),
         "fabs" => Some("abs"),
+        "ceiling" => Some("ceil"),
+        "sgn" => Some("sign"),
+        "re" => Some("real"),
+        "im" => Some("imag"),
         "heaviside" | "heavisidetheta" | "unitstep" => Some("step"),
         alias if let Some(special) = Special::with_alias(alias) => Some(special.name()),
         // SciPy, which is also imported as `sp`, has another function of this name.

@@ -121,4 +121,43 @@ impl<R: Real> Ball<R> {
             None => Self::from_f64(0.5, self.bits()).widened(Magnitude::of(0.5)),
         }
     }
+
+    /// The floor of each part. A ball with a real centre stands for a real number.
+    pub fn floor(&self) -> Self {
+        let re = self.real_part().floor_of_real();
+        match self.im().is_zero() {
+            true => re,
+            false => re + self.imaginary_part().floor_of_real().times_i(),
+        }
+    }
+
+    fn floor_of_real(&self) -> Self {
+        let quarter = Magnitude::of(0.25);
+        let is_coarse = self.radius > quarter || self.size * self.unit() > quarter;
+        let nearest = match self.size < quarter {
+            _ if is_coarse => None,
+            true => Some(Rational::ZERO),
+            false => self.re().to_big().to_rational().map(|x| x.round().into()),
+        };
+        let Some(nearest) = nearest else {
+            return (self - Self::from_f64(0.5, self.bits())).widened(Magnitude::of(0.5));
+        };
+        // The difference of two floats so close is exact.
+        let offset = self.re().sub(&R::from_rational(&nearest, self.bits()));
+        let has_reached = Self::real(offset).widened(self.radius).step();
+        match has_reached.radius.is_zero() {
+            true if has_reached.is_zero() => self.constant(&(nearest - Rational::ONE)),
+            true => self.constant(&nearest),
+            false => self.constant(&(nearest - Rational::ONE)) + has_reached,
+        }
+    }
+
+    /// z/|z|, and 0 at 0. A ball with a real centre stands for a real number.
+    pub fn direction(&self) -> Self {
+        match self.sign() {
+            Some(sign) if self.im().is_zero() => self.integer(sign as i64),
+            _ if self.contains_zero() => Self::zero(self.bits()).widened(Magnitude::ONE),
+            _ => self / self.absolute(),
+        }
+    }
 }
