@@ -83,7 +83,11 @@ impl Expr {
                     .refine(for_integrals.unwrap_or(accuracy.patient_bits()), |bits| {
                         self.ball(bits)
                     });
-                let (shortfall, reason) = self.cause_of_shortfall(&ball, accuracy);
+                let of_a_binder = (!ball.is_finite()).then(|| self.binder_shortfall());
+                let (shortfall, reason) = of_a_binder.flatten().unwrap_or_else(|| {
+                    let (shortfall, reason) = self.cause_of_shortfall(&ball, accuracy);
+                    (shortfall, reason.into())
+                });
                 Estimate::within(ball, accuracy, "arithmetic")
                     .with_rigor(self.rigor())
                     .short_of(shortfall, reason)

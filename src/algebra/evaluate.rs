@@ -127,7 +127,7 @@ impl<R: Real> Evaluator<R> {
                 Some(all) => Ball::from_big(&all[*index], self.bits),
                 None => Ball::unknown(self.bits),
             },
-            Node::Binder(binder, _) => binder.of_balls(&operands, self.bits),
+            Node::Binder(binder, _) => binder.of_node(expr, &operands, self.bits),
             Node::Symbol(_) | Node::Unknown { .. } | Node::Infinity(_) | Node::Undefined => {
                 Ball::unknown(self.bits)
             }

@@ -5,7 +5,7 @@ use crate::number::{Rational, Scalar, ratio, small_integer};
 use std::collections::HashMap;
 
 /// The least that a binder costs. It charges its work as it is done.
-const BINDER_COST: u64 = 2000;
+const BINDER_COST: u64 = 1000;
 
 /// Registers hold the variables, then the constants, then the result of each step in turn.
 #[derive(Clone, Debug)]
@@ -103,10 +103,19 @@ impl Tape {
         self.steps.iter().map(cost).sum()
     }
 
+    pub fn constants(&self) -> &[Expr] {
+        &self.constants
+    }
+
     pub fn bind<S: Evaluable>(&self, value: impl FnMut(&Expr) -> S) -> Program<'_, S> {
+        self.with_constants(self.constants.iter().map(value).collect())
+    }
+
+    /// For a caller that keeps the values of the [constants](Self::constants).
+    pub fn with_constants<S>(&self, constants: Vec<S>) -> Program<'_, S> {
         Program {
             tape: self,
-            constants: self.constants.iter().map(value).collect(),
+            constants,
             results: Vec::new(),
         }
     }

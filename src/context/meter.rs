@@ -32,6 +32,17 @@ impl Budget {
     }
 }
 
+/// Runs `work`, which may charge no more than these units. The outer meter pays for them.
+pub(crate) fn capped<T>(units: u64, work: impl FnOnce() -> T) -> T {
+    let Some(outer) = LEFT.get().filter(|left| *left > units) else {
+        return work();
+    };
+    let mut restored = OuterMeter(LEFT.replace(Some(units)));
+    let result = work();
+    restored.0 = Some(outer - units + LEFT.get().unwrap_or(0));
+    result
+}
+
 /// Runs `work` free of charge: a parallel job or a cached value must not depend on a meter that
 /// its thread happens to have.
 pub(super) fn unmetered<T>(work: impl FnOnce() -> T) -> T {

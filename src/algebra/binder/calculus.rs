@@ -132,6 +132,29 @@ impl Binding {
 
 #[allow(dead_code)]
 impl Expr {
+    /// If this is a binder: the binding in the outer symbols.
+    pub(crate) fn as_binding(&self) -> Option<Binding> {
+        let binder = self.as_binder()?;
+        let binding = binder.over_its_inputs();
+        let values = binder.values(self.operands());
+        Some(Binding {
+            body: binding.body.subs_all(&values),
+            limits: binding.limits.iter().map(|x| x.subs_all(&values)).collect(),
+            ..binding
+        })
+    }
+
+    /// Whether this is a root whose own `s` grows like `x`, so that it is the root of its
+    /// [binding](Self::as_binding) for large `x`.
+    pub(crate) fn is_continued_from_large(&self, x: &Self) -> bool {
+        let is_continued = self
+            .as_binder()
+            .is_some_and(|binder| !binder.continued().is_empty());
+        let line = is_continued.then(|| self.operands()[0].linear_in(x));
+        line.flatten()
+            .is_some_and(|(slope, _)| slope.sign() == Some(Ordering::Greater))
+    }
+
     /// If this is a binder: formulas in the outer symbols alone, whose singularities and
     /// exponentials stand for its own. Roots and logarithms in them have their principal values.
     ///

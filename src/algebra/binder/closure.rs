@@ -1,15 +1,17 @@
 //! From a binding to its node, and back.
 
-use std::cmp::Ordering;
-use std::sync::Arc;
-
 use super::{Binder, BinderData, BinderKind, Binding};
 use crate::algebra::expr::Domain;
 use crate::algebra::{Expr, Function, Node, SortKey, postorder};
 use crate::number::{Integer, Rational, Scalar};
+use std::cmp::Ordering;
+use std::sync::{Arc, OnceLock};
 
 /// A sum or a product of at most so many terms is written out.
 const FEW_TERMS: usize = 200;
+
+/// More than any name gets on its way out of another's.
+const MANY_PRIMES: usize = 32;
 
 impl BinderKind {
     /// A variable of this name, of which no more is assumed than the limits allow.
@@ -214,6 +216,7 @@ impl Binding {
             },
             inputs,
             continued,
+            procedure: OnceLock::new(),
         }));
         binder.node(operands)
     }
@@ -237,7 +240,9 @@ fn captures_of(formula: &Expr, bound: &[Expr]) -> Vec<Expr> {
 
 impl Binder {
     fn node(&self, operands: Vec<Expr>) -> Expr {
-        Expr::of_finite_operands(Node::Binder(self.clone(), operands))
+        let node = Expr::of_finite_operands(Node::Binder(self.clone(), operands));
+        let exact = node.is_finite().then(|| self.exact_root(&node));
+        exact.flatten().unwrap_or(node)
     }
 
     /// The binding with these operands in it. A root that is continued is left in `s` and `v`,
@@ -253,6 +258,22 @@ impl Binder {
             variable,
             body: closed.body.subs_all(&values),
             limits: closed.limits.iter().map(|x| x.subs_all(&values)).collect(),
+        }
+    }
+
+    /// The closed binding, with a variable that no formula has from outside or from a binder around
+    /// this one.
+    pub(in crate::algebra) fn over_its_inputs(&self) -> Binding {
+        let closed = self.closed();
+        let primes = "'".repeat(MANY_PRIMES * self.0.nesting);
+        let variable = Expr::symbol_in(
+            closed.variable.domain(),
+            &format!("{}{primes}", self.0.name),
+        );
+        Binding {
+            body: closed.at(&variable),
+            variable,
+            ..closed.clone()
         }
     }
 

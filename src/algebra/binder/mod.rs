@@ -9,13 +9,30 @@
 //! | `closure` | from a binding to its node, and back |
 //! | `calculus` | derivatives, and what the analysis of a transform may read |
 
+mod branch;
 mod calculus;
 mod closure;
+mod differences;
+mod equation;
+mod evaluation;
+mod extent;
+mod integration;
+mod kernel;
+mod panels;
+mod piece;
+mod rules;
+mod scan;
+mod series;
+mod summation;
+mod trouble;
+mod waves;
 
 use super::{Expr, Name, Node, postorder};
-use crate::number::{Ball, Real};
+use evaluation::Procedure;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+pub(super) use series::RootGrowth;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum BinderKind {
@@ -67,6 +84,7 @@ struct BinderData {
     functions: Vec<Name>,
     /// The most variables that are bound at once, its own included.
     nesting: usize,
+    procedure: OnceLock<Procedure>,
 }
 
 impl Binder {
@@ -90,10 +108,6 @@ impl Binder {
 
     pub(super) fn functions(&self) -> &[Name] {
         &self.0.functions
-    }
-
-    pub(super) fn of_balls<R: Real>(&self, _: &[&Ball<R>], bits: u32) -> Ball<R> {
-        Ball::unknown(bits)
     }
 
     fn identity(&self) -> (BinderKind, &Expr, &[Expr], &[Expr]) {

@@ -1,6 +1,6 @@
 //! The expansion of a formula, from those of its operands.
 
-use super::{Expanded, Expansion, branches, integral, special, trend};
+use super::{Expanded, Expansion, binder, branches, integral, special, trend};
 use crate::algebra::compose::{self, compose};
 use crate::algebra::{Expr, Function, Node};
 use crate::number::{Cutoff, Integer, Jet, Magnitude, NoSeries, Rational, approximate};
@@ -63,6 +63,7 @@ impl Expansion {
                 special::expand(*function, expr, operands, cutoff)?
             }
             Node::Call(Function::Integral(_), _) => integral::expand(expr, operands, cutoff)?,
+            Node::Binder(bound, _) => binder::expand(bound, expr, operands, cutoff)?,
             _ => Self::of_function(expr, operands, cutoff)?,
         };
         if expansion.has_doubtful_exponent() {
@@ -137,10 +138,24 @@ impl Expansion {
         argument: &Self,
         cutoff: &Cutoff<Rational>,
     ) -> Expanded {
+        Self::of_formula_with(formula, &[(z, argument)], cutoff)
+    }
+
+    /// The expansion of a formula whose symbols stand for these.
+    pub(super) fn of_formula_with(
+        formula: &Expr,
+        values: &[(&Expr, &Self)],
+        cutoff: &Cutoff<Rational>,
+    ) -> Expanded {
+        if !formula.is_finite() {
+            return Err(NoSeries::Singular);
+        }
         formula.try_fold(
-            |part| part.depends_on(z),
+            |part| values.iter().any(|(symbol, _)| part.depends_on(symbol)),
             |part, operands| match part {
-                _ if part == z => Ok(argument.clone()),
+                _ if let Some((_, value)) = values.iter().find(|(symbol, _)| *symbol == part) => {
+                    Ok(Self::clone(value))
+                }
                 _ if operands.is_empty() => Ok(Self {
                     is_real: part.is_plainly_real(),
                     ..Jet::constant(part.clone()).into()
@@ -200,7 +215,7 @@ impl Expansion {
         }
     }
 
-    fn exp(exponent: &Jet<Expr>, cutoff: &Cutoff<Rational>) -> Expanded {
+    pub(super) fn exp(exponent: &Jet<Expr>, cutoff: &Cutoff<Rational>) -> Expanded {
         let (growth, bounded) = exponent.split_at(&Rational::ZERO);
         // A multiple of the logarithm is a power of h.
         let logarithm = Expr::large_logarithm();

@@ -12,6 +12,7 @@
 
 mod arithmetic;
 mod asymptote;
+mod binder;
 mod branches;
 mod integral;
 mod limit;

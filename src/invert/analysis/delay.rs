@@ -1,7 +1,7 @@
 //! A delay: the exponent of a series in exp(-s).
 
 use crate::algebra::{Expr, rationals};
-use crate::number::{Exponent, Rational, Scalar, approximate};
+use crate::number::{Exponent, NoSeries, Rational, Scalar, Series, approximate};
 use std::cmp::Ordering;
 
 /// Delays are split off up to this share beyond the horizon.
@@ -11,6 +11,21 @@ const LONGEST_BITS: usize = 8192;
 /// Delays that differ by this share of their sizes are ordered in f64. It covers the roundings of
 /// the longest sums that a budget allows.
 const CLEARLY_APART: f64 = 1e-10;
+
+pub(super) type DelaySeries = Series<ExactDelay, Expr>;
+
+/// Why a formula has no such series.
+#[derive(PartialEq, Eq)]
+pub(super) enum ExpansionFailure {
+    Series(NoSeries),
+    NoTransform(&'static str),
+}
+
+impl From<NoSeries> for ExpansionFailure {
+    fn from(failure: NoSeries) -> Self {
+        Self::Series(failure)
+    }
+}
 
 /// An exact real number, such as 1 + sqrt(2), that is cheap to compare.
 #[derive(Clone, Debug)]

@@ -14,6 +14,7 @@
 //! Later stages see a [`transform`] and its [`singularity_map`], and bound it by its [`envelope`].
 
 mod at_infinity;
+mod bound_delays;
 mod decay;
 mod delay;
 mod envelope;

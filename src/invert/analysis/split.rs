@@ -3,7 +3,8 @@
 //! The inverse of each G_d is smooth, and the term starts at time d. So the sum is finite at any
 //! time, and exact on its jumps and kinks.
 
-use super::delay::{DELAY_SLACK, ExactDelay};
+use super::bound_delays::BoundDelays;
+use super::delay::{DELAY_SLACK, DelaySeries, ExactDelay, ExpansionFailure};
 use super::normal_form::normal_form;
 use crate::algebra::{Expr, Function, Node, compose};
 use crate::context::Budget;
@@ -15,8 +16,6 @@ use std::cmp::Ordering;
 const MAX_RELATIVE_ERROR: f64 = 0.9;
 /// The series is made so many times at most, each time longer.
 const MAX_EXPANSIONS: usize = 12;
-
-type DelaySeries = Series<ExactDelay, Expr>;
 
 /// Why a transform was not split.
 #[derive(Clone, Debug, PartialEq)]
@@ -107,7 +106,7 @@ fn split_up_to(
             reach: delay(reach),
             budget,
         };
-        let series = expand(transform, &cutoff, explicit);
+        let series = expand(transform, None, &cutoff, explicit);
         let longest = explicit.longest;
         match series {
             Ok(series) if series.knows(&end) => return causal_terms(&series.truncated(end)),
@@ -143,7 +142,7 @@ pub(super) fn first_delay(transform: &Expr, budget: &Budget) -> Option<ExactDela
             reach: ExactDelay::new(Expr::number(rational(reach))),
             budget,
         };
-        match expand(transform, &cutoff, &mut explicit) {
+        match expand(transform, None, &cutoff, &mut explicit) {
             Ok(series) if series.valuation().is_some() => return series.valuation().cloned(),
             _ => reach = 2.0 * reach + explicit.longest,
         }
@@ -162,13 +161,10 @@ fn causal_terms(series: &DelaySeries) -> Result<Vec<(ExactDelay, Expr)>, SplitFa
     Ok(causal.terms().to_vec())
 }
 
-enum ExpansionFailure {
-    Series(NoSeries),
-    NoTransform(&'static str),
-}
-
+/// `given` is a symbol that stands for a series.
 fn expand(
     transform: &Expr,
+    given: Option<(&Expr, &DelaySeries)>,
     cutoff: &Cutoff<ExactDelay>,
     explicit: &mut ExplicitDelays,
 ) -> Result<DelaySeries, ExpansionFailure> {
@@ -181,9 +177,22 @@ fn expand(
         exponent.as_integer().is_some_and(|power| power < 0)
             && least_products(base, cutoff) > cutoff.budget.left() as f64
     };
+    let holds_given = |part: &Expr| given.is_some_and(|(symbol, _)| part.depends_on(symbol));
+    let is_opened = |part: &Expr| part.as_binder().is_some() && !holds_given(part);
     transform.try_fold(
-        |part| part.depends_on(&s),
+        |part| (part.depends_on(&s) || holds_given(part)) && !is_opened(part),
         |part, operands: &[&DelaySeries]| match (part.node(), operands) {
+            _ if let Some((_, series)) = given.filter(|(symbol, _)| *symbol == part) => {
+                Ok(series.clone())
+            }
+            (Node::Binder(..), []) if part.depends_on(&s) => {
+                let expand = &mut |body: &Expr,
+                                   given: Option<(&Expr, &DelaySeries)>,
+                                   cutoff: &Cutoff<ExactDelay>| {
+                    expand(body, given, cutoff, explicit)
+                };
+                BoundDelays { expand, cutoff }.of(part)
+            }
             (Node::Call(Function::Exp, _), [exponent]) => {
                 expand_exponential(part, exponent, cutoff, explicit)
             }

@@ -161,7 +161,9 @@ fn solve(call: &mut Call) -> Result<Value> {
     finish(call, roots?)
 }
 
+/// Refuses at once what is seen to have no value, before it can cancel or be multiplied by 0.
 fn finish(call: &mut Call, value: Value) -> Result<Value> {
+    value.map(&|formula| formula.require_sound_binders().map(|()| formula))?;
     with_digits(call, value)
 }
 

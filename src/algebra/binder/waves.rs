@@ -1,0 +1,130 @@
+//! Tails that oscillate, and so converge too slowly to be followed to their end.
+//!
+//! Their partial sums swing about the limit, and a Gaussian mean of those removes each frequency ω
+//! but for exp(-(ωσ)²/4). Nothing is extrapolated: a part that does not swing makes the means of two
+//! lengths differ.
+
+use std::f64::consts::LN_2;
+
+use super::kernel::BodyProbe;
+use super::scan::{FARTHEST, GROWTH, SECTOR, Scanned, sector};
+use super::trouble::{Trouble, Valued};
+use crate::algebra::{Expr, Function, Node};
+use crate::number::{Ball, Interval, Magnitude, Real, Scalar, charge_for};
+
+/// The frequency is read off the growth of the function at this angle from the real axis.
+const TILT: f64 = 0.1;
+
+/// The waves must have fallen to this share between two places, so many e-folds beyond the start.
+const LEAST_FALL: f64 = 0.9;
+const FAR_OUT: [f64; 2] = [12.0, 24.0];
+
+/// The radians that a mean must span to remove a wave, for this precision.
+pub(super) fn radians_for(bits: u32) -> f64 {
+    4.0 * e_folds(bits)
+}
+
+fn e_folds(bits: u32) -> f64 {
+    f64::from(bits + 4) * LN_2
+}
+
+/// The mean of the partial sums under a Gaussian that vanishes at the first and the last.
+pub(super) fn mean_of_partial_sums<R: Real>(terms: &[Ball<R>], bits: u32) -> Valued<Ball<R>> {
+    charge_for(25 * terms.len() as u64, bits)?;
+    let middle = terms.len() as f64 / 2.0;
+    let steepness = Ball::<R>::from_f64(-e_folds(bits) / (middle * middle), bits);
+    // A term counts with the weights of all the partial sums that hold it.
+    let mut weights = Ball::<R>::zero(bits);
+    let mut sum = Ball::<R>::zero(bits);
+    for (k, term) in terms.iter().enumerate().rev() {
+        let distance = Ball::from_f64(k as f64 + 0.5 - middle, bits);
+        weights = (weights + (distance.powi(2) * &steepness).exp()).centre();
+        sum = sum + term * &weights;
+    }
+    Ok(sum / weights)
+}
+
+impl<R: Real> BodyProbe<'_, R> {
+    /// The size of the waves at this logarithm of the variable, and their radians in an e-fold.
+    pub fn waves_at(&mut self, place: f64) -> Valued<(Magnitude, f64)> {
+        let on_the_axis = self.over(sector(Interval::point(place).widened(TILT), 0.0))?;
+        let tilted = self.over(sector(Interval::point(place), TILT))?;
+        let growth = tilted.values.log_size.high - on_the_axis.values.log_size.high;
+        Ok((on_the_axis.upper(), growth / TILT))
+    }
+
+    /// An error unless the waves die down beyond `start`, since the mean would give a value to a
+    /// divergent tail too. In an integral it is enough that they grow ever faster.
+    pub fn require_fading(&mut self, start: f64, is_integral: bool) -> Valued<()> {
+        let mut swing = |distance: f64| -> Valued<Magnitude> {
+            let place = start.ln() + distance;
+            let (size, radians) = self.waves_at(place)?;
+            let period = Magnitude::exp(place) / Magnitude::of(radians.max(1.0));
+            Ok(if is_integral { size * period } else { size })
+        };
+        match [swing(FAR_OUT[0])?, swing(FAR_OUT[1])?] {
+            [near, far] if !near.is_finite() || !far.is_finite() => Err(Trouble::Slow),
+            [near, far] if far <= near * LEAST_FALL => Ok(()),
+            [near, far] if far >= near * 0.999 => Err(Trouble::Diverges),
+            _ => Err(Trouble::Slow),
+        }
+    }
+
+    /// Looks beyond `start` for a pole near the axis or a peak, which the mean would miss.
+    pub fn scan_waves(&mut self, start: f64) -> Valued<Scanned> {
+        let level = self.along(start, 2.0 * start)?.upper() * GROWTH;
+        self.scan(
+            [start.ln(), FARTHEST],
+            0.0,
+            |_| level,
+            |probe, stretch| {
+                let finding = probe.over(sector(stretch, 0.0))?.is_below(level);
+                finding.and(|| {
+                    Ok(probe
+                        .over(sector(stretch, SECTOR))?
+                        .is_tame(Magnitude::INFINITY))
+                })
+            },
+        )
+    }
+}
+
+/// The terms that are left of a formula's sines and cosines on average, as 1/2 is of sin(x)². A
+/// whole variable cannot tell a whole turn from none.
+pub(super) fn steady_part(formula: &Expr, x: &Expr, is_whole: bool) -> Expr {
+    let is_wave = |part: &Expr| {
+        matches!(part.node(), Node::Call(Function::Sin | Function::Cos, phase)
+            if phase[0].linear_in(x).is_some())
+    };
+    if !formula.parts_with(x).into_iter().any(is_wave) {
+        return Expr::zero();
+    }
+    let in_exponentials = formula.rewrite(x, |part| match part.node() {
+        Node::Call(function, phase) if is_wave(&part) => function
+            .through_exp_and_log(&phase[0], &Expr::i())
+            .unwrap_or(part),
+        _ => part,
+    });
+    let Ok(expanded) = in_exponentials.expanded() else {
+        return Expr::zero();
+    };
+    let full_turn = Expr::from(2) * Expr::pi() * Expr::i();
+    let without_turns = |part: Expr| {
+        let line = part
+            .exponent_of_e()
+            .and_then(|exponent| exponent.linear_in(x));
+        match line {
+            Some((slope, offset)) if is_whole && (&slope / &full_turn).as_integer().is_some() => {
+                offset.exp()
+            }
+            _ => part,
+        }
+    };
+    let swings = |part: &&Expr| {
+        let turns = |exponent: &Expr| exponent.diff(x).has_part(|part| *part == Expr::i());
+        part.exponent_of_e().is_some_and(turns)
+    };
+    let expanded = expanded.rewrite(x, without_turns);
+    let is_steady = |term: &&Expr| !term.parts_with(x).iter().any(swings);
+    Expr::sum(expanded.terms().iter().filter(is_steady).cloned())
+}
