@@ -2,6 +2,7 @@
 
 use super::zero::{MAX_EXTRA_BITS, Resolution};
 use super::{Evaluator, Expr, Function, Node, postorder, rationals};
+use crate::context::watching_for_giving_up;
 use crate::error::{Result, bail};
 use crate::number::{
     Accuracy, Amount, Ball, BigFloat, Estimate, Real, Rigor, Shortfall, approximate, with_tier,
@@ -13,6 +14,8 @@ use std::cmp::Ordering;
 const ZERO_TEST_BITS: u32 = 700;
 /// The same where there are Laplace integrals, whose cost grows far faster with the precision.
 const ZERO_TEST_BITS_FOR_INTEGRALS: u32 = 256;
+
+const TOO_COSTLY: &str = "a special function takes too much work at these arguments and digits";
 
 impl Expr {
     /// The value of a constant, computed with `bits` bits.
@@ -79,13 +82,23 @@ impl Expr {
                 let for_integrals = self
                     .has_integrals()
                     .then_some(ZERO_TEST_BITS_FOR_INTEGRALS + 4 * accuracy.digits);
-                let (ball, _) = accuracy
-                    .refine(for_integrals.unwrap_or(accuracy.patient_bits()), |bits| {
-                        self.ball(bits)
+                let mut is_too_costly = false;
+                let mut last = Ball::unknown(f64::MANTISSA_DIGITS);
+                let (ball, _) =
+                    accuracy.refine(for_integrals.unwrap_or(accuracy.patient_bits()), |bits| {
+                        if !is_too_costly {
+                            (last, is_too_costly) = watching_for_giving_up(|| self.ball(bits));
+                            is_too_costly &= last.contains_zero();
+                        }
+                        last.clone()
                     });
                 let of_a_binder = (!ball.is_finite()).then(|| self.binder_shortfall());
                 let (shortfall, reason) = of_a_binder.flatten().unwrap_or_else(|| {
-                    let (shortfall, reason) = self.cause_of_shortfall(&ball, accuracy);
+                    let (shortfall, reason) = if is_too_costly {
+                        (Shortfall::Work, TOO_COSTLY)
+                    } else {
+                        self.cause_of_shortfall(&ball, accuracy)
+                    };
                     (shortfall, reason.into())
                 });
                 Estimate::within(ball, accuracy, "arithmetic")

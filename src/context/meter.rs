@@ -11,12 +11,27 @@ type Reading = Option<u64>;
 
 thread_local!(static LEFT: Cell<Reading> = const { Cell::new(Some(u64::MAX)) });
 
+thread_local!(static HAS_GIVEN_UP: Cell<bool> = const { Cell::new(false) });
+
 /// Takes the units. If there are too few, the caller is to give up with an unknown value.
 pub(crate) fn charge(units: u64) -> Counted<()> {
     super::check();
     let left = LEFT.get().and_then(|left| left.checked_sub(units));
     LEFT.set(left);
     left.map(|_| ()).ok_or(Exhausted)
+}
+
+/// Records that a value is left unknown because it would take too much work.
+pub(crate) fn give_up() {
+    HAS_GIVEN_UP.set(true);
+}
+
+/// The result of `work`, and whether it [gave up](give_up) on anything. An outer watcher is not
+/// told.
+pub(crate) fn watching_for_giving_up<T>(work: impl FnOnce() -> T) -> (T, bool) {
+    let outer = HAS_GIVEN_UP.replace(false);
+    let result = work();
+    (result, HAS_GIVEN_UP.replace(outer))
 }
 
 impl Budget {

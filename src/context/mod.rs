@@ -18,7 +18,7 @@ pub(crate) use budget::counting_work;
 pub(crate) use budget::{Budget, Counted, Exhausted};
 pub use cancel::CancelToken;
 pub(crate) use cancel::check;
-pub(crate) use meter::{capped, charge};
+pub(crate) use meter::{capped, charge, give_up, watching_for_giving_up};
 pub(crate) use progress::Task;
 pub use progress::{Progress, ProgressMeter};
 

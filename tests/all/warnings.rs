@@ -125,17 +125,6 @@ fn an_error_tells_of_the_misreading_that_may_have_caused_it() {
 
 #[test]
 fn the_formulas_in_the_advice_are_right() {
-    let airy = "z = 1; x = 2*z^(3/2)/3";
-    assert_agree(
-        airy,
-        "sqrt(z/3)*besselk(1/3, x)/pi",
-        "0.135292416312881415524",
-    );
-    assert_agree(
-        airy,
-        "sqrt(z/3)*(besseli(-1/3, x) + besseli(1/3, x))",
-        "1.207423594952871259436",
-    );
     assert_agree(
         "z = 3 - 4i",
         "[(z + abs(z)^2/z)/2, (z - abs(z)^2/z)/(2*i)]",

@@ -16,6 +16,7 @@ mod binder;
 mod branches;
 mod integral;
 mod limit;
+mod parameters;
 mod piecewise;
 mod special;
 #[cfg(test)]

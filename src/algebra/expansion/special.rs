@@ -1,7 +1,7 @@
 //! Expansions of the special functions. Where Taylor's formula fails, the function's descriptor
 //! gives a formula in the argument that may hold one power series.
 
-use super::{Expanded, Expansion};
+use super::{Expanded, Expansion, parameters};
 use crate::algebra::compose::{about_constant, compose};
 use crate::algebra::{Expr, Function, Special, ZeroTest};
 use crate::number::{Cutoff, Jet, NoSeries, Rational};
@@ -21,7 +21,7 @@ pub(super) fn expand(
     let parameters = &call.operands()[..last];
     let argument = operands[last];
     if std::iter::zip(parameters, operands).any(|(value, expansion)| !expansion.is_just(value)) {
-        return Err(NoSeries::Singular);
+        return parameters::expand(function, operands, cutoff);
     }
     let series = argument.plain(cutoff)?.trimmed();
     let build = SeriesBuilder { argument, cutoff };

@@ -5,14 +5,16 @@ use crate::error::Result;
 
 /// A function of `N` arguments. The last is the variable z, and the others are its parameters.
 ///
-/// The function must be conjugate symmetric off its cuts, as one is that is real on a part of the
-/// real axis. Only the texts and [`value`](Self::value) are required. All else defaults to "not
-/// known": a result that would need it is refused, is not met, or states its assumption.
+/// Only the texts and [`value`](Self::value) are required. All else defaults to "not known": a
+/// result that would need it is refused, is not met, or states its assumption. A function that
+/// tells its singularities must be conjugate symmetric off its cuts, as one is that is real on a
+/// part of the real axis.
 #[allow(unused_variables)]
 pub(super) trait Descriptor<const N: usize> {
     // Names
 
-    /// The name in the language, with those of the arguments: `besselk(nu, z)`.
+    /// The name in the language, with those of the arguments: `besselk(nu, z)`. It may end with an
+    /// [optional one](Self::with_option), which is not among the `N`: `lambertw(z, k?)`.
     const SIGNATURE: &str;
     const HELP: &str;
     /// A script that calls the function.
@@ -36,10 +38,16 @@ pub(super) trait Descriptor<const N: usize> {
         Ok(())
     }
 
+    /// The call when its optional argument is given, which may be that of a variant.
+    fn with_option(arguments: [&Expr; N], option: &Expr) -> Result<Expr> {
+        Ok(Expr::undefined())
+    }
+
     // Values
 
-    /// Roughly how many multiplications one value costs.
-    const COST: u64 = 1500;
+    /// Roughly how many multiplications one value costs, besides the series, recurrences and
+    /// quadratures, which are charged as they run.
+    const COST: u64 = 200;
 
     /// A ball that holds the principal values on all of the balls, at the precision of z, with
     /// series cut off at `goal` bits. It may be loose, or unknown. A formula that can foresee
@@ -140,7 +148,7 @@ pub(super) trait Descriptor<const N: usize> {
     }
 
     /// The call with its exponential taken out, for large s. `growth` gives the sign of c for a
-    /// formula that grows like c·s^a.
+    /// formula that grows like c·s^a. The form need hold only in the half-plane that z grows into.
     fn form_for_large_s(
         arguments: [&Expr; N],
         growth: &dyn Fn(&Expr) -> Option<Ordering>,
@@ -155,9 +163,7 @@ pub(super) trait Descriptor<const N: usize> {
         None
     }
 
-    /// Whether the two bounds below may be asked about a parameter that is a region, and go by its
-    /// centre. Otherwise they are asked only about points.
-    const TAKES_CENTRAL_PARAMETERS: bool = false;
+    // The two bounds below are asked only about parameters that are points.
 
     /// A bound on |z·f′/f| on the region; infinite where f may have zeros.
     fn logarithmic_derivative_bound(arguments: [&Enclosure; N]) -> f64 {

@@ -42,9 +42,21 @@ impl Special {
         self.signature().split('(').next().unwrap_or_default()
     }
 
-    pub fn argument_names(self) -> impl Iterator<Item = &'static str> {
+    fn written_arguments(self) -> impl Iterator<Item = &'static str> {
         let list = self.signature()[self.name().len()..].trim_matches(['(', ')']);
         list.split(',').map(str::trim)
+    }
+
+    pub fn argument_names(self) -> impl Iterator<Item = &'static str> {
+        self.written_arguments().filter(|name| !name.ends_with('?'))
+    }
+
+    pub fn option_name(self) -> Option<&'static str> {
+        self.written_arguments().last()?.strip_suffix('?')
+    }
+
+    pub fn with_option(self, arguments: &[Expr], option: &Expr) -> Result<Expr> {
+        with_descriptor!(self, F => F::with_option(array(arguments), option))
     }
 
     pub(super) fn aliases(self) -> &'static [&'static str] {
@@ -77,7 +89,10 @@ impl Special {
         with_descriptor!(self, F => F::value(copies(arguments), goal))
     }
 
-    pub(super) fn rates<R: Real>(self, arguments: &[&Ball<R>]) -> Option<Vec<Magnitude>> {
+    pub(in crate::algebra) fn rates<R: Real>(
+        self,
+        arguments: &[&Ball<R>],
+    ) -> Option<Vec<Magnitude>> {
         with_descriptor!(self, F => F::rates(copies(arguments)).map(Vec::from))
     }
 
@@ -178,10 +193,6 @@ impl Special {
 
     pub fn contour_range(self, power: &Rational, is_rightwards: bool) -> Option<ContourRange> {
         with_descriptor!(self, F => F::contour_range(power, is_rightwards))
-    }
-
-    pub(super) fn takes_central_parameters(self) -> bool {
-        with_descriptor!(self, F => F::TAKES_CENTRAL_PARAMETERS)
     }
 
     pub(super) fn logarithmic_derivative_bound(self, arguments: &[&Enclosure]) -> f64 {

@@ -21,7 +21,7 @@ impl Special {
             return value;
         }
         let (z, parameters) = arguments.split_last().expect("a call has an argument");
-        if !self.may_take_centres(parameters) {
+        if !parameters.iter().all(|x| is_point(x)) {
             return self.on_discs(arguments);
         }
         let (is_analytic, is_off_the_cut) = self.regularity(parameters, z);
@@ -62,18 +62,12 @@ impl Special {
     ) -> Option<S> {
         self.scaled_form(arguments.iter().copied()).or_else(|| {
             let parameters = &arguments[..arguments.len() - 1];
-            let parameters: Vec<&Enclosure> = parameters.iter().map(|x| x.values()).collect();
-            self.may_take_centres(&parameters).then_some(())?;
+            parameters
+                .iter()
+                .all(|x| is_point(x.values()))
+                .then_some(())?;
             Some(self.asymptotic_enclosure(arguments)?.0)
         })
-    }
-
-    fn may_take_centres(self, parameters: &[&Enclosure]) -> bool {
-        let is_point = |x: &&Enclosure| {
-            x.covering_disc().radius()
-                <= Magnitude::of(ROUNDING * x.centre().norm().clamp(1.0, 1e6))
-        };
-        self.takes_central_parameters() || parameters.iter().all(is_point)
     }
 
     /// Whether the call is analytic in z on the region, and whether z keeps off the axis of the
@@ -113,6 +107,12 @@ impl Special {
         let arguments: Vec<&Ball<R>> = centres.iter().chain([z]).collect();
         self.of_balls(&arguments).to_big()
     }
+}
+
+/// Whether a parameter is constant on the region, so that bounds may go by its centre.
+fn is_point(parameter: &Enclosure) -> bool {
+    let rounding = ROUNDING * parameter.centre().norm().clamp(1.0, 1e6);
+    parameter.analytic && parameter.covering_disc().radius() <= Magnitude::of(rounding)
 }
 
 fn nearest_whole(x: Complex64) -> Option<f64> {

@@ -5,9 +5,11 @@
 //! which the cancellation does not touch.
 
 use super::{SingularSet, Special};
-use crate::number::special::hypergeometric::{Attempt, Cancels};
-use crate::number::special::parameter::{pole_distance, whole};
-use crate::number::{Ball, BigFloat, Magnitude, Real, Scalar, WorkingPrecision, with_tier};
+use crate::context;
+use crate::number::special::attempt::{Attempt, Setback};
+use crate::number::special::parameter::{log_distance, pole_distance, rate_with_order, whole};
+use crate::number::{Ball, BigFloat, Magnitude, Real, Scalar, WorkingPrecision};
+use crate::number::{charge_for, with_tier};
 
 /// How many of the bits asked for may be lost to rounding.
 const SLACK_BITS: i64 = 10;
@@ -15,8 +17,11 @@ const SLACK_BITS: i64 = 10;
 const INFLATION: f64 = 64.0;
 /// More cancellation than this, beyond twice the precision asked for, is hopeless.
 const MAX_EXTRA_BITS: u32 = 8192;
-/// Work grows with the parameters, so larger ones are refused.
-const MAX_PARAMETER: f64 = 20_000.0;
+/// Larger parameters are refused: f64 could not count their steps.
+const MAX_PARAMETER: f64 = 1e14;
+/// The work on one value, a few seconds' worth. It doubles at so many bits, and goes on growing.
+const MAX_WORK: u64 = 300_000_000;
+const BITS_FOR_MORE_WORK: u64 = 4000;
 /// The precision of the values that a slope is measured from.
 const SLOPE_BITS: u32 = 30;
 /// The step for measuring a slope, as a part of the distance over which the function can change by
@@ -34,7 +39,11 @@ impl Special {
         let (z, parameters) = arguments.split_last().expect("a call has an argument");
         let bits = z.bits();
         let is_too_large = |x: &&Ball<R>| x.upper() > Magnitude::of(MAX_PARAMETER);
-        if !z.is_finite() || parameters.iter().any(is_too_large) {
+        if !arguments.iter().all(|x| x.is_finite()) {
+            return Ball::unknown(bits);
+        }
+        if parameters.iter().any(is_too_large) {
+            context::give_up();
             return Ball::unknown(bits);
         }
         let singularities = self.singularities(parameters.iter().map(|x| whole(x)));
@@ -49,7 +58,7 @@ impl Special {
             }
             SingularSet::Unknown => false,
         };
-        let value = self.tight_value(arguments, singularities);
+        let value = within_allowance(bits, || self.tight_value(arguments, singularities));
         if !value.is_finite() {
             Ball::unknown(bits)
         } else if is_off_the_cut && arguments.iter().all(|x| x.im().is_zero()) {
@@ -68,9 +77,13 @@ impl Special {
         };
         let direct = match self.value(arguments, bits) {
             Ok(value) if is_tight(&value, Magnitude::ZERO) => return value,
+            Err(Setback::Overflows) => return Ball::unknown(bits),
             loose => loose,
         };
-        let extra_bits = direct.as_ref().err().map_or(1.0, |cancels| cancels.bits);
+        let extra_bits = match direct {
+            Err(Setback::Cancels { bits }) => bits,
+            _ => 1.0,
+        };
         // A slope must not be measured across a cut.
         let rates = self
             .rates(arguments)
@@ -92,8 +105,11 @@ impl Special {
 
         let centres: Vec<BigBall> = arguments.iter().map(|x| x.to_big().centre()).collect();
         let value = self.refined_value(&centres, bits, extra_bits);
+        // The arguments' errors cannot bring back what is far outside the range of the tier.
+        let is_in_range = Ball::<R>::from_big(&value, bits).is_finite()
+            && value.upper() > R::UNDERFLOW * Magnitude::pow2(-2 * i64::from(bits));
         let spread = (0..centres.len())
-            .filter(|&k| value.is_finite() && !relative_errors[k].is_zero())
+            .filter(|&k| is_in_range && !relative_errors[k].is_zero())
             .map(|k| relative_errors[k] * self.slope(&centres, k, rates[k], &value))
             .sum();
         Ball::from_big(&value.widened(spread), bits)
@@ -108,18 +124,22 @@ impl Special {
         let mut goal = f64::from(wanted);
         let mut needed = goal + extra_bits;
         let mut best = Ball::unknown(wanted);
-        while precision.raise_to(needed) {
+        while precision.raise_to(coarsened(needed)) {
             let bits = precision.bits();
+            if charge_for(self.cost(), bits).is_err() {
+                return best;
+            }
             let attempt = with_tier!(bits, R => self.in_tier::<R>(arguments, bits, goal as u32));
             let more = match attempt {
-                Err(Cancels { bits: lost }) => goal + lost - f64::from(bits),
+                Err(Setback::Cancels { bits: lost }) => goal + lost - f64::from(bits),
+                Err(Setback::Overflows) => 1.0,
                 // With the arguments held twice over, what is still unknown is a pole or an
                 // overflow.
-                Ok(value) if !value.is_finite() && bits > 2 * given + 64 => break,
+                Ok(value) if !value.is_finite() && bits > 2 * given + 64 => return best,
                 Ok(value) => {
                     best = value;
                     if best.is_finite() && (!are_exact || has_bits(&best, wanted)) {
-                        break;
+                        return best;
                     }
                     let missing = (best.radius() / best.lower()).log2() + f64::from(wanted);
                     let more = if missing.is_finite() {
@@ -133,6 +153,7 @@ impl Special {
             };
             needed = (needed.max(f64::from(bits)) + more.max(1.0)).max(goal);
         }
+        context::give_up();
         best
     }
 
@@ -169,6 +190,18 @@ impl Special {
     }
 }
 
+/// Caps the work on one value. If that is what leaves it unknown, the caller is told so.
+fn within_allowance<R: Real>(bits: u32, evaluate: impl FnOnce() -> Ball<R>) -> Ball<R> {
+    let allowance = MAX_WORK + MAX_WORK * u64::from(bits) / BITS_FOR_MORE_WORK;
+    let ((value, is_exhausted), has_given_up) = context::watching_for_giving_up(|| {
+        context::capped(allowance, || (evaluate(), context::charge(0).is_err()))
+    });
+    if (is_exhausted || has_given_up) && value.contains_zero() {
+        context::give_up();
+    }
+    value
+}
+
 /// A centre on the axis counts as lying above it, and 0 itself is left to the formula.
 fn straddles_negative_axis<R: Real>(z: &Ball<R>) -> bool {
     let surrounds_zero = z.contains_zero() && !z.is_zero();
@@ -181,6 +214,16 @@ fn inherited_error<R: Real>(x: &Ball<R>, rate: Magnitude) -> Magnitude {
         Magnitude::ZERO
     } else {
         x.radius() * rate
+    }
+}
+
+/// A high precision, raised to one of eight for each doubling. Each has constants to compute.
+fn coarsened(bits: f64) -> f64 {
+    let grid = (bits.log2().floor() - 3.0).exp2();
+    if bits > 1024.0 {
+        (bits / grid).ceil() * grid
+    } else {
+        bits
     }
 }
 
@@ -203,26 +246,19 @@ fn converted<R: Real>(x: &BigBall, bits: u32) -> Ball<R> {
     }
 }
 
-fn log_size<R: Real>(z: &Ball<R>) -> f64 {
-    if z.size().is_zero() {
-        0.0
-    } else {
-        z.size().ln().abs()
-    }
-}
-
-/// The rate in its order of a function that is like z^order near 0.
-pub(super) fn rate_with_order<R: Real>(order: &Ball<R>, z: &Ball<R>) -> Magnitude {
-    Magnitude::of(4.0 + log_size(z) + order.size().to_f64().ln_1p())
-}
-
-/// Both rates of such a function, if it is like exp(±z) far out.
+/// Both rates of a function that is like z^order near 0, and like exp(±z) far out.
 pub(super) fn rates_with_order<R: Real>(order: &Ball<R>, z: &Ball<R>) -> [Magnitude; 2] {
     let rate_in_z = Magnitude::ONE + (Magnitude::ONE + order.size()) / z.size();
     [rate_with_order(order, z), rate_in_z]
 }
 
+/// The rate in a parameter that enters through Γ and through powers of these arguments.
+pub(super) fn rate_in_parameters<R: Real>(arguments: &[&Ball<R>]) -> Magnitude {
+    let logarithms = arguments.iter().map(|x| (Magnitude::ONE + x.size()).ln());
+    Magnitude::of(4.0 + logarithms.sum::<f64>())
+}
+
 /// The rate of a function with poles of order 1 + `n` at 0, -1, -2, …, that grows like Γ at most.
 pub(super) fn rate_near_poles<R: Real>(n: Magnitude, z: &Ball<R>) -> Magnitude {
-    Magnitude::ONE + Magnitude::of(log_size(z)) + (Magnitude::ONE + n) / pole_distance(z)
+    Magnitude::ONE + Magnitude::of(log_distance(z)) + (Magnitude::ONE + n) / pole_distance(z)
 }

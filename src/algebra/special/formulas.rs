@@ -2,7 +2,8 @@
 
 use super::Special;
 use crate::algebra::Expr;
-use crate::number::{Rational, ratio};
+use crate::error::{Result, bail};
+use crate::number::{Rational, Scalar, ratio};
 use std::cmp::Ordering;
 
 pub(super) fn number(value: i64) -> Expr {
@@ -58,4 +59,43 @@ pub(super) fn if_positive(x: &Expr, value: Expr) -> Option<Expr> {
 /// A symbol with its arguments, in LaTeX.
 pub(super) fn latex_call(symbol: &str, arguments: &[&str]) -> Option<String> {
     Some(format!(r"{symbol}\left({}\right)", arguments.join(", ")))
+}
+
+/// 1/Γ(x), which is 0 at the poles.
+pub(super) fn inverse_gamma(x: &Expr) -> Expr {
+    if x.is_pole_of_gamma() {
+        number(0)
+    } else {
+        x.special(Special::Gamma).recip()
+    }
+}
+
+/// The highest degree at which a function that is a polynomial is written as one.
+pub(super) const MAX_DEGREE: i64 = 20;
+
+/// The n, if an upper parameter -n ends a series soon enough.
+pub(super) fn polynomial_degree(parameter: &Expr) -> Option<i64> {
+    let whole = parameter.as_integer()?;
+    (-MAX_DEGREE..=0).contains(&whole).then_some(-whole)
+}
+
+/// The hypergeometric series with these parameters, if it ends soon enough.
+pub(super) fn hypergeometric_polynomial(
+    upper: &[&Expr],
+    lower: &[&Expr],
+    z: &Expr,
+) -> Option<Expr> {
+    let degree = upper.iter().filter_map(|x| polynomial_degree(x)).min()?;
+    let product = |parameters: &[&Expr], k| Expr::product(parameters.iter().map(|x| rising(x, k)));
+    let term = |k| product(upper, k) / (product(lower, k) * factorial(k)) * z.powi(k);
+    Some(number(1) + Expr::sum((1..=degree).map(term)))
+}
+
+/// Refuses a series that meets a pole of its `lower` parameter before an upper one ends it.
+pub(super) fn check_lower_parameter(name: &str, upper: &[&Expr], lower: &Expr) -> Result<()> {
+    let ends_first = |x: &&Expr| x.is_pole_of_gamma() && x.as_rational() >= lower.as_rational();
+    if lower.is_pole_of_gamma() && !upper.iter().any(ends_first) {
+        bail!("{name} is undefined where its last parameter is 0, -1, -2, …, as here at {lower}");
+    }
+    Ok(())
 }

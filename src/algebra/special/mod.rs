@@ -19,13 +19,15 @@ mod prelude {
     pub(super) use super::Special;
     pub(super) use super::descriptor::{ContourRange, Descriptor, SingularSet};
     pub(super) use super::enclosure::{PolarBounds, central_value, is_real, nearly};
-    pub(super) use super::evaluate::{rate_near_poles, rate_with_order, rates_with_order};
+    pub(super) use super::evaluate::{rate_in_parameters, rate_near_poles, rates_with_order};
     pub(super) use super::formulas::*;
     pub(super) use crate::algebra::expansion::{Direction, Expanded, SeriesBuilder};
     pub(super) use crate::algebra::expr::Domain;
     pub(super) use crate::algebra::{Evaluable, Expr};
-    pub(super) use crate::number::special::hypergeometric::Attempt;
-    pub(super) use crate::number::special::{bessel, expint, gamma};
+    pub(super) use crate::number::special::attempt::Attempt;
+    pub(super) use crate::number::special::log_scaled::LogScaled;
+    pub(super) use crate::number::special::parameter::{pole_distance, rate_with_order};
+    pub(super) use crate::number::special::{bessel, confluent, expint, gamma};
     pub(super) use crate::number::{
         Ball, Enclosure, Magnitude, Rational, Real, Region, Scalar, ratio,
     };

@@ -23,8 +23,12 @@ pub(super) const BUILTINS: &[Builtin] = &map_specials!(DIGAMMA, FUNCTION => Buil
 });
 
 fn apply(call: &mut Call, function: Special) -> Result<Value> {
-    let arguments = function.argument_names().map(|name| call.get(name));
-    item_by_item(function, arguments.collect::<Result<_>>()?)
+    let required = function.argument_names().map(|name| call.get(name));
+    let mut arguments: Vec<Value> = required.collect::<Result<_>>()?;
+    if let Some(name) = function.option_name() {
+        arguments.extend(call.optional::<Value>(name)?);
+    }
+    item_by_item(function, arguments)
 }
 
 /// The lists among the arguments must have one shape. A scalar goes with every item.
@@ -50,9 +54,14 @@ fn item_by_item(function: Special, arguments: Vec<Value>) -> Result<Value> {
     }))
 }
 
+/// The optional argument comes last, if it is given.
 pub(super) fn value(function: Special, arguments: Vec<Expr>) -> Result<Expr> {
-    function.check(&arguments)?;
-    let value = Expr::apply(Function::Special(function), arguments.clone());
+    let (required, option) = arguments.split_at(function.argument_names().count());
+    function.check(required)?;
+    let value = match option {
+        [option] => function.with_option(required, option)?,
+        _ => Expr::apply(Function::Special(function), arguments.clone()),
+    };
     if value == Expr::undefined() {
         let arguments: Vec<String> = arguments
             .iter()

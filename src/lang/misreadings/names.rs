@@ -14,15 +14,8 @@ const FUNCTIONS: &[(&str, &str)] = &[
         "δ delta dirac Dirac DiracDelta",
         "an impulse at t = a is written as its transform, exp(-a*s)",
     ),
-    (
-        "Ai",
-        "the Airy function is sqrt(z/3)*besselk(1/3, 2*z^(3/2)/3)/pi, right of the imaginary axis",
-    ),
-    (
-        "Bi",
-        "the Airy function is sqrt(z/3)*(besseli(-1/3, x) + besseli(1/3, x)) with x = \
-         2*z^(3/2)/3, right of the imaginary axis",
-    ),
+    ("Ai", "the Airy function is airyai(z)"),
+    ("Bi", "the Airy function is airybi(z)"),
     ("re Re ℜ", "the real part is real(z)"),
     ("im Im ℑ", "the imaginary part is imag(z)"),
     ("lg", "the logarithm to base 10 is log10(x)"),
@@ -36,11 +29,13 @@ const FUNCTIONS: &[(&str, &str)] = &[
     ("Q", "the normal tail is erfc(x/sqrt(2))/2"),
     (
         "W",
-        "the well function is expint(1, u), and Lambert's W is not built in",
+        "the well function is expint(1, u), and Lambert's W is lambertw(z)",
     ),
     ("Ei", "the exponential integral is -expint(1, -x) for x < 0"),
+    ("Si si", "the sine integral is sinint(z)"),
+    ("Ci ci", "the cosine integral is cosint(z)"),
     (
-        "Li li Si si Ci ci sn cn dn ζ zeta",
+        "Li li sn cn dn ζ zeta",
         "the special function of this name is not built in",
     ),
 ];

@@ -1,8 +1,11 @@
 //! Constants that are computed once for each precision.
 
 use super::gamma::polygamma;
+use super::parameter::factorial;
 use crate::context;
-use crate::number::{AnyMemo, Ball, BigFloat, Integer, Lazy, Real, Scalar};
+use crate::number::{
+    AnyMemo, Ball, BigFloat, DOUBLE_DOUBLE_BITS, DoubleDouble, Integer, Lazy, Real, Scalar,
+};
 use std::sync::Arc;
 
 /// Constants are computed with so many bits more, and rounded.
@@ -22,6 +25,39 @@ pub(crate) fn euler<R: Real>(bits: u32) -> Ball<R> {
         ))
     };
     CONSTANTS.get(bits, compute).0.clone()
+}
+
+/// The Taylor coefficients of 1/Γ(1 + x), as far as double-doubles need them for |x| ≤ 1/2, in two
+/// words each. They follow from those of its logarithm (DLMF 5.7.2).
+static INVERSE_GAMMA_SERIES: Lazy<Vec<[f64; 2]>> = Lazy::new(|| {
+    let one = Ball::<DoubleDouble>::from_f64(1.0, DOUBLE_DOUBLE_BITS);
+    let slope = |k: i64| -polygamma(&one.integer(k), &one) / factorial(k, DOUBLE_DOUBLE_BITS);
+    let slopes: Vec<_> = (0..35).map(slope).collect();
+    let mut coefficients = vec![one.clone()];
+    for k in 1..=35 {
+        let products = std::iter::zip(&slopes, coefficients.iter().rev()).map(|(a, b)| a * b);
+        coefficients.push(one.integer(0).add_all(products) / one.integer(k));
+    }
+    let words = |x: &Ball<DoubleDouble>| {
+        let high = x.re().to_f64();
+        [high, (x - Ball::from_f64(high, x.bits())).re().to_f64()]
+    };
+    coefficients.iter().map(words).collect()
+});
+
+/// The even functions e and o with 1/Γ(1 + x) = e + o·x, for |x| ≤ 1/2 in f64 or double-double.
+pub(super) fn inverse_gamma_parts<R: Real>(x: &R) -> [R; 2] {
+    let number = |word: f64| R::from_f64(word, x.bits());
+    let square = x.mul(x);
+    let count = if x.is_zero() { 1 } else { x.bits() / 6 + 4 };
+    [0, 1].map(|parity| {
+        let coefficients = INVERSE_GAMMA_SERIES[parity..].iter().step_by(2);
+        let nested = |inner: R, &[high, low]: &[f64; 2]| {
+            inner.mul(&square).add(&number(high).add(&number(low)))
+        };
+        let kept = coefficients.take(count as usize);
+        kept.rev().fold(number(0.0), nested)
+    })
 }
 
 /// What Stirling's series needs at one precision.

@@ -1,48 +1,59 @@
 //! The exponential integrals, and their relatives the incomplete gamma and error functions (DLMF 7,
 //! 8.19).
 
+use super::asymptotic::asymptotic;
+use super::attempt::{Attempt, ScaledAttempt, require_precision};
 use super::constants::euler;
-use super::gamma::gamma;
-use super::hypergeometric::{Attempt, PowerSeries, asymptotic, require_precision, sum_backwards};
-use super::parameter::{factorial, harmonic, plus, power, whole};
-use crate::number::{Ball, DOUBLE_DOUBLE_BITS, Magnitude, Real, Scalar};
+use super::gamma::{inverse_gamma, polygamma, scaled_gamma};
+use super::log_scaled::LogScaled;
+use super::parameter::{is_gamma_pole, plus, pole_distance, undamped_share, whole};
+use super::power_series::{PowerSeries, sum_backwards};
+use crate::number::{Ball, DOUBLE_DOUBLE_BITS, Magnitude, Real, Scalar, charge_for};
 
 /// exp(z)·E_n(z).
-pub(crate) fn scaled_expint<R: Real>(n: &Ball<R>, z: &Ball<R>, goal: u32) -> Attempt<R> {
+pub(crate) fn scaled_expint<R: Real>(n: &Ball<R>, z: &Ball<R>, goal: u32) -> ScaledAttempt<R> {
     let a = plus(&-n, 1.0);
     if z.is_zero() {
         return Ok(if a.sign().is_some_and(|sign| sign.is_lt()) {
-            -a.recip()
+            (-a.recip()).into()
         } else {
-            Ball::unknown(z.bits())
+            LogScaled::unknown(z.bits())
         });
     }
     if let Some(value) = far_from_zero(n, z, goal) {
-        return Ok(value);
+        return Ok(value.into());
     }
     let value = if let Some(n @ 1..) = whole(n) {
         require_precision(z.size().to_f64() + z.re().to_f64(), z, goal)?;
         logarithmic_series(n, z)
     } else {
         let lower = lower_gamma_series(&a, z, goal)?;
-        gamma(&a) * power(z, &-&a) - lower
+        let complete = scaled_gamma(&a).mul(&LogScaled::power(z, &-&a));
+        complete.add(lower.neg())
     };
-    Ok(value * z.exp())
+    Ok(value.times_exp(z))
 }
 
 /// Γ(a, z) = z^a·E_(1-a)(z).
-pub(crate) fn incomplete_gamma<R: Real>(a: &Ball<R>, z: &Ball<R>, goal: u32) -> Attempt<R> {
+pub(crate) fn incomplete_gamma<R: Real>(a: &Ball<R>, z: &Ball<R>, goal: u32) -> ScaledAttempt<R> {
     if z.is_zero() {
         return Ok(if a.sign().is_some_and(|sign| sign.is_gt()) {
-            gamma(a)
+            scaled_gamma(a)
         } else {
-            Ball::unknown(z.bits())
+            LogScaled::unknown(z.bits())
         });
     }
-    if z.contains_zero() {
-        return Ok(gamma(a) - power(z, a) * lower_gamma_series(a, z, goal)?);
+    let (n, power) = (plus(&-a, 1.0), LogScaled::power(z, a));
+    if is_gamma_pole(a) {
+        return Ok(scaled_expint(&n, z, goal)?.mul(&power).times_exp(&-z));
     }
-    Ok(scaled_expint(&plus(&-a, 1.0), z, goal)? * power(z, a) * (-z).exp())
+    // A series that ends is long for a large whole a, and overflows for a small z.
+    let is_far = !z.contains_zero() && (a.re().is_negative() || z.size() * 2.0 > a.size());
+    if is_far && let Some(value) = far_from_zero(&n, z, goal) {
+        return Ok(power.times(&value).times_exp(&-z));
+    }
+    let lower = lower_gamma_series(a, z, goal)?.mul(&power);
+    Ok(scaled_gamma(a).add(lower.neg()))
 }
 
 pub(crate) fn erf<R: Real>(z: &Ball<R>, goal: u32) -> Attempt<R> {
@@ -83,43 +94,49 @@ fn erfc_tail<R: Real>(z: &Ball<R>, goal: u32) -> Option<Ball<R>> {
 
 fn erf_series<R: Real>(z: &Ball<R>, goal: u32) -> Attempt<R> {
     let series = lower_gamma_series(&Ball::from_f64(0.5, z.bits()), &(z * z), goal)?;
-    Ok(series * z / Ball::pi(z.bits()).sqrt())
+    series.times(&(z / Ball::pi(z.bits()).sqrt())).value()
 }
 
 /// γ(a, z)/z^a, by whichever series cancels less (DLMF 8.7.1), with the precision to subtract it
 /// from Γ(a)/z^a.
-fn lower_gamma_series<R: Real>(a: &Ball<R>, z: &Ball<R>, goal: u32) -> Attempt<R> {
+fn lower_gamma_series<R: Real>(a: &Ball<R>, z: &Ball<R>, goal: u32) -> ScaledAttempt<R> {
     if !z.is_finite() {
-        return Ok(Ball::unknown(z.bits()));
+        return Ok(LogScaled::unknown(z.bits()));
     }
-    require_precision(z.size().to_f64() + z.re().to_f64().min(0.0), z, goal)?;
-    Ok(if z.re().is_negative() {
-        sum_over_shifts(a, z, None)
+    let share = undamped_share(a, z);
+    let is_leftwards = z.re().is_negative() && share > 0.25;
+    let loss = z.size().to_f64() + z.re().to_f64().min(0.0);
+    require_precision(loss * share, z, goal)?;
+    Ok(if is_leftwards {
+        sum_over_shifts(a, z, None).into()
     } else {
-        PowerSeries::new(&[&plus(a, 1.0)], z, 1).sum() * (-z).exp() / a
+        LogScaled::new(PowerSeries::new(&[], &[&plus(a, 1.0)], z).sum() / a, -z)
     })
 }
 
-/// Σ (-z)^k / (k!·(a + k)), less the term `omitted`.
+/// Σ (-z)^k / (k!·(a + k)), less the term `omitted`, at which a + k is 0.
 fn sum_over_shifts<R: Real>(a: &Ball<R>, z: &Ball<R>, omitted: Option<usize>) -> Ball<R> {
-    // The terms left out have |a + k| ≥ 1.
-    let least_terms = (a.radius().to_f64() + 3.0 - a.re().to_f64()) as i64;
-    let series = PowerSeries::new(&[&z.integer(1)], &-z, least_terms);
-    let kept = series
-        .terms
-        .iter()
-        .enumerate()
-        .filter(|&(k, _)| Some(k) != omitted);
-    let terms = kept.map(|(k, term)| term / (a + z.integer(k as i64)));
-    sum_backwards(terms, z.bits()).widened(series.next * 2.0)
+    let series = PowerSeries::new(&[], &[&z.integer(1)], &-z);
+    let least_divisor = match omitted {
+        Some(_) => Magnitude::ONE,
+        None => pole_distance(&(a + z.integer(series.count))).saturating_sub(a.radius()),
+    };
+    let terms = series.terms().into_iter().enumerate();
+    let kept = terms.filter(|&(k, _)| Some(k) != omitted);
+    let divided = kept.map(|(k, term)| term / (a + z.integer(k as i64)));
+    sum_backwards(divided, z.bits()).widened(series.tail / least_divisor)
 }
 
 /// E_n(z) for a whole n from 1 (DLMF 8.19.8).
-fn logarithmic_series<R: Real>(n: i64, z: &Ball<R>) -> Ball<R> {
-    let bits = z.bits();
-    let singular =
-        (-z).powi(n - 1) / factorial(n - 1, bits) * (harmonic(n - 1, bits) - euler(bits) - z.ln());
-    singular - sum_over_shifts(&z.integer(1 - n), z, Some(n as usize - 1))
+fn logarithmic_series<R: Real>(n: i64, z: &Ball<R>) -> LogScaled<R> {
+    let digamma = if n == 1 {
+        -euler(z.bits())
+    } else {
+        polygamma(&z.integer(0), &z.integer(n))
+    };
+    let singular = LogScaled::power(&-z, &z.integer(n - 1)).mul(&inverse_gamma(&z.integer(n)));
+    let regular = sum_over_shifts(&z.integer(1 - n), z, Some(n as usize - 1));
+    singular.times(&(digamma - z.ln())).add((-regular).into())
 }
 
 /// exp(z)·E_n(z) by a method that does not cancel, if one is quick here.
@@ -164,6 +181,7 @@ fn continued_fraction<R: Real>(n: &Ball<R>, z: &Ball<R>, goal: u32) -> Option<Ba
         ratio = centre + order + 2.0 * k - ratio.conj() * shrink;
         error <= target
     })?;
+    charge_for(6 * depth as u64, z.bits()).ok()?;
     let start = z + n;
     let denominator = (1..depth)
         .rev()

@@ -2,26 +2,53 @@
 //! from the origin, and summed by Stirling's series (DLMF 5.5, 5.11, 5.15).
 
 use super::constants::Stirling;
-use super::hypergeometric::PowerSeries;
+use super::log_scaled::LogScaled;
 use super::parameter::{alternate, factorial, half_turns, is_below, pole_distance, reduced, whole};
-use crate::number::{Ball, Magnitude, Real, Scalar};
+use super::power_series::PowerSeries;
+use crate::number::{Ball, Magnitude, Real, Scalar, charge_for};
 use std::f64::consts::PI;
 
-/// Up to here a product is the cheaper way to a factorial.
-const MAX_FACTORIAL: i64 = 170;
+/// Up to here a product is the cheaper way to a factorial, and its square is within range.
+const MAX_FACTORIAL: i64 = 60;
+/// Up to so far on the left, steps to the right are cheaper than a reflection.
+const MAX_SHIFT: f64 = 8.0;
+/// The multiplications for Stirling's series, besides three for each term.
+const STIRLING_COST: u64 = 60;
 /// Reflection costs the square of the order of a derivative.
 pub(crate) const MAX_DERIVATIVE: i64 = 1000;
 
-pub(crate) fn gamma<R: Real>(z: &Ball<R>) -> Ball<R> {
-    if let Some(n @ 1..=MAX_FACTORIAL) = whole(z) {
-        return factorial(n - 1, z.bits());
+/// Γ(z), where that cannot overflow.
+pub(super) fn gamma<R: Real>(z: &Ball<R>) -> Ball<R> {
+    scaled_gamma(z).over_exp(&z.integer(0))
+}
+
+pub(crate) fn scaled_gamma<R: Real>(z: &Ball<R>) -> LogScaled<R> {
+    match whole(z) {
+        Some(n @ 1..=MAX_FACTORIAL) => factorial(n - 1, z.bits()).into(),
+        _ => inverse_gamma(z).recip(),
     }
-    if z.re().is_negative() {
-        return log_gamma(z).exp();
+}
+
+/// 1/Γ(z), which is entire.
+pub(super) fn inverse_gamma<R: Real>(z: &Ball<R>) -> LogScaled<R> {
+    match whole(z) {
+        Some(..=0) => return z.integer(0).into(),
+        Some(n @ 1..=MAX_FACTORIAL) => return factorial(n - 1, z.bits()).recip().into(),
+        _ => {}
+    }
+    if z.re().to_f64() < -MAX_SHIFT {
+        if is_below(z) {
+            return inverse_gamma(&z.conj()).conj();
+        }
+        // DLMF 5.5.3, with sin πz = (i/2)·exp(-iπz)·(1 - exp(2πiz)).
+        let sine = LogScaled::half_turns(&-z).times(&gap_to_whole_turn(z).times_i());
+        let sine = sine.times(&Ball::pi(z.bits()).ldexp(1).recip());
+        return sine.mul(&scaled_gamma(&(z.integer(1) - z)));
     }
     let stirling = Stirling::at(z.bits());
     let steps = steps_to(stirling.reach, z);
-    far_log_gamma(&(z + z.integer(steps)), &stirling).exp() / rising_factorial(z, steps)
+    let exponent = -far_log_gamma(&(z + z.integer(steps)), &stirling);
+    LogScaled::new(rising_factorial(z, steps), exponent)
 }
 
 pub(crate) fn log_gamma<R: Real>(z: &Ball<R>) -> Ball<R> {
@@ -79,6 +106,9 @@ pub(crate) fn polygamma<R: Real>(order: &Ball<R>, z: &Ball<R>) -> Ball<R> {
     } else {
         steps_to(stirling.reach + n as f64, &z.real_part())
     };
+    if charge_for(steps as u64 * u64::from(2 + 2 * (n + 1).ilog2()), z.bits()).is_err() {
+        return Ball::unknown(z.bits());
+    }
     let far = z + z.integer(steps);
     let inverse = far.recip();
     // All that follows is in units of (-1)^(n+1)·n!.
@@ -96,7 +126,7 @@ pub(crate) fn polygamma<R: Real>(order: &Ball<R>, z: &Ball<R>) -> Ball<R> {
     alternate(n + 1, sum * factorial(n, z.bits()))
 }
 
-/// How many unit steps take `z`, in the right half-plane, to the distance `reach` from the origin.
+/// How many unit steps take `z` to the right half-plane, at the distance `reach` from 0.
 fn steps_to<R: Real>(reach: f64, z: &Ball<R>) -> i64 {
     let z = z.to_complex();
     ((reach * reach - z.im * z.im).max(0.0).sqrt() - z.re)
@@ -105,6 +135,9 @@ fn steps_to<R: Real>(reach: f64, z: &Ball<R>) -> i64 {
 }
 
 fn rising_factorial<R: Real>(z: &Ball<R>, count: i64) -> Ball<R> {
+    if charge_for(2 * count as u64, z.bits()).is_err() {
+        return Ball::unknown(z.bits());
+    }
     (0..count).fold(z.integer(1), |product, k| product * (z + z.integer(k)))
 }
 
@@ -123,6 +156,12 @@ fn bernoulli_sum<R: Real>(
     scale: Magnitude,
     stirling: &Stirling<R>,
 ) -> Ball<R> {
+    // Far out, few of the terms are needed.
+    let gain = (2.0 * z.size().log2()).max(1.0);
+    let count = ((f64::from(z.bits()) / gain) as u64 * 2).min(stirling.coefficients.len() as u64);
+    if charge_for(STIRLING_COST + 3 * count, z.bits()).is_err() {
+        return Ball::unknown(z.bits());
+    }
     let leftmost = (z.re().magnitude() / z.upper()).to_f64() - (z.radius() / z.lower()).to_f64();
     let secant_squared = 2.0 / (1.0 + leftmost).max(0.0);
     let step = z.powi(-2);
@@ -149,7 +188,7 @@ fn gap_to_whole_turn<R: Real>(z: &Ball<R>) -> Ball<R> {
     if exponent.upper() > Magnitude::of(0.25) {
         return z.integer(1) - exponent.exp();
     }
-    -(PowerSeries::new(&[&z.integer(2)], &exponent, 1).sum() * exponent)
+    -(PowerSeries::new(&[], &[&z.integer(2)], &exponent).sum() * exponent)
 }
 
 /// The n-th derivative of π·cot πz, for z on or above the real axis.
@@ -157,6 +196,9 @@ fn gap_to_whole_turn<R: Real>(z: &Ball<R>) -> Ball<R> {
 /// With y = 1/(exp(-2πiz) - 1), the cotangent is -i(1 + 2y) and y' = 2πi·y(1 + y), so this is a
 /// polynomial in y.
 fn cotangent_derivative<R: Real>(n: i64, z: &Ball<R>) -> Ball<R> {
+    if charge_for((n * n) as u64 / 2, z.bits()).is_err() {
+        return Ball::unknown(z.bits());
+    }
     let y = half_turns(&z.ldexp(1)) / gap_to_whole_turn(z);
     let zero = z.integer(0);
     let mut coefficients = vec![z.integer(1).ldexp(-1), z.integer(1)];

@@ -1,10 +1,10 @@
 //! Orders, and the elementary functions of them that the formulas share. Whole and half-whole
 //! orders are kept exact, since they end series early and call for formulas of their own.
 
-use crate::number::{Ball, Magnitude, Real, Scalar};
+use crate::number::{Ball, Magnitude, Real, Scalar, charge_for};
 
 /// Twice the value, if that is exactly a whole number of modest size.
-fn halves<R: Real>(x: &Ball<R>) -> Option<i64> {
+pub(super) fn halves<R: Real>(x: &Ball<R>) -> Option<i64> {
     if !x.radius().is_zero() || !x.im().is_zero() {
         return None;
     }
@@ -20,12 +20,23 @@ pub(crate) fn whole<R: Real>(x: &Ball<R>) -> Option<i64> {
         .map(|twice| twice / 2)
 }
 
-/// `x` plus a multiple of one half.
+/// Whether this is exactly one of 0, -1, -2, ….
+pub(super) fn is_gamma_pole<R: Real>(x: &Ball<R>) -> bool {
+    whole(x).is_some_and(|n| n <= 0)
+}
+
+/// The sum, which stays exact if its terms are and nothing is rounded off.
+pub(crate) fn exact_sum<R: Real>(x: &Ball<R>, y: &Ball<R>) -> Ball<R> {
+    let sum = x + y;
+    let is_exact = |sum: &R, x: &R, y: &R| sum.sub(x) == *y && sum.sub(y) == *x;
+    let stays_exact = (x.radius() + y.radius()).is_zero()
+        && is_exact(sum.re(), x.re(), y.re())
+        && is_exact(sum.im(), x.im(), y.im());
+    if stays_exact { sum.centre() } else { sum }
+}
+
 pub(crate) fn plus<R: Real>(x: &Ball<R>, shift: f64) -> Ball<R> {
-    match halves(x) {
-        Some(twice) => Ball::from_f64(twice as f64 / 2.0 + shift, x.bits()),
-        None => x + Ball::from_f64(shift, x.bits()),
-    }
+    exact_sum(x, &Ball::from_f64(shift, x.bits()))
 }
 
 /// Whether the centre lies under the real axis.
@@ -70,6 +81,9 @@ pub(crate) fn power<R: Real>(z: &Ball<R>, exponent: &Ball<R>) -> Ball<R> {
 }
 
 pub(crate) fn factorial<R: Real>(n: i64, bits: u32) -> Ball<R> {
+    if charge_for(n as u64, bits).is_err() {
+        return Ball::unknown(bits);
+    }
     (2..=n).fold(Ball::from_f64(1.0, bits), |product, k| {
         &product * product.integer(k)
     })
@@ -77,10 +91,33 @@ pub(crate) fn factorial<R: Real>(n: i64, bits: u32) -> Ball<R> {
 
 /// 1 + 1/2 + … + 1/n.
 pub(crate) fn harmonic<R: Real>(n: i64, bits: u32) -> Ball<R> {
+    if charge_for(2 * n as u64, bits).is_err() {
+        return Ball::unknown(bits);
+    }
     (1..=n).fold(Ball::zero(bits), |sum, k| &sum + sum.integer(k).recip())
 }
 
 /// (-1)^n·x.
 pub(crate) fn alternate<R: Real>(n: i64, x: Ball<R>) -> Ball<R> {
     if n % 2 == 0 { x } else { -x }
+}
+
+/// |ln |z||, or 0 at 0.
+pub(crate) fn log_distance<R: Real>(z: &Ball<R>) -> f64 {
+    if z.size().is_zero() {
+        0.0
+    } else {
+        z.size().ln().abs()
+    }
+}
+
+/// A generous figure for |f′/f| in the order of a function that is like z^order near 0.
+pub(crate) fn rate_with_order<R: Real>(order: &Ball<R>, z: &Ball<R>) -> Magnitude {
+    Magnitude::of(4.0 + log_distance(z) + order.size().to_f64().ln_1p())
+}
+
+/// The share of its cancellation that is left to a power series in z, when a large parameter in
+/// its denominators damps the terms.
+pub(super) fn undamped_share<R: Real>(parameter: &Ball<R>, z: &Ball<R>) -> f64 {
+    (z.size() / (parameter.size() * 4.0)).to_f64().min(1.0)
 }

@@ -16,7 +16,7 @@ impl Descriptor<2> for BesselI {
     }
 
     fn value<R: Real>([order, z]: [&Ball<R>; 2], goal: u32) -> Attempt<R> {
-        bessel::i(order, z, false, goal)
+        bessel::i(order, z, false, goal)?.value()
     }
 
     fn rates<R: Real>([order, z]: [&Ball<R>; 2]) -> Option<[Magnitude; 2]> {

@@ -13,10 +13,9 @@ impl Descriptor<2> for BesselIScaled {
     const HELP: &str = "exp(-z)*besseli(nu, z).";
     const EXAMPLE: &str = "besselix(0, 1000)";
     const MAY_UNDERFLOW: bool = false;
-    const TAKES_CENTRAL_PARAMETERS: bool = true;
 
     fn value<R: Real>([order, z]: [&Ball<R>; 2], goal: u32) -> Attempt<R> {
-        bessel::i(order, z, true, goal)
+        bessel::i(order, z, true, goal)?.value()
     }
 
     fn rates<R: Real>(arguments: [&Ball<R>; 2]) -> Option<[Magnitude; 2]> {

@@ -13,14 +13,13 @@ impl Descriptor<2> for BesselJ {
     const EXAMPLE: &str = "besselj(0:2, 1)";
     const ALIASES: &[&str] = &["besselj"];
     const MAY_UNDERFLOW: bool = false;
-    const TAKES_CENTRAL_PARAMETERS: bool = true;
 
     fn latex([order, z]: [&str; 2]) -> Option<String> {
         latex_call(&format!("J_{{{order}}}"), &[z])
     }
 
     fn value<R: Real>([order, z]: [&Ball<R>; 2], goal: u32) -> Attempt<R> {
-        bessel::j(order, z, goal)
+        bessel::j(order, z, goal)?.value()
     }
 
     fn rates<R: Real>(arguments: [&Ball<R>; 2]) -> Option<[Magnitude; 2]> {

@@ -16,7 +16,7 @@ impl Descriptor<2> for BesselK {
     }
 
     fn value<R: Real>([order, z]: [&Ball<R>; 2], goal: u32) -> Attempt<R> {
-        Ok(bessel::scaled_k(order, z, goal)? * (-z).exp())
+        bessel::k(order, z, false, goal)?.value()
     }
 
     fn rates<R: Real>([order, z]: [&Ball<R>; 2]) -> Option<[Magnitude; 2]> {

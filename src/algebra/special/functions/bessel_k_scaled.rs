@@ -11,10 +11,9 @@ impl Descriptor<2> for BesselKScaled {
     const HELP: &str = "exp(z)*besselk(nu, z).";
     const EXAMPLE: &str = "besselkx(0, 1000)";
     const MAY_UNDERFLOW: bool = false;
-    const TAKES_CENTRAL_PARAMETERS: bool = true;
 
     fn value<R: Real>([order, z]: [&Ball<R>; 2], goal: u32) -> Attempt<R> {
-        bessel::scaled_k(order, z, goal)
+        bessel::k(order, z, true, goal)?.value()
     }
 
     fn rates<R: Real>(arguments: [&Ball<R>; 2]) -> Option<[Magnitude; 2]> {

@@ -16,7 +16,7 @@ impl Descriptor<2> for ExpInt {
     }
 
     fn value<R: Real>([n, z]: [&Ball<R>; 2], goal: u32) -> Attempt<R> {
-        Ok(expint::scaled_expint(n, z, goal)? * (-z).exp())
+        expint::scaled_expint(n, z, goal)?.times_exp(&-z).value()
     }
 
     fn rates<R: Real>([n, z]: [&Ball<R>; 2]) -> Option<[Magnitude; 2]> {

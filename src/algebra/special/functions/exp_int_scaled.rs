@@ -10,10 +10,9 @@ impl Descriptor<2> for ExpIntScaled {
     const HELP: &str = "exp(z)*expint(n, z).";
     const EXAMPLE: &str = "expintx(1, 1000)";
     const MAY_UNDERFLOW: bool = false;
-    const TAKES_CENTRAL_PARAMETERS: bool = true;
 
     fn value<R: Real>([n, z]: [&Ball<R>; 2], goal: u32) -> Attempt<R> {
-        expint::scaled_expint(n, z, goal)
+        expint::scaled_expint(n, z, goal)?.value()
     }
 
     fn rates<R: Real>(arguments: [&Ball<R>; 2]) -> Option<[Magnitude; 2]> {

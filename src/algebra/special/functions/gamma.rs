@@ -21,7 +21,7 @@ impl Descriptor<1> for Gamma {
     }
 
     fn value<R: Real>([z]: [&Ball<R>; 1], _: u32) -> Attempt<R> {
-        Ok(gamma::gamma(z))
+        gamma::scaled_gamma(z).value()
     }
 
     fn rates<R: Real>([z]: [&Ball<R>; 1]) -> Option<[Magnitude; 1]> {

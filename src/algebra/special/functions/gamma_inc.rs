@@ -16,7 +16,7 @@ impl Descriptor<2> for GammaInc {
     }
 
     fn value<R: Real>([a, z]: [&Ball<R>; 2], goal: u32) -> Attempt<R> {
-        expint::incomplete_gamma(a, z, goal)
+        expint::incomplete_gamma(a, z, goal)?.value()
     }
 
     fn rates<R: Real>([a, z]: [&Ball<R>; 2]) -> Option<[Magnitude; 2]> {

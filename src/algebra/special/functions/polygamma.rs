@@ -14,7 +14,6 @@ impl Descriptor<2> for Polygamma {
     const EXAMPLE: &str = "polygamma(1, 1)";
     const ALIASES: &[&str] = &["polygamma"];
     const MAY_UNDERFLOW: bool = false;
-    const TAKES_CENTRAL_PARAMETERS: bool = true;
 
     fn text([n, z]: [&str; 2]) -> Option<String> {
         (n == "0").then(|| format!("digamma({z})"))

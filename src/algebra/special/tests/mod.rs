@@ -2,6 +2,7 @@
 
 mod conformance;
 pub(super) mod defaults;
+mod identities;
 
 use super::Special::{self, *};
 use crate::algebra::{Evaluable, Function};
@@ -27,6 +28,13 @@ fn on_discs(special: Special, order: Complex64, z: Complex64, blur: [f64; 2], bi
 
 fn at(special: Special, order: impl Into<Complex64>, z: impl Into<Complex64>, bits: u32) -> Big {
     on_discs(special, order.into(), z.into(), [0.0; 2], bits)
+}
+
+fn call(special: Special, arguments: &[Complex64], bits: u32) -> Big {
+    with_tier!(bits, R => {
+        let balls: Vec<Ball<R>> = arguments.iter().map(|&x| Ball::from_complex(x, bits)).collect();
+        Ball::call(Function::Special(special), &Vec::from_iter(&balls)).to_big()
+    })
 }
 
 fn exact(z: impl Into<Complex64>, bits: u32) -> Big {
@@ -59,16 +67,21 @@ fn decimal(text: &str) -> Big {
 fn values_match_mpmath_in_every_tier() {
     for line in include_str!("known_values.txt").lines() {
         let fields: Vec<_> = line.split(' ').collect();
-        let special = *Special::ALL
-            .iter()
-            .find(|special| special.name() == fields[0])
-            .unwrap();
-        let [order, z] = [1, 3]
-            .map(|k| Complex64::new(fields[k].parse().unwrap(), fields[k + 1].parse().unwrap()));
-        let truth = decimal(fields[5]) + decimal(fields[6]).times_i();
+        let is_named = |special: &&Special| special.name() == fields[0];
+        let special = match fields[0] {
+            "airyai'" => AiryAiPrime,
+            "airybi'" => AiryBiPrime,
+            "lambertw_k" => LambertBranch,
+            _ => *Special::ALL.iter().find(is_named).unwrap(),
+        };
+        let (numbers, value) = fields[1..].split_at(fields.len() - 3);
+        let complex = |x: &[&str]| Complex64::new(x[0].parse().unwrap(), x[1].parse().unwrap());
+        let numbers: Vec<Complex64> = numbers.chunks(2).map(complex).collect();
+        let arguments = &numbers[numbers.len() - special.argument_names().count()..];
+        let truth = decimal(value[0]) + decimal(value[1]).times_i();
         let truth = truth.clone().widened(truth.size() * 1e-63);
         for bits in TIERS {
-            let value = at(special, order, z, bits);
+            let value = call(special, arguments, bits);
             assert!(
                 (&value - &truth).contains_zero(),
                 "wrong with {bits} bits: {line}"

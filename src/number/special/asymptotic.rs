@@ -1,108 +1,18 @@
-//! The two expansions behind the Bessel functions and exponential integrals: power series at zero,
-//! and the asymptotic series of Tricomi's U at infinity.
+//! The asymptotic series of Tricomi's U at infinity, which is also that of the Bessel functions and
+//! the exponential integrals.
 
 use super::parameter::whole;
+use super::power_series::{MAX_TERMS, sum_backwards};
+use crate::context;
 use crate::number::{Ball, Magnitude, Real, Scalar, charge_for};
-use std::f64::consts::{FRAC_PI_2, LOG2_E};
+use std::f64::consts::FRAC_PI_2;
 
-/// No expansion is taken further.
-const MAX_TERMS: i64 = 100_000;
-/// The price of a function covers so many terms. Later ones are charged, in as many at a time.
-const PREPAID_TERMS: i64 = 64;
 /// The multiplications for one term.
 const TERM_COST: u64 = 8;
-/// Cancellation that is not worth a higher precision.
-const TOLERATED_BITS: f64 = 6.0;
-
-/// A formula was not tried, since it would lose about so many bits.
-#[derive(Debug)]
-pub(crate) struct Cancels {
-    pub bits: f64,
-}
-
-pub(crate) type Attempt<R> = Result<Ball<R>, Cancels>;
-
-/// Checks that the precision of `z` leaves `goal` bits of a sum that is exp(`loss`) times smaller
-/// than its terms.
-pub(crate) fn require_precision<R: Real>(loss: f64, z: &Ball<R>, goal: u32) -> Result<(), Cancels> {
-    let bits = if loss.is_nan() {
-        f64::INFINITY
-    } else {
-        loss * LOG2_E
-    };
-    if bits <= f64::from(z.bits()) - f64::from(goal) + TOLERATED_BITS {
-        Ok(())
-    } else {
-        Err(Cancels { bits })
-    }
-}
-
-/// The terms z^k / ((b₁)_k (b₂)_k …) from k = 0, as far as they matter at the precision of z.
-pub(crate) struct PowerSeries<R> {
-    pub terms: Vec<Ball<R>>,
-    /// Bounds the first term left out. Each later one is at most half the one before.
-    pub next: Magnitude,
-}
-
-impl<R: Real> PowerSeries<R> {
-    /// Takes at least `least` terms.
-    pub fn new(lower: &[&Ball<R>], z: &Ball<R>, least: i64) -> Self {
-        // From here on the denominators only grow.
-        let rising = lower
-            .iter()
-            .map(|b| (1.0 - b.re().to_f64()) as i64)
-            .fold(least, i64::max);
-        let mut terms = Vec::with_capacity(32);
-        let mut term = z.integer(1);
-        let mut largest = Magnitude::ONE;
-        for k in 0..MAX_TERMS {
-            if k % PREPAID_TERMS == PREPAID_TERMS - 1
-                && charge_for(TERM_COST * PREPAID_TERMS as u64, z.bits()).is_err()
-            {
-                break;
-            }
-            let index = z.integer(k);
-            let divisor = lower[1..]
-                .iter()
-                .fold(lower[0] + &index, |product, &b| product * (b + &index));
-            if k >= rising
-                && term.upper() <= largest * z.unit()
-                && z.upper() * 2.0 <= divisor.lower()
-            {
-                return Self {
-                    terms,
-                    next: term.upper(),
-                };
-            }
-            let following = &term * z / divisor;
-            if !following.is_finite() {
-                break;
-            }
-            largest = largest.max(following.upper());
-            terms.push(std::mem::replace(&mut term, following));
-        }
-        Self {
-            terms: vec![Ball::unknown(z.bits())],
-            next: Magnitude::INFINITY,
-        }
-    }
-
-    pub fn sum(&self) -> Ball<R> {
-        sum_backwards(self.terms.iter().cloned(), self.terms[0].bits()).widened(self.next * 2.0)
-    }
-}
-
-/// Adds falling terms from the small end, which keeps the rounding down.
-pub(crate) fn sum_backwards<R: Real>(
-    terms: impl DoubleEndedIterator<Item = Ball<R>>,
-    bits: u32,
-) -> Ball<R> {
-    Ball::zero(bits).add_all(terms.rev())
-}
 
 /// z^a·U(a, a - c + 1, z) ~ Σ (a)_k (c)_k / (k! (-z)^k), if the series ends or reaches `goal` bits.
 /// On the negative axis the ball covers both sides of the cut.
-pub(crate) fn asymptotic<R: Real>(
+pub(super) fn asymptotic<R: Real>(
     a: &Ball<R>,
     c: &Ball<R>,
     z: &Ball<R>,
@@ -119,7 +29,8 @@ pub(crate) fn asymptotic<R: Real>(
         .as_ref()
         .and_then(|remainder| remainder.terms_for(a, c, z, goal))
         .or(last)?;
-    let count = count.min(last.unwrap_or(count));
+    let count = Some(count.min(last.unwrap_or(count))).filter(|count| *count < MAX_TERMS)?;
+    charge_for(TERM_COST * count as u64, z.bits()).ok()?;
 
     let step = -z.recip();
     let mut term = z.integer(1);
@@ -162,10 +73,12 @@ impl OlverBound {
             + blur * (1.0 + a.norm() + c.norm() + blur)
             + nu * sigma * (1.0 + nu * sigma / 4.0) * alpha * alpha;
         let first = (FRAC_PI_2 + sigma * nu * nu) * nu;
-        Some(Self {
+        let exponent = 2.0 * alpha * rho * first * nu / distance;
+        // The terms fall by about |z| e-folds at most, and must make up for this.
+        (exponent <= 2.0 * distance).then(|| Self {
             sigma,
             nu,
-            constant: Magnitude::exp(2.0 * alpha * rho * first * nu / distance) * (2.01 * alpha),
+            constant: Magnitude::exp(exponent) * (2.01 * alpha),
         })
     }
 
@@ -189,6 +102,9 @@ impl OlverBound {
         let mut term = Magnitude::ONE;
         let mut largest = Magnitude::ONE;
         for n in 1..MAX_TERMS {
+            if n % 256 == 0 {
+                context::charge(256).ok()?;
+            }
             let k = (n - 1) as f64;
             // An order may differ from a whole number by less than f64 shows.
             let ratio = step
