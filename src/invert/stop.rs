@@ -11,12 +11,15 @@ pub(super) enum StopReason {
     /// The errors of the time or of a delay reach across a jump.
     JumpWithinError,
     NoLimitFromTheRight,
+    SingularRay,
+    CutOnTheLine,
     PolesAtEveryHeight,
     Unbounded,
     Unlocated,
     OutOfRange,
     PinnedPrecision,
     InexactInput,
+    FixedOrder,
     HighestOrder,
     Stalled,
     NotElementary,
@@ -39,10 +42,15 @@ impl StopReason {
 
     pub fn shortfall(self) -> Shortfall {
         match self {
-            Self::NearJump | Self::NoLimitFromTheRight | Self::Unbounded | Self::Unlocated => {
-                Shortfall::Analysis
+            Self::NearJump
+            | Self::NoLimitFromTheRight
+            | Self::SingularRay
+            | Self::CutOnTheLine
+            | Self::Unbounded
+            | Self::Unlocated => Shortfall::Analysis,
+            Self::PolesAtEveryHeight | Self::FixedOrder | Self::HighestOrder | Self::Stalled => {
+                Shortfall::Convergence
             }
-            Self::PolesAtEveryHeight | Self::HighestOrder | Self::Stalled => Shortfall::Convergence,
             Self::OutOfRange | Self::PinnedPrecision | Self::HighestPrecision => {
                 Shortfall::Precision
             }
@@ -73,6 +81,13 @@ impl StopReason {
                 "the pinned precision is too low: rounding errors exceed the tolerance"
             }
             Self::InexactInput => "the errors of the numbers in the transform exceed the tolerance",
+            Self::SingularRay => {
+                "the inverse is infinite on the ray through this point, or has an impulse there"
+            }
+            Self::CutOnTheLine => {
+                "the transform is not analytic for large Re s and Re v; a root or a logarithm may have a cut there"
+            }
+            Self::FixedOrder => "this order does not reach the digits asked for",
             Self::HighestOrder => "the highest order in the method's table was reached",
             Self::Stalled => "higher orders stopped improving the result",
             Self::NotElementary => "the transform holds a special function or an estimated number",

@@ -9,6 +9,7 @@
 //! | [`singularities`], [`search`] | locate singularities exactly, and by enclosures |
 //! | [`special`] | says what special functions mean for a contour |
 //! | [`sampling`] | finds an abscissa from values alone, where those fail |
+//! | [`ray`] | makes a transform in two variables ready for the ray through a point |
 //! | [`findings`] | puts the results into words |
 //!
 //! Later stages see a [`transform`] and its [`singularity_map`], and bound it by its [`envelope`].
@@ -22,6 +23,7 @@ mod exponents;
 mod findings;
 mod formula;
 mod normal_form;
+mod ray;
 mod residues;
 mod sampling;
 mod search;
@@ -39,7 +41,8 @@ pub(super) use delay::{DELAY_SLACK, ExactDelay};
 pub(super) use envelope::{Frame, Scaled};
 pub(super) use findings::describe;
 pub(super) use formula::{CompiledTransform, evaluator_of};
-pub(super) use normal_form::normal_form;
+pub(super) use normal_form::{normal_form, require_analytic};
+pub(super) use ray::{RayTransform, with_factors_apart};
 pub(super) use residues::{ExponentialMode, ResidueExpansion};
 pub(super) use sampling::{ASSUMED_HEIGHT, sampled_map};
 pub(super) use singularity_map::{INFINITE_HEIGHT, SingularityMap, depth_for};

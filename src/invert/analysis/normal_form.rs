@@ -9,23 +9,7 @@ use std::cmp::Ordering;
 /// The same function for large Re `s`, in sums, products, constant powers, `exp`, `log` and special
 /// functions, which are scaled where their arguments grow.
 pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr> {
-    if !transform.is_finite() {
-        bail!("the transform is infinite");
-    }
-    for part in transform.parts_with(s) {
-        match part.node() {
-            Node::Call(function, _) if !function.is_analytic() => {
-                bail!(
-                    "this is no Laplace transform: {} of the variable is not analytic",
-                    function.name()
-                )
-            }
-            Node::Root { .. } => {
-                bail!("cannot invert a root of a polynomial whose coefficients hold the variable")
-            }
-            _ => {}
-        }
-    }
+    require_analytic(transform, s)?;
     let elementary = transform.rewrite(s, |part| match part.node() {
         Node::Power([base, exponent]) if exponent.depends_on(s) => (exponent * base.ln()).exp(),
         Node::Call(Function::Special(_), _) => scaled_form(&part, s).unwrap_or(part),
@@ -46,6 +30,28 @@ pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr>
         }
         None => part,
     }))
+}
+
+/// Refuses what cannot be a transform in this variable, by its form.
+pub(in crate::invert) fn require_analytic(transform: &Expr, s: &Expr) -> Result<()> {
+    if !transform.is_finite() {
+        bail!("the transform is infinite");
+    }
+    for part in transform.parts_with(s) {
+        match part.node() {
+            Node::Call(function, _) if !function.is_analytic() => {
+                bail!(
+                    "this is no Laplace transform: {} of the variable is not analytic",
+                    function.name()
+                )
+            }
+            Node::Root { .. } => {
+                bail!("cannot invert a root of a polynomial whose coefficients hold the variable")
+            }
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 /// exp(g)·(a + b) as exp(g)·a + exp(g)·b where g outgrows s, as in exp(s²)·(1 - erf(s)): only the

@@ -7,6 +7,7 @@
 //! | [`remainder`] | asks whether a contour goes high enough |
 //! | [`path`], [`path_search`] | answer that for a formula, along a path to infinity |
 //! | [`sections`] | answers it for a transform in two variables |
+//! | [`tube`] | finds where such a transform is analytic, and how high a rule along a ray must go |
 //! | [`bent_line`], [`proved`] | the contour of a proof, and the search for one |
 
 mod bent_line;
@@ -17,6 +18,7 @@ mod proved;
 mod remainder;
 mod saddle;
 mod sections;
+mod tube;
 
 pub(super) use path_search::PathSearch;
 pub(super) use placement::{ContourPlan, Placement, scale_factor};
@@ -26,3 +28,4 @@ pub(super) use remainder::{
 };
 pub(super) use saddle::find_saddle;
 pub(super) use sections::Sections;
+pub(super) use tube::{Frequency, Tube};

@@ -31,11 +31,6 @@ impl Sections {
         Ok(Self([section(RATES[0])?, section(RATES[1])?]))
     }
 
-    /// The section at the large `v`. As `v` grows, its singularities in `s` tend to those of the
-    /// inverse in `v`.
-    pub fn furthest(&self) -> &CompiledTransform {
-        &self.0[1]
-    }
 
     /// The size of the transform near the origin.
     pub fn scale(&self, frame: Frame) -> Magnitude {

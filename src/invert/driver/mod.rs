@@ -6,7 +6,7 @@
 //! | [`inverse`] | an analysed transform, and its value at one time |
 //! | [`list`] | many times: by [`patch`]es, by [`batch`]es in [`plain`] f64, or in [`rounds`] |
 //! | [`closure`] | a Rust closure |
-//! | [`double`], [`nested`], [`grid`] | two variables |
+//! | [`double`], [`grid`] | two variables |
 //! | [`comparison`], [`trial`] | the methods side by side |
 //! | [`times`] | the checks on a time |
 
@@ -18,7 +18,6 @@ mod expression;
 mod grid;
 mod inverse;
 mod list;
-mod nested;
 mod patch;
 mod plain;
 mod rounds;

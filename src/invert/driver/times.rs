@@ -46,13 +46,6 @@ impl<'a> InversionTime<'a> {
         jump.map_or(self.value, |delay| &delay.exact)
     }
 
-    pub fn to_points(self) -> Points {
-        if self.is_float {
-            Points::floats(&[self.value.to_f64()])
-        } else {
-            Points::one(self.value.clone())
-        }
-    }
 }
 
 /// The times in f64, once they are known to be real, finite and not negative.

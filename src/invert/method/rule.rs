@@ -49,6 +49,22 @@ impl MethodSettings {
         let digits = self.digits + (0.1 * self.digits).max(DIGITS_BETWEEN_ORDERS);
         Self { digits, ..self }
     }
+
+    /// The lower and the higher order, the latter of so many terms if they are fixed. Order 1 has
+    /// none below it, so it is compared with 2.
+    pub fn with_finer(self, terms: Option<u32>) -> [Self; 2] {
+        let other = terms.map(|terms| if terms == 1 { 2 } else { terms * 3 / 4 });
+        [
+            Self {
+                terms: other,
+                ..self
+            },
+            Self {
+                terms,
+                ..self.finer()
+            },
+        ]
+    }
 }
 
 /// The heights at which a rule hands over to a path that goes up a vertical line.

@@ -85,17 +85,8 @@ impl FixedOrder {
     }
 }
 
-/// The order to compare with, and the one asked for. Order 1 has none below it, so it takes 2.
+/// The order to compare with, and the one asked for.
 fn two_orders(options: &Options) -> [MethodSettings; 2] {
     let usual = MethodSettings::new(first_digits(&options.accuracy), 0.0);
-    let other = |terms: u32| if terms == 1 { 2 } else { terms * 3 / 4 };
-    let coarse = MethodSettings {
-        terms: options.terms.map(other),
-        ..usual
-    };
-    let fine = MethodSettings {
-        terms: options.terms,
-        ..usual.finer()
-    };
-    options.method.available([coarse, fine])
+    options.method.available(usual.with_finer(options.terms))
 }

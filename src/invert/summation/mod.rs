@@ -6,6 +6,7 @@
 //! | [`inexact`] | the same where the time or a delay has an error of its own |
 //! | [`refinement`] | improves the worst [`summand`]s until the sum is met |
 //! | [`residue_sum`], [`contour_sum`] | the summands: a rational term, and any other |
+//! | [`ray`] | the summand for a term in two variables |
 //! | [`quadrature`] | makes one [`pass`] after another, at rising order, height and precision |
 //! | [`taylor`], [`mode_series`], [`rule_series`] | expand a summand around its time |
 //! | [`fixed_order`] | runs a method once, as the literature has it |
@@ -19,6 +20,7 @@ mod inexact;
 mod mode_series;
 mod pass;
 mod quadrature;
+mod ray;
 mod refinement;
 mod residue_sum;
 mod rule_series;
@@ -33,6 +35,7 @@ pub(super) use error_estimate::{
 };
 pub(super) use fixed_order::FixedOrder;
 pub(super) use quadrature::AdaptiveQuadrature;
+pub(super) use ray::RaySum;
 pub(super) use refinement::refine_sum;
 pub(super) use started::{StartedTerms, TermPhase, summands_of};
 pub(super) use summand::{RESIDUES, Summand};

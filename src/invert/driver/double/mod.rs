@@ -1,28 +1,37 @@
 //! Inversion in two variables, `s` for time and `v` for work.
 //!
-//! A transform that is rational in one of them is inverted there in closed form. Any other takes a
-//! [nested](super::nested) inversion.
+//! | File | Job |
+//! | --- | --- |
+//! | this one | the entry points, and the check of a named method |
+//! | [`terms`] | splits off the delays, and sends each term on its way: along a ray, or else to |
+//! | [`factored`] | inversions in one variable, for a product or a rational function |
 
-use super::expression::invert;
-use super::nested::invert_nested;
-use super::times::{InversionTime, check_time, checked_time};
+mod factored;
+mod terms;
+
+use super::times::{check_time, checked_time};
 use crate::algebra::Expr;
-use crate::context::{self, limits};
+use crate::context;
 use crate::error::Result;
-use crate::invert::analysis::normal_form;
+use crate::invert::analysis::require_analytic;
 use crate::invert::method::Method;
 use crate::invert::options::Options;
 use crate::invert::summation::cross_checked;
-use crate::number::{Estimate, Estimates, Scalar};
+use crate::number::{Accuracy, Estimate, Estimates};
+pub(super) use factored::transposed;
+use factored::{Coordinate, FactoredTerm};
 use rayon::prelude::*;
-use std::cmp::Ordering;
+use terms::invert_by_terms;
+
+/// The digits that a reference has beyond those of the value that it checks.
+const REFERENCE_DIGITS: u32 = 1;
 
 impl Expr {
     /// The inverse f(t, w) of a double Laplace transform, in `s` for the time `t` and in `v` for
     /// the work `w`.
     ///
-    /// Both are read as the time of [`invert`](Self::invert) is. A transform that is rational in
-    /// neither variable takes a whole inversion in `v` for each value of `s`, and about a second.
+    /// Both are read as the time of [`invert`](Self::invert) is. Where the inverse jumps across a
+    /// ray from the origin, the value is the limit from later times.
     ///
     /// ```
     /// use bromwich::{Expr, Options};
@@ -84,12 +93,8 @@ pub(crate) fn invert2(transform: &Expr, t: &Expr, w: &Expr, options: &Options) -
     check_problem(transform, options)?;
     check_time(t)?;
     check_time(w)?;
-    at_point(
-        transform,
-        InversionTime::exactly(t),
-        InversionTime::exactly(w),
-        options,
-    )
+    let point = [t, w].map(|value| Coordinate::exactly(value.clone()));
+    at_point(transform, &point, options)
 }
 
 fn check_problem(transform: &Expr, options: &Options) -> Result<()> {
@@ -98,77 +103,71 @@ fn check_problem(transform: &Expr, options: &Options) -> Result<()> {
 }
 
 fn at_floats(transform: &Expr, point: &[Expr; 2], options: &Options) -> Result<Estimate> {
-    let [t, w] = point.each_ref().map(|value| InversionTime {
+    let point = point.clone().map(|value| Coordinate {
         value,
         is_float: true,
     });
-    at_point(transform, t, w, options)
+    at_point(transform, &point, options)
 }
 
-fn at_point(
-    transform: &Expr,
-    t: InversionTime,
-    w: InversionTime,
-    options: &Options,
-) -> Result<Estimate> {
-    let mut estimate = match half_in_closed_form(transform, t, w, options)? {
+fn at_point(transform: &Expr, point: &[Coordinate; 2], options: &Options) -> Result<Estimate> {
+    let mut estimate = match half_in_closed_form(transform, point, options)? {
         Some(estimate) => estimate,
-        None => checked_nested(&normal_form(transform, &Expr::s())?, t, w, options)?,
+        None => checked_by_terms(transform, point, options)?,
     };
-    estimate.at = Some(t.value.to_f64());
+    estimate.at = Some(point[0].value.to_f64());
     Ok(estimate)
-}
-
-/// The transform with `s` and `v` exchanged.
-pub(super) fn transposed(transform: &Expr) -> Expr {
-    transform.subs_all(&[(Expr::s(), Expr::v()), (Expr::v(), Expr::s())])
 }
 
 /// In closed form in one variable, and numerically in the other. `None` if that is not met.
 fn half_in_closed_form(
     transform: &Expr,
-    t: InversionTime,
-    w: InversionTime,
+    point: &[Coordinate; 2],
     options: &Options,
 ) -> Result<Option<Estimate>> {
-    // No other way makes up for the error of an input.
-    let is_inexact = [transform, t.value, w.value]
-        .into_iter()
-        .any(Expr::is_inexact);
-    for (transform, inner, outer) in [(transform, w, t), (&transposed(transform), t, w)] {
-        let closed = limits::enforced_apart(|| Ok(closed_inverse(transform, inner.value)))?;
-        if let Some(closed) = closed
-            && let Ok(estimates) = invert(&closed, &outer.to_points(), options)
-            && let Some(estimate) = estimates.get(0)
-            && (estimate.met || is_inexact)
+    for half in FactoredTerm::half_inverted(transform, point) {
+        let half = half?;
+        if let Ok(mut inverses) = half.inverses(options)
+            && half.is_settled_by(&inverses, options)
         {
-            return Ok(Some(estimate));
+            return Ok(inverses.pop());
         }
     }
     Ok(None)
 }
 
-/// The inverse in `v` at `w`, as a formula in `s`.
-fn closed_inverse(transform: &Expr, w: &Expr) -> Option<Expr> {
-    let v = Expr::v();
-    if w.is_zero() {
-        let initial_value = (transform * &v).limit(&v, &Expr::infinity(Ordering::Greater));
-        return initial_value.filter(Expr::is_finite);
-    }
-    Some(transform.explicit_partial_fractions(&v)?.inverse_at(w))
-}
-
-/// A method with no bound on what it leaves out is checked against the automatic one.
-fn checked_nested(
-    normal: &Expr,
-    t: InversionTime,
-    w: InversionTime,
+/// Along a ray, a method that cannot be made to go higher is checked against the automatic one.
+fn checked_by_terms(
+    transform: &Expr,
+    point: &[Coordinate; 2],
     options: &Options,
 ) -> Result<Estimate> {
-    let estimate = invert_nested(normal, t, w, options)?;
-    if options.method == Method::Auto || options.method.can_clear_obstacles() {
+    for variable in [Expr::s(), Expr::v()] {
+        require_analytic(transform, &variable)?;
+    }
+    let (estimate, has_rays) = invert_by_terms(transform, point, options)?;
+    let is_on_a_line = matches!(
+        options.method,
+        Method::Auto | Method::Euler | Method::Fourier
+    );
+    if !has_rays || is_on_a_line && options.terms.is_none() {
         return Ok(estimate);
     }
-    let reference = invert_nested(normal, t, w, &Options::automatic(options.accuracy))?;
-    Ok(cross_checked(estimate, &reference))
+    let automatic = Options::automatic(Accuracy {
+        digits: options.accuracy.digits + REFERENCE_DIGITS,
+        precision: None,
+        ..options.accuracy
+    });
+    let (reference, _) = invert_by_terms(transform, point, &automatic)?;
+    let checked = cross_checked(estimate, &reference);
+    if options.method == Method::Talbot && options.terms.is_none() && !checked.met && reference.met
+    {
+        let reason = "talbot cannot run here, as its contours in s and v meet singularities";
+        return Ok(Estimate {
+            accuracy: options.accuracy,
+            ..reference
+        }
+        .noting(reason));
+    }
+    Ok(checked)
 }
