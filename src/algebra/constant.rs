@@ -5,7 +5,8 @@ use super::{Evaluator, Expr, Function, Node, postorder, rationals};
 use crate::context::watching_for_giving_up;
 use crate::error::{Result, bail};
 use crate::number::{
-    Accuracy, Amount, Ball, BigFloat, Estimate, Real, Rigor, Shortfall, approximate, with_tier,
+    Accuracy, Amount, Ball, BigFloat, DOUBLE_DOUBLE_BITS, Estimate, Real, Rigor, Shortfall,
+    approximate, with_tier,
 };
 use num_complex::Complex64;
 use std::cmp::Ordering;
@@ -83,16 +84,18 @@ impl Expr {
                     .has_integrals()
                     .then_some(ZERO_TEST_BITS_FOR_INTEGRALS + 4 * accuracy.digits);
                 let mut is_too_costly = false;
+                let mut last_bits = 0;
                 let mut last = Ball::unknown(f64::MANTISSA_DIGITS);
                 let (ball, _) =
                     accuracy.refine(for_integrals.unwrap_or(accuracy.patient_bits()), |bits| {
                         if !is_too_costly {
                             (last, is_too_costly) = watching_for_giving_up(|| self.ball(bits));
                             is_too_costly &= last.contains_zero();
+                            last_bits = bits;
                         }
                         last.clone()
                     });
-                let of_a_binder = (!ball.is_finite()).then(|| self.binder_shortfall());
+                let of_a_binder = (!ball.is_finite()).then(|| self.binder_shortfall(last_bits));
                 let (shortfall, reason) = of_a_binder.flatten().unwrap_or_else(|| {
                     let (shortfall, reason) = if is_too_costly {
                         (Shortfall::Work, TOO_COSTLY)
@@ -204,6 +207,15 @@ impl Expr {
     /// Whether a Laplace integral or a binder occurs, whose value is costly.
     pub(crate) fn has_integrals(&self) -> bool {
         self.has_part(|part| part.is_integral() || part.as_binder().is_some())
+    }
+
+    /// The precision for a check that would like `bits`. Binders cost far more with each bit.
+    pub(crate) fn affordable_bits(&self, bits: u32) -> u32 {
+        if self.has_binders() {
+            bits.min(DOUBLE_DOUBLE_BITS)
+        } else {
+            bits
+        }
     }
 
     /// A precision at which no number in the expression is lost beside another: 1e-400 must not

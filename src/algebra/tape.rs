@@ -4,9 +4,6 @@ use super::{Binder, Evaluable, Expr, ExprMap, Function, Node, postorder};
 use crate::number::{Rational, Scalar, ratio, small_integer};
 use std::collections::HashMap;
 
-/// The least that a binder costs. It charges its work as it is done.
-const BINDER_COST: u64 = 1000;
-
 /// Registers hold the variables, then the constants, then the result of each step in turn.
 #[derive(Clone, Debug)]
 pub(crate) struct Tape {
@@ -98,7 +95,7 @@ impl Tape {
                 function.cost() + 10 * parameters.map(size).sum::<u64>()
             }
             TapeStep::Call(function, _) => function.cost(),
-            TapeStep::Bound(..) => BINDER_COST,
+            TapeStep::Bound(binder, _) => binder.kind().least_cost(),
         };
         self.steps.iter().map(cost).sum()
     }

@@ -92,7 +92,10 @@ fn check_samples(lst: &Expr) -> Result<()> {
     };
     let mut differences: Vec<Ball<BigFloat>> = points
         .iter()
-        .map(|point| lst.subs(&Expr::s(), point).ball(SAMPLE_BITS))
+        .map(|point| {
+            lst.subs(&Expr::s(), point)
+                .ball(lst.affordable_bits(SAMPLE_BITS))
+        })
         .collect();
     if let Some(k) = differences
         .iter()

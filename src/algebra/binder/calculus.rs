@@ -19,7 +19,7 @@ const NEXT_TO_AN_END: u64 = 1000;
 impl Binder {
     /// The derivative of `node`, which this heads, with respect to its operand at `position`.
     pub(in crate::algebra) fn partial(&self, node: &Expr, position: usize) -> Expr {
-        let closed = self.closed();
+        let closed = self.over_its_inputs();
         let input = &self.inputs()[position];
         let slope = closed.body.diff(input);
         let has_moving_limit = closed.limits.iter().any(|limit| limit.depends_on(input));
@@ -68,9 +68,9 @@ impl Binding {
         self.over(self.body.diff(&self.variable))
     }
 
-    /// With a real variable, if that stands in `abs`, which has no complex derivative.
+    /// With a real variable, if that stands in a function such as `abs`, which has no complex derivative.
     pub(super) fn with_real_corners(&self) -> Self {
-        let is_corner = |part: &&Expr| matches!(part.node(), Node::Call(Function::Abs, _));
+        let is_corner = |part: &&Expr| matches!(part.node(), Node::Call(function, _) if !function.is_analytic());
         if !self.body.parts_with(&self.variable).iter().any(is_corner) {
             return self.clone();
         }
@@ -84,10 +84,10 @@ impl Binding {
 
     /// Whether the body jumps at a place that moves with `symbol`. Its derivative would miss that.
     fn has_moving_jump(&self, symbol: &Expr) -> bool {
+        use Function::{Ceil, Floor, Mod, Sign, Step};
         self.body.parts_with(&self.variable).iter().any(|part| {
-            let is_piecewise_constant =
-                matches!(part.node(), Node::Call(..)) && part.diff(&self.variable).is_zero();
-            is_piecewise_constant && part.depends_on(symbol)
+            let jumps = matches!(part.node(), Node::Call(Step | Sign | Floor | Ceil | Mod, _));
+            jumps && part.depends_on(symbol)
         })
     }
 

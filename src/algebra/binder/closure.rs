@@ -10,6 +10,9 @@ use std::sync::{Arc, OnceLock};
 /// A sum or a product of at most so many terms is written out.
 const FEW_TERMS: usize = 200;
 
+/// A polynomial of at most this degree is integrated exactly.
+const LOW_DEGREE: i64 = 6;
+
 /// More than any name gets on its way out of another's.
 const MANY_PRIMES: usize = 32;
 
@@ -112,11 +115,37 @@ impl Binding {
         let [from, to] = [&self.limits[0], &self.limits[1]];
         if from == to {
             Expr::zero()
-        } else if rest.is_one() && from.is_finite() && to.is_finite() {
-            constant * (to - from)
+        } else if let Some(exact) = self.over(rest.clone()).integral_of_polynomial() {
+            constant * exact
         } else {
             constant * self.over(rest).into_node(Vec::new())
         }
+    }
+
+    /// A mixture of laws must have exactly the mass 1, or it has no moments.
+    fn integral_of_polynomial(&self) -> Option<Expr> {
+        let is_polynomial = |part: &&Expr| match part.node() {
+            Node::Power([_, power]) => power.as_integer().is_some_and(|power| power > 0),
+            other => matches!(other, Node::Symbol(_) | Node::Sum(_) | Node::Product(_)),
+        };
+        let parts = self.body.parts_with(&self.variable);
+        if !self.limits.iter().all(Expr::is_finite) || !parts.iter().all(is_polynomial) {
+            return None;
+        }
+        // Taylor's formula at the lower limit.
+        let length = &self.limits[1] - &self.limits[0];
+        let mut derivative = self.clone();
+        let mut weight = Expr::one();
+        let mut terms = Vec::new();
+        for order in 1..=LOW_DEGREE + 1 {
+            weight = weight * &length / Expr::from(order);
+            terms.push(derivative.at(&self.limits[0]) * &weight);
+            derivative = derivative.slope();
+            if derivative.body.is_zero() {
+                return Some(Expr::sum(terms));
+            }
+        }
+        None
     }
 
     fn close_series(mut self) -> Expr {

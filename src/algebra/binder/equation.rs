@@ -292,6 +292,7 @@ impl<R: Real> RootFinder<'_, R> {
             None => false,
         };
         let bracket = hull(&ends);
-        Ok((is_root && self.run.value(bracket.clone())?.contains_zero()).then_some(bracket))
+        let values = self.run.value(bracket.clone())?;
+        Ok((is_root && values.is_finite() && values.contains_zero()).then_some(bracket))
     }
 }

@@ -10,7 +10,7 @@ use crate::algebra::{Evaluator, Expr, postorder, rationals};
 use crate::context::limits;
 use crate::error::{Result, bail};
 use crate::number::{
-    AnyMemo, Ball, BigFloat, Lazy, Magnitude, Rational, Real, Scalar, Shortfall, rational,
+    AnyMemo, Ball, Lazy, Magnitude, Rational, Real, Scalar, Shortfall, rational, with_tier,
 };
 
 const FLOAT: u32 = f64::MANTISSA_DIGITS;
@@ -21,8 +21,11 @@ const SECOND_LOOK: u32 = 128;
 /// A root is tested for being a fraction of at most so many bits.
 const SHORT_FRACTION: usize = 40;
 
-/// How far from a multiple root Newton's method may stop in f64, relative to it.
-const NEAR_A_MULTIPLE_ROOT: f64 = 1e-3;
+/// A root that cannot be enclosed is taken to be known to this share.
+const ROUGH_ROOT: f64 = 1e-4;
+
+/// A branch that ends at a singularity is looked at so far right of it.
+const JUST_RIGHT: f64 = 1e-11;
 
 /// A transform that is not met is tried at these heights, in units of 1/t.
 const TRIAL_HEIGHTS: [i64; 3] = [0, 3, 40];
@@ -86,7 +89,7 @@ impl Binder {
         bits: u32,
     ) -> Ball<R> {
         self.evaluate(operands, bits)
-            .unwrap_or_else(|_| Ball::unknown(bits))
+            .unwrap_or_else(|why| why.unknown(bits))
     }
 
     /// The same for the operands of `node`, which this heads.
@@ -100,7 +103,7 @@ impl Binder {
             return self.of_balls(operands, bits);
         }
         self.of_constant(node, bits)
-            .unwrap_or_else(|_| Ball::unknown(bits))
+            .unwrap_or_else(|why| why.unknown(bits))
     }
 
     fn of_constant<R: Real>(&self, node: &Expr, bits: u32) -> Valued<Ball<R>> {
@@ -123,28 +126,40 @@ impl Binder {
         if self.kind() != BinderKind::Solve || !node.is_constant() || node.is_inexact() {
             return None;
         }
-        let closed = self.closed();
-        let at = |formula: &Expr, root: &Expr| {
-            let mut values = self.values(node.operands());
-            values.push((closed.variable.clone(), root.clone()));
-            formula.subs_all(&values)
+        let inputs = || -> Vec<Ball<f64>> {
+            let operands = node.operands().iter();
+            operands
+                .map(|x| Ball::from_big(&x.ball(FLOAT), FLOAT))
+                .collect()
         };
-        let (ball, is_simple) = match (self.of_constant::<f64>(node, FLOAT), self.procedure()) {
-            (Ok(ball), _) => (ball, true),
+        let roughly = |root: Ball<f64>| {
+            let size = root.size().max(Magnitude::of(ROUGH_ROOT));
+            root.widened(size * ROUGH_ROOT)
+        };
+        // A root that cannot be enclosed is multiple, or lies on a singularity of the equation.
+        let ball = match (self.of_constant::<f64>(node, FLOAT), self.procedure()) {
+            (Ok(ball), _) => ball,
             (Err(Trouble::MultipleRoot), Procedure::Equation(equation)) => {
-                let operands = node.operands().iter();
-                let inputs: Vec<_> = operands
-                    .map(|x| Ball::from_big(&x.ball(FLOAT), FLOAT))
-                    .collect();
-                let rough = equation.rough_root::<f64>(&inputs, FLOAT).ok()?;
-                let doubt = rough.size().max(Magnitude::of(NEAR_A_MULTIPLE_ROOT));
-                (rough.widened(doubt * NEAR_A_MULTIPLE_ROOT), false)
+                roughly(capped(FLOAT, || equation.rough_root(&inputs(), FLOAT)).ok()?)
+            }
+            (Err(Trouble::BranchLost), Procedure::Branch(_)) => {
+                let mut inputs = inputs();
+                inputs[0] = &inputs[0] + Ball::from_f64(JUST_RIGHT, FLOAT);
+                roughly(
+                    self.evaluate(&inputs.iter().collect::<Vec<_>>(), FLOAT)
+                        .ok()?,
+                )
             }
             _ => return None,
         };
         let root = Expr::number(short_fraction_in(&ball)?);
-        let is_flat = || at(&closed.slope().body, &root).is_zero();
-        (at(&closed.body, &root).is_zero() && (is_simple || is_flat())).then_some(root)
+        let mut values = self.values(node.operands());
+        values.push((self.closed().variable.clone(), root.clone()));
+        self.closed()
+            .body
+            .subs_all(&values)
+            .is_zero()
+            .then_some(root)
     }
 }
 
@@ -164,32 +179,41 @@ pub(super) fn short_fraction_in(ball: &Ball<f64>) -> Option<Rational> {
 }
 
 impl Expr {
-    /// The first binder in this constant that has no value even at a higher precision, and why.
-    fn binder_trouble(&self) -> Option<(BinderKind, Trouble)> {
+    /// The first binder in this constant that has no value at this precision, and why.
+    fn binder_trouble(&self, bits: u32) -> Option<(BinderKind, Trouble)> {
         postorder([self], |_| true).into_iter().find_map(|part| {
             let binder = part.as_binder().filter(|_| part.is_constant())?;
-            binder.of_constant::<f64>(part, FLOAT).err()?;
-            let trouble = binder.of_constant::<BigFloat>(part, SECOND_LOOK).err()?;
+            let trouble = with_tier!(bits, R => binder.of_constant::<R>(part, bits).err())?;
             Some((binder.kind(), trouble))
         })
     }
 
+    /// The same, if the failure is not one of f64 alone.
+    fn lasting_binder_trouble(&self) -> Option<(BinderKind, Trouble)> {
+        self.binder_trouble(FLOAT)?;
+        self.binder_trouble(SECOND_LOOK)
+    }
+
     /// Why a binder in this constant has no value, if one has none.
-    pub(crate) fn binder_shortfall(&self) -> Option<(Shortfall, String)> {
-        let (kind, trouble) = self.binder_trouble()?;
+    pub(crate) fn binder_shortfall(&self, bits: u32) -> Option<(Shortfall, String)> {
+        let (kind, trouble) = self.binder_trouble(bits)?;
         Some((trouble.shortfall(), trouble.describe(kind)))
     }
 
     /// The same for a transform, at some points that an inversion at this time may need.
-    pub(crate) fn binder_shortfall_at(&self, time: f64) -> Option<(Shortfall, String)> {
+    pub(crate) fn binder_shortfall_at(&self, time: f64) -> Option<String> {
         let heights = TRIAL_HEIGHTS
             .into_iter()
             .filter(|_| self.has_binders() && time > 0.0);
         let mut points =
             heights.map(|y| (Self::from(y) * Self::i() + Self::one()) / Self::from(time));
         points.find_map(|s| {
-            let (shortfall, reason) = self.subs(&Self::s(), &s).binder_shortfall()?;
-            Some((shortfall, format!("at s = {:.3}, {reason}", s.to_complex())))
+            let (kind, trouble) = self.subs(&Self::s(), &s).lasting_binder_trouble()?;
+            Some(format!(
+                "at s = {:.3}, {}",
+                s.to_complex(),
+                trouble.describe(kind)
+            ))
         })
     }
 
@@ -209,7 +233,7 @@ impl Expr {
     /// An error if this holds a constant sum or integral that diverges, or an equation that has no
     /// root where it was sought.
     pub(crate) fn require_sound_binders(&self) -> Result<()> {
-        match self.binder_trouble() {
+        match self.lasting_binder_trouble() {
             Some((kind, trouble)) if trouble.is_wrong_input() => {
                 bail!("{}", trouble.describe(kind))
             }

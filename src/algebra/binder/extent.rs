@@ -242,6 +242,10 @@ impl Evaluable for Extent {
         match function {
             Function::Exp => z.exp(),
             Function::Log => z.ln(),
+            Function::Mod => {
+                let quotient = Self::piecewise(Function::Floor, &[&arguments[0].div(z)]);
+                arguments[0].sub(&z.mul(&quotient))
+            }
             Function::Special(_) | Function::Integral(_) => {
                 let regions: Vec<&Enclosure> = arguments.iter().map(|x| &x.values).collect();
                 let values = Enclosure::call(function, &regions);

@@ -149,12 +149,12 @@ fn with_zero_taken_out(sum: &Expr, y: &Expr) -> Option<Expr> {
 /// The zeros of the arguments of the functions that are not analytic at 0, where those are linear or
 /// quadratic.
 fn critical_points(Binding { variable, body, .. }: &Binding) -> Vec<Expr> {
-    use Function::{Abs, Log, Special, Step};
+    use Function::{Abs, Log, Sign, Special, Step};
     let mut points = Vec::new();
     for part in body.parts_with(variable) {
         let argument = match (part.node(), part.operands()) {
             (Node::Power(_), [base, power]) if power.as_integer().is_none_or(|n| n < 0) => base,
-            (Node::Call(Abs | Step | Log | Special(_), _), [.., argument]) => argument,
+            (Node::Call(Abs | Sign | Step | Log | Special(_), _), [.., argument]) => argument,
             _ => continue,
         };
         let factors = argument.factors().iter();

@@ -43,6 +43,11 @@ pub(crate) enum BinderKind {
 }
 
 impl BinderKind {
+    /// Roughly the fewest multiplications that a value takes. The work is charged as it is done.
+    pub fn least_cost(self) -> u64 {
+        if self == Self::Solve { 1000 } else { 4000 }
+    }
+
     /// The name in the language.
     pub fn name(self) -> &'static str {
         match self {

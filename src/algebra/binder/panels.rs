@@ -5,12 +5,11 @@
 //! A pole, a spike or a kink makes that bound fail, however far it lies from the nodes, and the
 //! panel is halved. Where there are no useful enclosures, two rules are compared instead.
 
-use std::collections::BinaryHeap;
-
 use super::kernel::BodyProbe;
 use super::rules::{MAX_NODES, RuleSum, usual_count};
 use super::trouble::{Trouble, Valued};
-use crate::number::{Ball, Magnitude, Real};
+use crate::number::{Ball, Magnitude, Real, Scalar};
+use std::collections::BinaryHeap;
 
 /// The sum of the half-axes of the ellipse around a panel, in half-widths. Each node gains twice
 /// its logarithm.
@@ -29,6 +28,15 @@ const NARROWEST: f64 = 1e-11;
 
 /// Room on the difference of two rules, for a singularity that makes both converge slowly.
 const COMPARISON_MARGIN: f64 = 4.0;
+
+/// The same for Simpson's rule next to a singularity.
+const SIMPSON_MARGIN: f64 = 16.0;
+
+/// If one rounding of the variable holds more than this share of the integral, that may diverge.
+const SHARE_OF_A_POINT: f64 = 1e-5;
+
+/// The intervals that the rule may take there, for each bit of precision.
+const HALVINGS_PER_BIT: u32 = 20;
 
 /// An integral that is being gathered.
 pub(super) struct Tally<R> {
@@ -89,7 +97,7 @@ impl<R: Real> Tally<R> {
             if !panel.is_guess && panel.bound() <= self.tolerance() {
                 self.neglect(panel.bound());
             } else if high - low < NARROWEST * high || high < f64::MIN_POSITIVE {
-                self.by_balls(probe, low, high)?;
+                self.at_a_point(probe, low, high)?;
             } else if !self.by_a_rule(probe, low, high)? {
                 let middle = low.midpoint(high);
                 for (low, high) in [(low, middle), (middle, high)] {
@@ -142,34 +150,39 @@ impl<R: Real> Tally<R> {
         Ok(do_agree)
     }
 
-    /// For a panel around a jump or a kink: the function on a ball that covers it, times its width.
-    /// The half that is known less well is halved again.
-    fn by_balls(&mut self, probe: &mut BodyProbe<R>, low: f64, high: f64) -> Valued<()> {
-        let [low, high] = [low, high].map(|end| Ball::<R>::from_f64(end, probe.bits));
-        let mut centre = (&low + &high).ldexp(-1);
-        let mut reach = (high - low).ldexp(-1);
-        loop {
-            reach = reach.ldexp(-1);
-            let mut half = |centre: Ball<R>| -> Valued<_> {
-                let values = probe.at(&centre.clone().widened(reach.upper()))?;
-                Ok((centre, values * reach.ldexp(1)))
-            };
-            let mut halves = [half(&centre - &reach)?, half(&centre + &reach)?];
-            if halves[0].1.radius() > halves[1].1.radius() {
-                halves.swap(0, 1);
-            }
-            let [(_, better), (rest, worse)] = halves;
-            let is_last = worse.radius() <= self.tolerance().max(better.radius() * 4.0)
-                || reach.size() <= rest.radius();
-            self.sum = &self.sum + better;
-            if is_last {
-                self.sum = &self.sum + worse;
-                return Some(())
-                    .filter(|()| self.sum.is_finite())
-                    .ok_or(Trouble::Singular);
-            }
-            centre = rest;
+    /// For a panel around a kink, a jump or a singularity that is too narrow for enclosures.
+    /// Simpson's rule has nodes at the ends, so it cannot step over any of those.
+    fn at_a_point(&mut self, probe: &mut BodyProbe<R>, low: f64, high: f64) -> Valued<()> {
+        let extent = probe.around(low, high, high - low)?;
+        if extent.is_analytic() {
+            self.neglect(probe.along(low, high)?.upper() * (high - low));
+            return Ok(());
         }
+        let mut pending = vec![[low, high].map(|end| Ball::<R>::from_f64(end, probe.bits))];
+        for _ in 0..HALVINGS_PER_BIT * probe.bits {
+            let Some([low, high]) = pending.pop() else {
+                return Ok(());
+            };
+            let step = (&high - &low).ldexp(-2);
+            let nodes = [0, 1, 2, 3, 4].map(|k| (&low + &step * low.integer(k)).centre());
+            let values: Valued<Vec<_>> = nodes.iter().map(|x| probe.at(x)).collect();
+            let values = values?;
+            let weighted = |weights: [i64; 5]| {
+                let terms = values.iter().zip(weights).map(|(y, k)| y * y.integer(k));
+                low.integer(0).add_all(terms) * &step / low.integer(3)
+            };
+            let change = weighted([1, -4, 6, -4, 1]);
+            let is_indivisible = step.size() <= high.size() * high.unit() * 16.0;
+            if is_indivisible && change.upper() > self.scale() * SHARE_OF_A_POINT {
+                return Err(Trouble::Singular);
+            } else if is_indivisible || (change.is_finite() && change.lower() <= self.tolerance()) {
+                let error = change.upper() * SIMPSON_MARGIN;
+                self.sum = &self.sum + weighted([1, 4, 2, 4, 1]).widened(error);
+            } else {
+                pending.extend([[low, nodes[2].clone()], [nodes[2].clone(), high]]);
+            }
+        }
+        Err(Trouble::Singular)
     }
 }
 

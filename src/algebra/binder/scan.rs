@@ -17,6 +17,9 @@ pub(super) const GROWTH: f64 = 50.0;
 const FIRST_STRIDE: f64 = 1.0;
 const LEAST_STRIDE: f64 = 1.0 / 16.0;
 
+/// The shortest stretch is tried in so many parts before it counts as failed.
+const PARTS: u32 = 16;
+
 /// The stretches that one scan may try. One with a guess in it counts for several.
 const MAX_STRETCHES: u32 = 120;
 const PRICE_OF_A_GUESS: u32 = 8;
@@ -107,6 +110,9 @@ impl<R: Real> BodyProbe<'_, R> {
                 stride *= if has_just_failed { 1.0 } else { 3.0 };
             } else if stride > LEAST_STRIDE {
                 stride = ((reach - done) / 3.0).max(LEAST_STRIDE);
+            } else if self.passes_in_parts(stretch, &mut test)? {
+                done = reach;
+                tried += PARTS;
             } else {
                 let Interval { low, high } = stretch.exp();
                 let is_blind = self.is_blind(origin + low, origin + high, level(high))?;
@@ -119,6 +125,21 @@ impl<R: Real> BodyProbe<'_, R> {
             has_just_failed = !passes;
         }
         Ok(Scanned::Clear)
+    }
+
+    /// Factors that grow and fall apart, as in sinh(0.99·x)/sinh(x), need very short stretches.
+    fn passes_in_parts(
+        &mut self,
+        stretch: Interval,
+        test: &mut impl FnMut(&mut Self, Interval) -> Valued<Finding>,
+    ) -> Valued<bool> {
+        let end = |part: u32| stretch.low + stretch.width() * f64::from(part) / f64::from(PARTS);
+        for part in 0..PARTS {
+            if !test(self, Interval::around([end(part), end(part + 1)]))?.passes {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Whether x^`power` times the function is seen not to fall, far out in the `direction` of

@@ -2,7 +2,7 @@
 
 use super::BinderKind;
 use crate::context::{self, Exhausted};
-use crate::number::Shortfall;
+use crate::number::{Ball, DOUBLE_DOUBLE_BITS, Real, Shortfall};
 
 /// The work allowed for one value at low precision: a second or two.
 const ALLOWANCE: f64 = 1.5e8;
@@ -31,7 +31,9 @@ pub(super) type Valued<T> = Result<T, Trouble>;
 
 /// Runs one evaluation within its allowance, which grows with the precision.
 pub(super) fn capped<T>(bits: u32, work: impl FnOnce() -> T) -> T {
-    let allowance = ALLOWANCE * (1.0 + f64::from(bits) / 1300.0).powi(3);
+    // Short big floats are faster than their price says.
+    let tier = if bits > DOUBLE_DOUBLE_BITS { 4.0 } else { 1.0 };
+    let allowance = ALLOWANCE * tier * (1.0 + f64::from(bits) / 2500.0).powi(3);
     context::capped(allowance as u64, work)
 }
 
@@ -48,6 +50,14 @@ impl Trouble {
             self,
             Self::Diverges | Self::NoSignChange | Self::NoRoot | Self::NewtonFails
         )
+    }
+
+    /// The value that stands for it.
+    pub fn unknown<R: Real>(self, bits: u32) -> Ball<R> {
+        if self == Self::Work {
+            context::give_up();
+        }
+        Ball::unknown(bits)
     }
 
     pub fn shortfall(self) -> Shortfall {

@@ -4,20 +4,21 @@
 //! but for exp(-(ωσ)²/4). Nothing is extrapolated: a part that does not swing makes the means of two
 //! lengths differ.
 
-use std::f64::consts::LN_2;
-
 use super::kernel::BodyProbe;
 use super::scan::{FARTHEST, GROWTH, SECTOR, Scanned, sector};
 use super::trouble::{Trouble, Valued};
 use crate::algebra::{Expr, Function, Node};
-use crate::number::{Ball, Interval, Magnitude, Real, Scalar, charge_for};
+use crate::number::{Ball, Enclosure, Interval, Magnitude, Real, Scalar, charge_for};
+use std::f64::consts::LN_2;
 
 /// The frequency is read off the growth of the function at this angle from the real axis.
 const TILT: f64 = 0.1;
 
-/// The waves must have fallen to this share between two places, so many e-folds beyond the start.
+/// Whether waves fade is judged where an e-fold holds so many radians, as rounding blurs them further
+/// out. There they must fall to `LEAST_FALL` within `FURTHER` e-folds.
+const FAR_RADIANS: f64 = 1e10;
+const FURTHER: f64 = 4.0;
 const LEAST_FALL: f64 = 0.9;
-const FAR_OUT: [f64; 2] = [12.0, 24.0];
 
 /// The radians that a mean must span to remove a wave, for this precision.
 pub(super) fn radians_for(bits: u32) -> f64 {
@@ -48,22 +49,30 @@ impl<R: Real> BodyProbe<'_, R> {
     /// The size of the waves at this logarithm of the variable, and their radians in an e-fold.
     pub fn waves_at(&mut self, place: f64) -> Valued<(Magnitude, f64)> {
         let on_the_axis = self.over(sector(Interval::point(place).widened(TILT), 0.0))?;
-        let tilted = self.over(sector(Interval::point(place), TILT))?;
-        let growth = tilted.values.log_size.high - on_the_axis.values.log_size.high;
+        let mut growth = 0.0f64;
+        for angle in [TILT, -TILT] {
+            let point = Enclosure::sector(Interval::point(place), Interval::point(angle));
+            let tilted = self.over(point)?.values;
+            growth = growth.max(tilted.log_size.high - on_the_axis.values.log_size.high);
+        }
         Ok((on_the_axis.upper(), growth / TILT))
     }
 
     /// An error unless the waves die down beyond `start`, since the mean would give a value to a
     /// divergent tail too. In an integral it is enough that they grow ever faster.
     pub fn require_fading(&mut self, start: f64, is_integral: bool) -> Valued<()> {
-        let mut swing = |distance: f64| -> Valued<Magnitude> {
-            let place = start.ln() + distance;
+        let (_, radians) = self.waves_at(start.ln())?;
+        let far_out = start.ln() + (FAR_RADIANS / radians.max(1.0)).ln().max(FURTHER);
+        let mut swing = |place: f64| -> Valued<Magnitude> {
             let (size, radians) = self.waves_at(place)?;
             let period = Magnitude::exp(place) / Magnitude::of(radians.max(1.0));
-            Ok(if is_integral { size * period } else { size })
+            match () {
+                () if !size.is_finite() || !radians.is_finite() => Err(Trouble::Slow),
+                () if is_integral => Ok(size * period),
+                () => Ok(size),
+            }
         };
-        match [swing(FAR_OUT[0])?, swing(FAR_OUT[1])?] {
-            [near, far] if !near.is_finite() || !far.is_finite() => Err(Trouble::Slow),
+        match [swing(far_out)?, swing(far_out + FURTHER)?] {
             [near, far] if far <= near * LEAST_FALL => Ok(()),
             [near, far] if far >= near * 0.999 => Err(Trouble::Diverges),
             _ => Err(Trouble::Slow),

@@ -202,10 +202,21 @@ impl BinderExpander<'_> {
             // With symbols there are no values, but the equation may be linear in the end.
             None => (None, Rational::ZERO),
         };
-        let unknown = self.binding.variable.primed();
-        let trial = Jet::monomial(unknown.clone(), exponent.clone());
+        // The sign of the coefficient may decide whether an exponential grows.
+        let size = Expr::symbol("#size");
+        let sign = guess
+            .as_ref()
+            .and_then(Expr::sign)
+            .map_or(1, |sign| sign as i64);
+        let trial = Jet::monomial(&size * Expr::from(sign), exponent.clone());
         let residual = self.at(&self.binding.body, &trial, self.cutoff).ok()?;
-        let leading = residual.trimmed().terms().first()?.1.clone();
+        let unknown = self.binding.variable.primed();
+        let leading = residual
+            .trimmed()
+            .terms()
+            .first()?
+            .1
+            .subs(&size, &(&unknown * Expr::from(sign)));
         let Some(guess) = guess else {
             let (slope, offset) = leading.linear_in(&unknown)?;
             return Some((-offset / slope, exponent));

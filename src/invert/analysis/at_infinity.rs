@@ -77,7 +77,11 @@ pub(in crate::invert) fn require_bounded(transform: &Expr) -> Result<()> {
     ] {
         let log_size = |distance: i64| {
             let point = &direction * Expr::from(distance);
-            transform.subs(&Expr::s(), &point).ball(256).lower().ln()
+            transform
+                .subs(&Expr::s(), &point)
+                .ball(transform.affordable_bits(256))
+                .lower()
+                .ln()
         };
         let near = log_size(1 << 18);
         let far = log_size(1 << 22);

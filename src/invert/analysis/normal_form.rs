@@ -211,7 +211,9 @@ pub(super) fn real_and_imaginary_parts(transform: &Expr) -> Result<(Expr, Option
     let mirrored = transform.subs_all(&conjugates);
     let is_real_at = |x: Rational| {
         let sample = transform.subs(&s, &Expr::number(x));
-        !sample.is_finite() || sample.is_real() || sample.ball(512).may_be_real()
+        !sample.is_finite()
+            || sample.is_real()
+            || sample.ball(sample.affordable_bits(512)).may_be_real()
     };
     let samples_are_real = || {
         [ratio(31_415_927, 10_000_019), ratio(2_718_281_829, 101)]

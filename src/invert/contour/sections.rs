@@ -31,7 +31,6 @@ impl Sections {
         Ok(Self([section(RATES[0])?, section(RATES[1])?]))
     }
 
-
     /// The size of the transform near the origin.
     pub fn scale(&self, frame: Frame) -> Magnitude {
         Magnitude::exp(self.0[0].envelope().scaled(frame).log_scale())

@@ -87,6 +87,7 @@ impl Inverse {
     fn analyse(transform: &Expr, horizon: f64, options: &Options) -> Result<Self> {
         options.check()?;
         transform.require_values(&["s"])?;
+        transform.require_binders_for_large_s()?;
         let normal = normal_form(transform, &Expr::s())?;
         let early = EarlyTerms::split_off(&normal, horizon, options.method)?;
         let all_split = early.as_ref().is_some_and(|early| early.horizon == horizon);
@@ -158,6 +159,11 @@ impl Inverse {
         };
         if let Some(reference) = &self.reference {
             estimate = cross_checked(estimate, &reference.at_within(time, allowance));
+        }
+        if !estimate.met
+            && let Some(cause) = self.transform.binder_shortfall_at(time.value.to_f64())
+        {
+            estimate = estimate.noting(cause);
         }
         estimate.at = Some(time.value.to_f64());
         self.notes.iter().fold(estimate, Estimate::noting)

@@ -45,7 +45,6 @@ impl<'a> InversionTime<'a> {
         let jump = delays.filter(is_close).rfind(is_nearest);
         jump.map_or(self.value, |delay| &delay.exact)
     }
-
 }
 
 /// The times in f64, once they are known to be real, finite and not negative.

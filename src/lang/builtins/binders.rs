@@ -115,13 +115,15 @@ fn parts_of_series(scope: &mut BoundScope, [first, last]: &[Expr; 2]) -> Result<
     if sign(first).is_some_and(Ordering::is_le) && sign(last).is_some_and(Ordering::is_ge) {
         let mut parts = Vec::new();
         if first.as_rational().is_none_or(|x| *x <= Rational::NEG_ONE) {
-            parts.push(scope.bind_reflected(vec![Expr::one(), -first])?);
+            parts.push(scope.bind_reflected(vec![first.clone(), Expr::from(-1)])?);
         }
         parts.push(scope.at(&Expr::zero())?);
         parts.push(scope.bind(vec![Expr::one(), last.clone()])?);
         Ok(parts)
     } else if is_endless_below || sign(last) == Some(Ordering::Less) {
-        Ok(vec![scope.bind_reflected(vec![-last, -first])?])
+        Ok(vec![
+            scope.bind_reflected(vec![first.clone(), last.clone()])?,
+        ])
     } else {
         Ok(vec![scope.bind(vec![first.clone(), last.clone()])?])
     }

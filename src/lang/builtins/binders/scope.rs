@@ -9,6 +9,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::lang::arithmetic;
 use crate::lang::builtins::{Call, unrestricted};
 use crate::lang::evaluate::AstEvaluator;
+use crate::lang::list::List;
 use crate::lang::syntax::ast::{Ast, AstKind, Relation};
 use crate::lang::value::Value;
 use crate::number::Scalar;
@@ -56,23 +57,27 @@ impl<'c, 'a, 'e> BoundScope<'c, 'a, 'e> {
 
     /// The argument at one value of the variable.
     pub fn at(&mut self, value: &Expr) -> Result<Value> {
-        self.within(value, |scope| scope.read(value))
+        let symbol = Expr::symbol(&self.name);
+        let (read, back) = self.hiding(&symbol, |scope| scope.evaluate(value));
+        substituted(substituted(read?, &[(symbol, value.clone())])?, &back)
     }
 
     /// The binder over these limits. A list gives one for each item.
     pub fn bind(&mut self, limits: Vec<Expr>) -> Result<Value> {
-        self.bind_at(limits, Expr::clone)
+        self.bind_as(limits, |binding| binding)
     }
 
-    /// The same, with the sign of the variable turned.
+    /// The same, for a range below 0, which is turned round to have a positive index.
     pub fn bind_reflected(&mut self, limits: Vec<Expr>) -> Result<Value> {
-        self.bind_at(limits, Expr::neg)
+        self.bind_as(limits, |binding| Binding {
+            limits: binding.limits.iter().rev().map(Expr::neg).collect(),
+            ..binding.over(binding.at(&-&binding.variable))
+        })
     }
 
-    fn bind_at(&mut self, limits: Vec<Expr>, value_of: fn(&Expr) -> Expr) -> Result<Value> {
+    fn bind_as(&mut self, limits: Vec<Expr>, form: fn(Binding) -> Binding) -> Result<Value> {
         let variable = self.kind.variable(&self.name, &limits);
-        let value = value_of(&variable);
-        let (body, back) = self.hiding(&variable, |scope| scope.formula(&value, &limits));
+        let (body, back) = self.hiding(&variable, |scope| scope.formula(&variable, &limits));
         let body = body?;
         let fail = |message: String| Err(Error::new(message).at(self.tree.span.clone()));
         if self.kind == BinderKind::Solve && !mentions(&body, &variable) {
@@ -99,7 +104,7 @@ impl<'c, 'a, 'e> BoundScope<'c, 'a, 'e> {
                 body,
                 limits: limits.iter().map(|limit| limit.subs_all(&hide)).collect(),
             };
-            Ok(binding.close().subs_all(&back))
+            Ok(form(binding).close().subs_all(&back))
         })
     }
 
@@ -111,20 +116,24 @@ impl<'c, 'a, 'e> BoundScope<'c, 'a, 'e> {
         if *value == symbol {
             return Ok(read);
         }
-        let is_positive = limits.iter().all(Expr::is_positive) && self.kind == BinderKind::Solve;
-        if mentions(&read, &symbol) && !value.is_positive() && !is_positive {
-            unrestricted::warn(self.call, &symbol);
-        }
         // A stand-in is not the variable of an earlier definition, and `diff` would miss that one.
+        let differ = |usual: Expr, read: Expr| {
+            let difference = usual - read.subs(value, &symbol);
+            Ok(Expr::from(i64::from(!difference.may_be_zero())))
+        };
         let usual = self.evaluate(&symbol).ok().filter(|usual| {
-            let differ = |a: Expr, b: Expr| {
-                let difference = (a - b).subs(&symbol, value);
-                Ok(Expr::from(i64::from(!difference.may_be_zero())))
-            };
             let differences = usual.zip(&read, &differ);
             differences.is_ok_and(|found| any_scalar(&found, &Expr::is_one))
         });
-        substituted(usual.unwrap_or(read), &[(symbol, value.clone())])
+        let formula = usual.unwrap_or(read);
+        let stays_positive = match self.kind {
+            BinderKind::Solve => limits.iter().all(|x| x.is_positive() || x.is_zero()),
+            _ => value.is_positive(),
+        };
+        if mentions(&formula, &symbol) && !stays_positive {
+            unrestricted::warn(self.call, &symbol);
+        }
+        substituted(formula, &[(symbol, value.clone())])
     }
 
     /// Says so if the argument has values, and only fails to be a formula.
@@ -144,20 +153,6 @@ impl<'c, 'a, 'e> BoundScope<'c, 'a, 'e> {
         );
         Error::of(ErrorKind::Unsupported, message)
             .at(error.span().unwrap_or(self.tree.span.clone()))
-    }
-
-    fn read(&mut self, value: &Expr) -> Result<Value> {
-        let read = self.evaluate(value)?;
-        substituted(read, &[(Expr::symbol(&self.name), value.clone())])
-    }
-
-    fn within(
-        &mut self,
-        value: &Expr,
-        work: impl FnOnce(&mut Self) -> Result<Value>,
-    ) -> Result<Value> {
-        let (result, back) = self.hiding(value, work);
-        substituted(result?, &back)
     }
 
     /// Runs `work` with other names for the symbols in local values that the variable would
@@ -218,9 +213,7 @@ fn difference_of_sides(evaluator: &mut AstEvaluator, tree: &Ast) -> Result<Value
 fn any_scalar(value: &Value, test: &dyn Fn(&Expr) -> bool) -> bool {
     match value {
         Value::Scalar(formula) => test(formula),
-        Value::List(crate::lang::list::List::Items(items)) => {
-            items.values.iter().any(|item| any_scalar(item, test))
-        }
+        Value::List(List::Items(items)) => items.values.iter().any(|item| any_scalar(item, test)),
         _ => false,
     }
 }
