@@ -73,6 +73,14 @@ pub(crate) fn enforced_apart<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     with_new_counts(|| enforced(work))
 }
 
+/// Like [`enforced_apart`], for an attempt that may take no more than this share of the work.
+pub(crate) fn attempt<T>(shares: u64, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    enforced_apart(|| {
+        WORK_LEFT.set(WORK_LEFT.get() / shares);
+        work()
+    })
+}
+
 /// Runs `work` as a new thread would, and then puts back the counts of this one.
 pub(super) fn with_new_counts<T>(work: impl FnOnce() -> T) -> T {
     let _outer = with_current(|context| {

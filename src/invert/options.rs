@@ -29,6 +29,8 @@ pub struct Options {
     pub(crate) terms: Option<u32>,
     /// The runs and the seed, if a measure is to be simulated.
     pub(crate) simulation: Option<(usize, u64)>,
+    /// Whether the transform is known to have no singularity in the right half-plane.
+    pub(crate) is_stable: bool,
     /// Whether `atol` was given a value that is negative or no number.
     pub(crate) has_wrong_atol: bool,
 }
@@ -76,6 +78,13 @@ impl Options {
     /// a confidence bound, and the digits only decide whether it is met.
     pub fn simulation(mut self, runs: usize, seed: u64) -> Self {
         self.simulation = Some((runs, seed));
+        self
+    }
+
+    /// For a transform with no singularity in the right half-plane: an LST, or that of a function
+    /// which grows no faster than a power.
+    pub(crate) fn for_a_stable_transform(mut self) -> Self {
+        self.is_stable = true;
         self
     }
 

@@ -8,6 +8,8 @@ const ALLOWANCE: f64 = 2.5e8;
 /// For locating singularities by sampling. An octave of times shares the result, so no one value
 /// pays for it.
 pub(super) const SAMPLING_ALLOWANCE: u64 = 4 * ALLOWANCE as u64;
+/// For counting zeros, which the times of an octave share as well.
+pub(super) const COUNTING_ALLOWANCE: u64 = ALLOWANCE as u64 / 2;
 
 /// The work allowed for one value. It grows with the digits as the cost of a benign transform does.
 pub(super) fn allowance(accuracy: &Accuracy) -> u64 {

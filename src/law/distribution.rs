@@ -81,7 +81,8 @@ impl Curve {
     }
 
     pub fn of_lst(&self, lst: &Expr, times: &Points, options: &Options) -> Result<Estimates> {
-        invert(&self.transform(lst, &Expr::one()), times, options)
+        let transform = self.transform(lst, &Expr::one());
+        invert(&transform, times, &options.for_a_stable_transform())
     }
 }
 
@@ -96,7 +97,11 @@ pub(crate) struct Prepared<'a> {
 
 impl<'a> Prepared<'a> {
     pub fn from_lst(lst: &Expr, curve: &Curve, horizon: f64, options: &Options) -> Result<Self> {
-        let inverse = Inverse::new(&curve.transform(lst, &Expr::one()), horizon, options)?;
+        let inverse = Inverse::new(
+            &curve.transform(lst, &Expr::one()),
+            horizon,
+            &options.for_a_stable_transform(),
+        )?;
         Ok(Self {
             jumps: inverse.delays(),
             at: Box::new(move |time| Ok(inverse.at(time))),

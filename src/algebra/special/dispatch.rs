@@ -176,7 +176,7 @@ impl Special {
         with_descriptor!(self, F => F::asymptotic_series(array(arguments), direction, build))
     }
 
-    pub(in crate::algebra) fn scaled_form<'a, S: Evaluable + 'a>(
+    pub fn scaled_form<'a, S: Evaluable + 'a>(
         self,
         arguments: impl IntoIterator<Item = &'a S>,
     ) -> Option<S> {

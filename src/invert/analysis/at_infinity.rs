@@ -4,6 +4,7 @@
 //! the function.
 
 use super::decay::evidently_vanishes;
+use super::structure::growth_bound;
 use crate::algebra::{Expansion, Expr};
 use crate::error::{Result, bail};
 use crate::number::{Rational, Scalar};
@@ -34,7 +35,8 @@ pub(super) struct LeadingBehaviour(Option<Expansion>);
 
 impl LeadingBehaviour {
     pub fn of(transform: &Expr) -> Self {
-        if evidently_vanishes(transform) {
+        let is_bound_to_vanish = || growth_bound(transform).is_some_and(|bound| bound.power < 0.0);
+        if evidently_vanishes(transform) || is_bound_to_vanish() {
             return Self(None);
         }
         Self(expansion(transform, 0))

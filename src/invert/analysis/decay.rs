@@ -1,12 +1,12 @@
-//! Shows from leading terms alone that a transform vanishes for large s. Most do, and an expansion
-//! would take a sixth of the time of a whole inversion.
+//! How a formula goes for large s, from leading terms alone. That shows most transforms to vanish,
+//! where an expansion would take a sixth of the time of a whole inversion.
 
-use crate::algebra::{Expr, Function, Node};
-use crate::number::Rational;
+use crate::algebra::{Expr, Function, Node, Special};
+use crate::number::{Rational, ratio};
 use std::cmp::Ordering;
 
 /// How a part of a formula behaves for large real s.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 enum DominantTerm {
     /// Like c·s^`power`, with a real c that is not zero.
     Power { power: Rational, is_negative: bool },
@@ -18,16 +18,51 @@ use DominantTerm::{Fading, Power};
 
 /// `false` says nothing: leading terms may cancel, or a part may be of another kind.
 pub(super) fn evidently_vanishes(transform: &Expr) -> bool {
+    match dominant_term(transform) {
+        Some(Power { power, .. }) => power < Rational::ZERO,
+        Some(Fading) => true,
+        None => false,
+    }
+}
+
+fn dominant_term(formula: &Expr) -> Option<DominantTerm> {
     let s = Expr::s();
-    let dominant = transform.try_fold(
+    let dominant = formula.try_fold(
         |part| part.depends_on(&s),
         |part, operands: &[&DominantTerm]| DominantTerm::of(part, operands, &s).ok_or(()),
     );
-    match dominant {
-        Ok(Power { power, .. }) => power < Rational::ZERO,
-        Ok(Fading) => true,
-        Err(()) => false,
+    dominant.ok()
+}
+
+/// A formula goes like ±s^`power` for large real s, apart from powers of log s.
+pub(super) struct LeadingPower {
+    pub power: Rational,
+    pub is_negative: bool,
+}
+
+/// `None` says nothing.
+pub(super) fn evident_power(formula: &Expr) -> Option<LeadingPower> {
+    match dominant_term(formula)? {
+        Power { power, is_negative } => Some(LeadingPower { power, is_negative }),
+        Fading => None,
     }
+}
+
+/// By an expansion, where leading terms do not tell.
+pub(super) fn leading_power(formula: &Expr) -> Option<LeadingPower> {
+    if let Some(evident) = evident_power(formula) {
+        return Some(evident);
+    }
+    let infinity = Expr::infinity(Ordering::Greater);
+    let expansion = formula
+        .expansion(&Expr::s(), &infinity, &Rational::ZERO)
+        .ok()?;
+    let (power, coefficient) = expansion.series.trimmed().terms().first()?.clone();
+    let sign = coefficient.eventual_sign().filter(|sign| sign.is_ne())?;
+    expansion.trend()?.is_eq().then(|| LeadingPower {
+        power: -power,
+        is_negative: sign.is_lt(),
+    })
 }
 
 impl DominantTerm {
@@ -69,17 +104,47 @@ impl DominantTerm {
                         is_negative: true,
                     },
                 ],
-            ) => (*power > Rational::ZERO).then_some(Fading),
+            ) if *power > Rational::ZERO => Some(Fading),
+            (Node::Call(Function::Exp, _), [Power { power, .. }]) if *power < Rational::ZERO => {
+                Some(Power {
+                    power: Rational::ZERO,
+                    is_negative: false,
+                })
+            }
+            (Node::Call(Function::Special(function), arguments), [.., argument]) => {
+                let parameters = &arguments[..arguments.len() - 1];
+                parameters.iter().all(Expr::is_constant).then_some(())?;
+                Self::of_scaled_function(*function, argument)
+            }
             _ => None,
         }
     }
 
-    /// `None` if two terms have the highest power.
+    /// The scaled functions fall like a power of an argument that grows.
+    fn of_scaled_function(function: Special, argument: &Self) -> Option<Self> {
+        let exponent = match function {
+            Special::BesselIScaled | Special::BesselKScaled => ratio(-1, 2),
+            Special::ErfcScaled | Special::ExpIntScaled => Rational::NEG_ONE,
+            _ => return None,
+        };
+        match argument {
+            Power {
+                power,
+                is_negative: false,
+            } if *power > Rational::ZERO => Some(Power {
+                power: power * exponent,
+                is_negative: false,
+            }),
+            _ => None,
+        }
+    }
+
+    /// `None` if the terms of the highest power may cancel.
     fn of_sum(terms: &[&Self]) -> Option<Self> {
         let highest = terms.iter().filter_map(|term| term.power()).max();
         let mut leading = terms.iter().filter(|term| term.power() == highest);
-        let first = Self::clone(leading.next()?);
-        (highest.is_none() || leading.next().is_none()).then_some(first)
+        let first = *leading.next()?;
+        leading.all(|term| *term == first).then(|| first.clone())
     }
 
     fn power(&self) -> Option<&Rational> {

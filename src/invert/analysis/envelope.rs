@@ -34,6 +34,11 @@ pub(in crate::invert) struct Scaled<'a> {
     pub price: u64,
 }
 
+/// The work of running a tape on one box.
+pub(super) fn price_of_enclosure(tape: &Tape) -> u64 {
+    PRICE_OF_A_STEP * tape.steps() as u64 + tape.cost()
+}
+
 impl Envelope {
     /// The transform is in normal form, with linear factors.
     pub fn new(transform: &Expr) -> Self {
@@ -58,7 +63,7 @@ impl Envelope {
                 .tape
                 .bind(|constant| Unbounded::of(self.constants[constant])),
             frame,
-            price: PRICE_OF_A_STEP * self.tape.steps() as u64 + self.tape.cost(),
+            price: price_of_enclosure(&self.tape),
         }
     }
 }

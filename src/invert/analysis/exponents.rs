@@ -1,7 +1,7 @@
 //! Rewrites the exponents of a transform so that its enclosures stay tight for large s.
 
+use super::calls::{as_special, collected};
 use super::normal_form::{critical_operand, without_cancellation};
-use super::special::as_special;
 use crate::algebra::{Expr, Fraction, Special};
 use crate::number::Scalar;
 
@@ -30,24 +30,6 @@ fn multiplied_out(sum: &Expr, s: &Expr) -> Option<Expr> {
         .into_iter()
         .all(|part| critical_operand(part).is_none());
     Some(Fraction::of(Some(sum).filter(|_| is_polynomial)?, s)?.at(s))
-}
-
-/// a·f + b·f as (a + b)·f, for constants that are not rational.
-fn collected(sum: &Expr, s: &Expr) -> Expr {
-    let mut groups: Vec<(Expr, Expr)> = Vec::new();
-    for term in sum.terms() {
-        let varying = term.factors().iter().filter(|factor| factor.depends_on(s));
-        let shape = Expr::product(varying.cloned());
-        let weight = term / &shape;
-        match groups.iter_mut().find(|(known, _)| *known == shape) {
-            Some((_, total)) => *total = &*total + weight,
-            None => groups.push((shape, weight)),
-        }
-    }
-    if groups.len() == sum.terms().len() {
-        return sum.clone();
-    }
-    Expr::sum(groups.into_iter().map(|(shape, weight)| weight * shape))
 }
 
 /// log Γ(z + b) as log Γ(z) + b·ψ(z + θ·b), with an inexact θ for all from 0 to 1. So the large

@@ -1,6 +1,9 @@
 //! Brings a transform to the few operations that the analysis understands.
 
-use super::special::{as_special, growth_of, is_entire, scaled_form};
+use super::branches::continued_from_large_s;
+use super::calls::{as_special, exponent_in, with_exponential_taken_out};
+use super::decay::evident_power;
+use super::special::{growth_of, is_entire, scaled_form};
 use crate::algebra::{Expr, Fraction, Function, Node, postorder};
 use crate::error::{Result, bail};
 use crate::number::{Rational, Scalar, ratio};
@@ -26,7 +29,8 @@ pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr>
                     .or_else(|| with_growth_taken_out(&sum, s))
                     .unwrap_or(sum)
             };
-            part.subs(operand, &operand.rewrite(s, stabilized))
+            let stable = part.subs(operand, &operand.rewrite(s, stabilized));
+            continued_from_large_s(&stable, s).unwrap_or(stable)
         }
         None => part,
     }))
@@ -133,28 +137,68 @@ pub(super) fn suits_residues(term: &Expr) -> bool {
             .all(is_worth_splitting)
 }
 
-/// a + b as (a² - b²)/(a - b), where the squares are rational and a and b cancel at infinity, as in
+/// a + b as (a² - b²)/(a - b), where a holds a square root, and a and b cancel at infinity, as in
 /// sqrt(s² + 1) - s. No region is small enough to show that such a difference keeps clear of zero
 /// far out.
 pub(super) fn without_cancellation(sum: &Expr, s: &Expr) -> Option<Expr> {
-    let root = sum
-        .terms()
+    let terms = Some(sum.terms()).filter(|terms| terms.len() > 1)?;
+    let is_root_of_a_sum = |factor: &Expr| {
+        let (base, exponent) = factor.base_and_exponent();
+        let is_half =
+            exponent.as_integer().is_none() && (exponent.scale(&2.into())).as_integer().is_some();
+        is_half && base != s && base.depends_on(s)
+    };
+    let root = terms
         .iter()
-        .find(|&term| term != sum && !term.is_rational_in(s))?;
+        .find(|term| term.factors().iter().any(is_root_of_a_sum))?;
     let rest = sum - root;
-    let numerator = Fraction::of(&(root.powi(2) - rest.powi(2)), s)?.at(s);
+    let signs = [root, &rest].map(|side| Some(evident_power(side)?.is_negative));
+    if signs[0].is_some() && signs[0] == signs[1] {
+        return None;
+    }
+    let numerator = difference_of_squares(root, &rest, s)?;
     let quotient = (&rest / root).limit(s, &Expr::infinity(Ordering::Greater))?;
     (quotient + Expr::one())
         .may_be_zero()
         .then(|| numerator / (root - rest))
 }
 
+/// a² - b², multiplied out over one denominator. `None` unless that holds only powers of s.
+fn difference_of_squares(a: &Expr, b: &Expr, s: &Expr) -> Option<Expr> {
+    let squares = [a, b].map(|side| side.powi(2));
+    if let Some(fraction) = Fraction::of(&(&squares[0] - &squares[1]), s) {
+        return Some(fraction.at(s));
+    }
+    let is_simple = |part: &&Expr| match part.node() {
+        Node::Power([base, exponent]) => {
+            base == s || exponent.as_integer().is_some_and(|n| n.abs() <= 2)
+        }
+        node => !matches!(node, Node::Call(..)),
+    };
+    squares
+        .iter()
+        .all(|square| square.parts_with(s).iter().all(is_simple))
+        .then_some(())?;
+    let is_below = |factor: &&Expr| {
+        factor
+            .base_and_exponent()
+            .1
+            .as_integer()
+            .is_some_and(|n| n < 0)
+    };
+    let below = squares.iter().flat_map(Expr::factors).filter(is_below);
+    let reciprocal = Expr::product(below.cloned());
+    let [first, second] = squares.map(|square| square / &reciprocal);
+    Some((first - second).expanded().ok()? * reciprocal)
+}
+
 /// a·exp(g) + b·exp(h) as exp(g)·(a + b·exp(h - g)), where g is the largest exponent and grows like
-/// a root of s. Far out exp(g) varies too much over any region for the terms to be compared while
+/// a root of s, or has such a part beside a delay. Far out exp(g) varies too much over any region for the terms to be compared while
 /// they hold it.
 fn with_growth_taken_out(sum: &Expr, s: &Expr) -> Option<Expr> {
     let largest = largest_exponent(sum, s)?;
-    growth_of(&largest, s).filter(|(power, _)| *power < Rational::ONE)?;
+    let is_pure_delay = largest.linear_in(s).is_some();
+    growth_of(&largest, s).filter(|(power, _)| *power <= Rational::ONE && !is_pure_delay)?;
     Some(with_exponential_taken_out(sum, &largest))
 }
 
@@ -173,15 +217,6 @@ pub(super) fn with_first_delays_taken_out(transform: &Expr, s: &Expr) -> Expr {
     })
 }
 
-fn exponent_in(term: &Expr) -> Expr {
-    Expr::sum(
-        term.factors()
-            .iter()
-            .filter_map(Expr::exponent_of_e)
-            .cloned(),
-    )
-}
-
 /// Among the terms of a sum, for large s.
 fn largest_exponent(sum: &Expr, s: &Expr) -> Option<Expr> {
     let terms = Some(sum.terms()).filter(|terms| terms.len() > 1)?;
@@ -192,11 +227,6 @@ fn largest_exponent(sum: &Expr, s: &Expr) -> Option<Expr> {
         .iter()
         .map(exponent_in)
         .reduce(|g, h| if outgrows(&h, &g) { h } else { g })
-}
-
-fn with_exponential_taken_out(sum: &Expr, exponent: &Expr) -> Expr {
-    let scale = exponent.exp();
-    Expr::sum(sum.terms().iter().map(|term| term / &scale)) * scale
 }
 
 /// The transforms of the real and the imaginary part of f. The second is `None` if f is real.

@@ -304,7 +304,8 @@ mod tests {
         let renewals: Expr = "1/(s*(1 - exp(-s)/(2*(s + 1)) - exp(-2*s)/(s + 2)))"
             .parse()
             .unwrap();
-        let estimate = renewals.invert(50.5, &Options::default()).unwrap();
+        let by_terms = Options::default().rigor(crate::Rigor::Proved);
+        let estimate = renewals.invert(50.5, &by_terms).unwrap();
         assert!(estimate.is_met() && estimate.method() == "residues");
         assert!((estimate.value() - (50.5 / 2.25 + 5.75 / (2.0 * 2.25 * 2.25))).abs() < 1e-8);
     }

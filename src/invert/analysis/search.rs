@@ -52,14 +52,17 @@ impl Rectangle {
 const SHARES: u64 = 8;
 /// The abscissa is found to within this, so that it costs next to no digits.
 const RESOLUTION: f64 = 0.25;
+/// Every contour goes around a wedge at the negative axis, of this slope and least height.
+pub(super) const WEDGE_SLOPE: f64 = 0.2;
+pub(super) const WEDGE_HEIGHT: f64 = 0.5;
 
 impl SingularitySearch<'_> {
     /// A line with no singularity to its right, at most a little right of the first such line from
-    /// `least` on.
-    pub fn abscissa(&mut self, least: f64) -> Result<f64, Exhausted> {
+    /// `least` on. None lies right of `most`.
+    pub fn abscissa(&mut self, least: f64, most: f64) -> Result<f64, Exhausted> {
         let mut blocked = least;
-        let mut clear = self.horizon;
-        let mut trial = least + RESOLUTION * self.unit + 1e-12 * least.abs();
+        let mut clear = beside(most.max(least), self.unit).min(self.horizon);
+        let mut trial = beside(least, self.unit);
         while trial < clear {
             let strip = Rectangle::between(trial, clear, 0.0, self.horizon);
             let budget = self.budget;
@@ -102,8 +105,7 @@ impl SingularitySearch<'_> {
             let left = abscissa - far * self.unit;
             let right = abscissa - near * self.unit;
             let above_the_last = found.last().map_or(0.0, |highest| 1.01 * highest.im);
-            // Every contour goes around a wedge at the negative axis.
-            let wedge = (0.2 * near).max(0.5) * self.unit;
+            let wedge = (WEDGE_SLOPE * near).max(WEDGE_HEIGHT) * self.unit;
             let bottom = above_the_last.max(floor(right)).max(wedge);
             let strip = Rectangle::between(left, right, bottom, self.horizon);
             if bottom < self.horizon
@@ -172,8 +174,13 @@ pub(super) fn find(
     Ok(None)
 }
 
+/// A line just right of a singularity.
+pub(super) fn beside(re: f64, unit: f64) -> f64 {
+    re + RESOLUTION * unit + 1e-12 * re.abs()
+}
+
 /// Halves a short interval, and takes the geometric mean of a long one.
-fn middle(interval: Interval, unit: f64) -> f64 {
+pub(super) fn middle(interval: Interval, unit: f64) -> f64 {
     if interval.width() < 0.5 * interval.low.abs().min(interval.high.abs()) {
         return interval.low + interval.width() / 2.0;
     }

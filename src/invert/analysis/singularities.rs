@@ -1,21 +1,17 @@
-//! Where a transform is singular, as far as it matters at a given time.
+//! What a formula itself tells of where it is singular, whatever the time.
 
+use super::calls::as_special;
 use super::normal_form::critical_operand;
-use super::search::SingularitySearch;
-use super::singularity_map::{INFINITE_HEIGHT, SingularityMap};
-use super::special::{as_special, contour_range_of};
+use super::sampling::ASSUMED_HEIGHT;
+use super::special::{contour_range_of, hidden_delay_of};
+use super::structure::{ModulusBound, Sectorial, has_only_negative_singularities};
 use crate::algebra::{ContourRange, Expr, Node, Tape, postorder};
-use crate::context::Budget;
-use crate::number::{Enclosure, Rational, Scalar, approximate};
+use crate::number::{Rational, Scalar, approximate};
 use num_complex::Complex64;
 
-/// Steps of the tape, summed over boxes, that one search may take.
-const SEARCH_STEPS: u64 = 2_000_000;
-/// Singularities are looked for up to this many times 1/t from the origin, and further if the
-/// constants are large.
-const HORIZON: f64 = 1e15;
-/// The path that bounds the remainder lies further left than the contour needs, by this factor.
-const DEPTH_OF_THE_PATH: f64 = 1.5;
+/// A function that is known by its values alone is followed up to this many times the square of the
+/// most extreme constant, where its own frequencies should have ended.
+const OPAQUE_REACH: f64 = 16.0;
 /// A pole of a higher order is taken to be real, as the expansion that would tell is too long.
 const DEEPEST_POLE: i64 = 500;
 
@@ -28,72 +24,153 @@ pub(in crate::invert) struct Singularities {
     /// Whether there are branch points off the real axis, whose principal cuts would cross a
     /// contour.
     pub has_moved_cuts: bool,
+    /// The first of the points, exactly.
+    rightmost: Option<Expr>,
     /// The parts that may be singular elsewhere, at places that only a search can find.
-    implicit: Option<Tape>,
+    pub(super) implicit: Option<Tape>,
     /// The square of the constant that is furthest from 1, or of its reciprocal.
-    scale: f64,
+    pub(super) scale: f64,
     /// `None` if the formula holds something whose growth is not known.
     pub range: Option<ContourRange>,
+    /// What the other parts allow then.
+    pub(super) least_range: ContourRange,
+    /// The shortest delay inside a special function.
+    pub hidden_delay: Option<f64>,
+    /// If its structure shows that all singularities are real.
+    pub sectorial: Option<ModulusBound>,
 }
 
-/// What is known when a search fails.
-pub(in crate::invert) struct Unlocated {
-    pub abscissa: Option<f64>,
+/// A zero of a linear factor.
+struct ExplicitPoint {
+    place: Complex64,
+    exact: Expr,
+    is_pole: bool,
 }
 
 impl Singularities {
-    /// The transform is in normal form, with linear factors.
-    pub fn of(transform: &Expr, range: ContourRange) -> Self {
+    /// The transform is in normal form, with linear factors. `unfactored` is the same without them.
+    pub fn of(transform: &Expr, unfactored: &Expr, range: ContourRange) -> Self {
+        let s = Expr::s();
+        let mut found = Self::explicit(transform);
+        let is_on_the_axis = found.points.iter().all(|point| point.im == 0.0);
+        if range == ContourRange::LeftPlane && is_on_the_axis {
+            let mut vertices = Vec::from_iter(found.rightmost.clone());
+            if found.points.first().is_none_or(|point| point.re < 0.0) {
+                vertices.push(Expr::zero());
+            }
+            let about = |vertex: &Expr| {
+                let factored =
+                    || Sectorial::about(vertex, Some(transform).filter(|&t| t != unfactored)?);
+                Sectorial::about(vertex, unfactored).or_else(factored)
+            };
+            if let Some(sectorial) = vertices.iter().find_map(about) {
+                return found.with_structure(&sectorial);
+            }
+            let has_abscissa = found.points.first().is_some_and(|point| point.re >= 0.0);
+            if has_abscissa
+                && found.implicit.is_some()
+                && has_only_negative_singularities(unfactored)
+            {
+                found.implicit = None;
+            }
+        }
+        let parts = transform.parts_with(&s);
+        let ranges = Vec::from_iter(parts.iter().map(|part| contour_range_of(part, &s)));
+        found.least_range = ranges
+            .iter()
+            .flatten()
+            .copied()
+            .fold(range, ContourRange::max);
+        found.range = ranges
+            .iter()
+            .all(Option::is_some)
+            .then_some(found.least_range);
+        let hiding = std::iter::zip(parts, ranges)
+            .filter(|(_, range)| *range == Some(ContourRange::LineWithDelays));
+        let delays = hiding.filter_map(|(part, _)| hidden_delay_of(part, &s));
+        found.hidden_delay = delays.reduce(f64::min);
+        found
+    }
+
+    /// `None` unless it is singular at its vertex, so that no factors need be looked for.
+    pub fn of_sectorial(sectorial: &Sectorial) -> Option<Self> {
+        let found = Self::explicit(&sectorial.formula);
+        let is_at_the_vertex = found.rightmost.as_ref()?.is_zero();
+        is_at_the_vertex.then(|| found.with_structure(sectorial))
+    }
+
+    fn with_structure(mut self, sectorial: &Sectorial) -> Self {
+        if self
+            .points
+            .first()
+            .is_some_and(|point| point.re >= sectorial.vertex)
+        {
+            self.implicit = None;
+        }
+        self.sectorial = Some(sectorial.modulus_bound());
+        self
+    }
+
+    fn explicit(transform: &Expr) -> Self {
         let s = Expr::s();
         let parts = transform.parts_with(&s);
-        let mut roots = Vec::new();
+        let mut poles = Vec::new();
         let mut branch_points = Vec::new();
         let mut implicit = Vec::new();
         for &part in &parts {
-            match critical_operand(part).map(|operand| (operand, only_zero(operand, &s))) {
-                Some((_, Some(root))) if is_branched(part) => branch_points.push(root),
-                Some((_, Some(root))) => roots.push(root),
+            let operand = critical_operand(part).map(|operand| match as_special(part) {
+                Some((special, ..)) => special.cut_coordinate(operand),
+                None => operand.clone(),
+            });
+            let Some(operand) = operand.filter(|operand| operand.depends_on(&s)) else {
+                continue;
+            };
+            match only_zero(&operand, &s) {
+                Some(root) if is_branched(part) => branch_points.push(root),
+                Some(root) => poles.push(root),
                 // A special function is analytic where the logarithm of its argument is, which is
                 // cheaper to check.
-                Some((argument, None)) if as_special(part).is_some() => {
-                    implicit.push(argument.ln())
-                }
-                Some((_, None)) => implicit.push(part.clone()),
-                None => {}
+                None if as_special(part).is_some() => implicit.push(operand.ln()),
+                None => implicit.push(part.clone()),
             }
         }
         let has_moved_cuts = branch_points.iter().any(|root| root.to_complex().im != 0.0);
-        roots.retain(|root| !branch_points.contains(root));
-        roots.sort_by_key(Expr::id);
-        roots.dedup();
-        let mut points: Vec<(Complex64, Option<Expr>)> = roots
-            .into_iter()
-            .map(|root| (root.to_complex(), Some(root)))
-            .collect();
-        points.extend(branch_points.iter().map(|root| (root.to_complex(), None)));
-        points.sort_by(|a, b| b.0.re.total_cmp(&a.0.re));
-        let rightmost_apparent = points.first().map(|(point, _)| point.re);
+        poles.retain(|root| !branch_points.contains(root));
+        poles.sort_by_key(Expr::id);
+        poles.dedup();
+        let point = |is_pole| {
+            move |exact: Expr| ExplicitPoint {
+                place: exact.to_complex(),
+                exact,
+                is_pole,
+            }
+        };
+        let mut points = Vec::from_iter(poles.into_iter().map(point(true)));
+        points.extend(branch_points.into_iter().map(point(false)));
+        points.sort_by(|a, b| b.place.re.total_cmp(&a.place.re));
+        let rightmost_apparent = points.first().map(|point| point.place.re);
         // A tail, (1 - F(s))/s, has no pole at 0; its digits depend on knowing that.
-        let removable =
-            |pole: &Expr| pole.as_rational().is_some() && is_regular_at(transform, pole);
-        let points = points
-            .iter()
-            .skip_while(|(_, pole)| pole.as_ref().is_some_and(removable));
-
-        let range = parts.iter().try_fold(range, |range, part| {
-            Some(range.max(contour_range_of(part, &s)?))
-        });
-        let scale = most_extreme_constant(&implicit);
+        let is_removable = |point: &ExplicitPoint| {
+            point.is_pole
+                && point.exact.as_rational().is_some()
+                && is_regular_at(transform, &point.exact)
+        };
+        let points = Vec::from_iter(points.into_iter().skip_while(is_removable));
+        let mirrored = |point: &ExplicitPoint| Complex64::new(point.place.re, point.place.im.abs());
+        let calls = parts.iter().filter(|part| as_special(part).is_some());
+        let searched = Vec::from_iter(implicit.iter().chain(calls.copied()).cloned());
         Self {
-            points: points
-                .map(|(z, _)| Complex64::new(z.re, z.im.abs()))
-                .collect(),
+            rightmost: points.first().map(|point| point.exact.clone()),
+            points: points.iter().map(mirrored).collect(),
             rightmost_apparent,
             has_moved_cuts,
             implicit: (!implicit.is_empty())
                 .then(|| Tape::compile(&implicit, std::slice::from_ref(&s))),
-            scale: scale * scale,
-            range,
+            scale: most_extreme_constant(&searched).powi(2),
+            range: Some(ContourRange::LeftPlane),
+            least_range: ContourRange::LeftPlane,
+            hidden_delay: None,
+            sectorial: None,
         }
     }
 
@@ -102,56 +179,16 @@ impl Singularities {
         self.implicit.is_none() && self.range.is_some()
     }
 
-    /// What matters for times from 1/`unit` to twice that, down to where exp(s·t) has lost `depth`
-    /// e-folds.
-    pub fn map(&self, unit: f64, depth: f64) -> Result<SingularityMap, Unlocated> {
-        const NOTHING_KNOWN: Unlocated = Unlocated { abscissa: None };
-        let rightmost = self.points.first().map(|point| point.re);
-        let are_finite = self.points.iter().all(|point| point.is_finite());
-        let range = self.range.filter(|_| are_finite).ok_or(NOTHING_KNOWN)?;
-        let mut map = SingularityMap {
-            obstacles: self.points.clone(),
-            is_entire: self.points.is_empty() && self.implicit.is_none(),
-            ..SingularityMap::new(rightmost.unwrap_or(0.0), range)
-        };
-        let Some(implicit) = &self.implicit else {
-            return Ok(map);
-        };
-        let steps_of_a_box = (implicit.cost() / 10).max(implicit.steps() as u64).max(20);
-        let mut search = SingularitySearch {
-            program: implicit.bind(Enclosure::of_constant),
-            unit,
-            horizon: (HORIZON * unit).max(1e3 * self.scale).min(1e150),
-            budget: &Budget::new(SEARCH_STEPS / steps_of_a_box),
-        };
-        let least = rightmost.unwrap_or(-1e9 * unit);
-        map.abscissa = search.abscissa(least).map_err(|_| NOTHING_KNOWN)?;
-
-        let depth = DEPTH_OF_THE_PATH * depth;
-        map.searched_to = map.abscissa - depth * unit;
-        let floor = |re: f64| self.height_covered(re, unit);
-        // Delays do put poles at every height. Without them, that answer means that the boxes were
-        // too coarse.
-        let is_credible = |top: &Complex64| {
-            range == ContourRange::LineWithDelays || top.im < INFINITE_HEIGHT * unit
-        };
-        match search.highest_by_strip(map.abscissa, depth, floor) {
-            Ok(tops) if tops.iter().all(is_credible) => map.obstacles.extend(tops),
-            _ => {
-                return Err(Unlocated {
-                    abscissa: Some(map.abscissa),
-                });
-            }
-        }
-        Ok(map)
+    /// The frequency up to which a function without enclosures is followed, if it has values there.
+    pub fn opaque_reach(&self, unit: f64) -> f64 {
+        let own = self.scale.max(self.height_right_of(f64::NEG_INFINITY));
+        (ASSUMED_HEIGHT * unit).max(OPAQUE_REACH * own)
     }
 
-    /// Up to this height, the explicit points hide whatever lies left of `re`.
-    fn height_covered(&self, re: f64, unit: f64) -> f64 {
+    /// That of the highest point from this real part on.
+    pub(super) fn height_right_of(&self, re: f64) -> f64 {
         let to_the_right = self.points.iter().filter(|point| point.re >= re);
-        to_the_right
-            .map(|point| 1.05 * point.im + 0.5 * unit)
-            .fold(0.0, f64::max)
+        to_the_right.map(|point| point.im).fold(0.0, f64::max)
     }
 }
 

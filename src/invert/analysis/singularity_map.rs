@@ -14,6 +14,17 @@ pub(in crate::invert) fn depth_for(digits: f64) -> f64 {
     LN_10 * digits + DEPTH_MARGIN
 }
 
+/// What a map rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::invert) enum MapSource {
+    /// The formula, its structure, or its enclosures on boxes.
+    Formula,
+    /// The argument principle.
+    Winding,
+    /// Values alone, or hints. It says what is assumed in the place of a bound on the remainder.
+    Samples,
+}
+
 /// The singularities that matter at about one time.
 #[derive(Clone, Debug)]
 pub(in crate::invert) struct SingularityMap {
@@ -29,6 +40,9 @@ pub(in crate::invert) struct SingularityMap {
     pub range: ContourRange,
     /// Whether there are no singularities at all, so that the abscissa is only a place to start.
     pub is_entire: bool,
+    pub source: MapSource,
+    /// Above this frequency nothing was looked for.
+    pub ceiling: f64,
     /// What had to be taken on trust, for the notes.
     pub assumption: Option<String>,
 }
@@ -42,8 +56,16 @@ impl SingularityMap {
             max_frequency: 0.0,
             range,
             is_entire: false,
+            source: MapSource::Formula,
+            ceiling: f64::INFINITY,
             assumption: None,
         }
+    }
+
+    /// The height of the highest obstacle as far left as was searched.
+    pub fn highest_near(&self) -> f64 {
+        let near = self.obstacles.iter().filter(|z| z.re >= self.searched_to);
+        near.map(|obstacle| obstacle.im).fold(0.0, f64::max)
     }
 
     /// The obstacles in the variable of the methods, z = (s - abscissa)·t.

@@ -1,17 +1,11 @@
 //! What special functions mean for a contour. The facts come from their descriptors.
 
-use crate::algebra::{ContourRange, Expr, Function, Node, SingularSet, Special};
-use crate::number::Rational;
+use super::calls::as_special;
+use super::decay::{LeadingPower, evident_power};
+use super::structure::growth_bound;
+use crate::algebra::{ContourRange, Expr, SingularSet, Special};
+use crate::number::{Rational, rational};
 use std::cmp::Ordering;
-
-/// The function, its parameters, and its argument.
-pub(super) fn as_special(part: &Expr) -> Option<(Special, &[Expr], &Expr)> {
-    let Node::Call(Function::Special(special), arguments) = part.node() else {
-        return None;
-    };
-    let (argument, parameters) = arguments.split_last()?;
-    Some((*special, parameters, argument))
-}
 
 /// Whether a special function or a Laplace integral of s occurs.
 pub(in crate::invert) fn has_special_functions(transform: &Expr) -> bool {
@@ -28,6 +22,14 @@ pub(super) fn is_entire(special: Special, parameters: &[Expr]) -> bool {
 
 /// The a and the sign of c, if the argument grows like c·s^a.
 pub(super) fn growth_of(argument: &Expr, s: &Expr) -> Option<(Rational, Option<Ordering>)> {
+    if let Some(LeadingPower { power, is_negative }) = evident_power(argument) {
+        let sign = if is_negative {
+            Ordering::Less
+        } else {
+            Ordering::Greater
+        };
+        return (power > Rational::ZERO).then_some((power, Some(sign)));
+    }
     let expansion = argument
         .expansion(s, &Expr::infinity(Ordering::Greater), &Rational::ZERO)
         .ok()?;
@@ -43,6 +45,13 @@ pub(super) fn scaled_form(part: &Expr, s: &Expr) -> Option<Expr> {
         return None;
     }
     special.form_for_large_s(part.operands(), &|formula| growth_of(formula, s)?.1)
+}
+
+/// The delay in a function of about c·s that holds both exp(c·s) and exp(-c·s).
+pub(super) fn hidden_delay_of(part: &Expr, s: &Expr) -> Option<f64> {
+    let (.., argument) = as_special(part)?;
+    let slope = (argument / s).limit(s, &Expr::infinity(Ordering::Greater))?;
+    Some(2.0 * slope.to_complex().norm()).filter(|delay| delay.is_normal())
 }
 
 /// How far the part lets a contour go; `None` if too little is known of it to locate its
@@ -65,6 +74,15 @@ pub(super) fn contour_range_of(part: &Expr, s: &Expr) -> Option<ContourRange> {
         && special.cut_coordinate(argument) == *argument;
     if !is_located || parameters.iter().any(|parameter| parameter.depends_on(s)) {
         return None;
+    }
+    // A slow argument may have no expansion, and a bound on its growth is quicker.
+    if evident_power(argument).is_none()
+        && let Some(bound) = growth_bound(argument).filter(|bound| bound.is_positive)
+        && let ..1.0 = bound.power
+        && let range @ Some(ContourRange::LeftPlane) =
+            special.contour_range(&rational(bound.power.max(0.25)), true)
+    {
+        return range;
     }
     let Some((power, sign)) = growth_of(argument, s) else {
         let limit = argument.limit(s, &Expr::infinity(Ordering::Greater))?;

@@ -4,9 +4,11 @@
 //! time, and exact on its jumps and kinks.
 
 use super::bound_delays::BoundDelays;
+use super::decay::evident_power;
 use super::delay::{DELAY_SLACK, DelaySeries, ExactDelay, ExpansionFailure};
-use super::normal_form::normal_form;
-use crate::algebra::{Expr, Function, Node, compose};
+use super::normal_form::{critical_operand, normal_form};
+use super::structure::growth_bound;
+use crate::algebra::{Expr, Function, Node, compose, postorder};
 use crate::context::Budget;
 use crate::error::Error;
 use crate::number::{Cutoff, Exponent, NoSeries, Rational, Scalar, Series, rational};
@@ -290,6 +292,18 @@ fn least_products(series: &DelaySeries, cutoff: &Cutoff<ExactDelay>) -> f64 {
         .sum()
 }
 
+/// The shortest delay that stands under a fraction bar or a root, and so comes back for ever.
+pub(in crate::invert) fn shortest_echo(transform: &Expr) -> Option<f64> {
+    let s = Expr::s();
+    let parts = transform.parts_with(&s);
+    let operands = parts.into_iter().filter_map(critical_operand);
+    let inner = postorder(operands, |part| part.depends_on(&s));
+    let exponents = inner.into_iter().filter_map(Expr::exponent_of_e);
+    let slopes = exponents.filter_map(|exponent| linear_growth(exponent, &s).ok());
+    let delays = slopes.map(|slope| slope.to_f64().abs());
+    delays.filter(|delay| delay.is_normal()).reduce(f64::min)
+}
+
 /// The c for which `exponent` - c·s grows more slowly than s.
 fn linear_growth(exponent: &Expr, s: &Expr) -> Result<Expr, ExpansionFailure> {
     let is_low_power = |factor: &Expr| {
@@ -300,7 +314,11 @@ fn linear_growth(exponent: &Expr, s: &Expr) -> Result<Expr, ExpansionFailure> {
         factor.is_constant() || (base == s && is_below_one)
     };
     let mut factors = exponent.terms().iter().flat_map(Expr::factors);
-    if factors.all(is_low_power) {
+    let is_slow = || match evident_power(exponent) {
+        Some(leading) => leading.power < Rational::ONE,
+        None => growth_bound(exponent).is_some_and(|bound| bound.power < 1.0),
+    };
+    if factors.all(is_low_power) || is_slow() {
         return Ok(Expr::zero());
     }
     let slope = match exponent.linear_in(s) {

@@ -7,6 +7,7 @@ use super::normal_form::{real_and_imaginary_parts, suits_residues};
 use super::residues::{ResidueExpansion, SharedFractions};
 use super::special::has_special_functions;
 use super::split::{SplitFailure, first_delay, split_delays};
+use super::structure::Sectorial;
 use crate::algebra::{ContourRange, Expr, ExprMap};
 use crate::context::{Budget, limits};
 use crate::error::Result;
@@ -47,7 +48,7 @@ pub(in crate::invert) struct DelayedTerm {
 
 /// The G of a term. Terms that differ only in weight and delay share one.
 pub(in crate::invert) struct UndelayedTransform {
-    expr: Expr,
+    pub expr: Expr,
     pub at_zero: Option<SingularityAtZero>,
     /// Their inverses, times their weights (1 or i), add up to that of G.
     pub components: Vec<(Expr, TermComponent)>,
@@ -133,6 +134,50 @@ fn weight_and_rest(expr: &Expr) -> (Expr, Expr) {
 }
 
 impl DelayedTerm {
+    /// A transform that its structure shows to have no delay and no impulse, and to be singular at
+    /// 0. It needs no other analysis. Rational terms are left to their residues.
+    pub fn by_structure(transform: &Expr) -> Option<Self> {
+        if transform.terms().iter().any(suits_residues) {
+            return None;
+        }
+        let sectorial = Sectorial::about(&Expr::zero(), transform).filter(Sectorial::vanishes)?;
+        let (_, None) = real_and_imaginary_parts(&sectorial.formula).ok()? else {
+            return None;
+        };
+        let formula = CompiledTransform::of_sectorial(&sectorial)?;
+        Some(Self {
+            delay: ExactDelay::zero(),
+            weight: Expr::one(),
+            undelayed: Arc::new(UndelayedTransform {
+                expr: sectorial.formula,
+                at_zero: None,
+                components: vec![(Expr::one(), TermComponent::General(Box::new(formula)))],
+                initial_value: OnceLock::new(),
+            }),
+        })
+    }
+
+    pub fn is_all_of(&self, transform: &Expr) -> bool {
+        let delay = (-&self.delay.exact * Expr::s()).exp();
+        &self.weight * delay * &self.undelayed.expr == *transform
+    }
+
+    /// Takes it as known that the term has no singularity in the right half-plane. That tells
+    /// something of a component only if the others are rational.
+    pub fn know_to_be_stable(&self) {
+        let components = self
+            .undelayed
+            .components
+            .iter()
+            .map(|(_, component)| component);
+        let (general, rational): (Vec<_>, Vec<_>) =
+            components.partition(|component| matches!(component, TermComponent::General(_)));
+        if let [TermComponent::General(only)] = general[..] {
+            let poles = rational.iter().flat_map(|part| part.known_singularities());
+            only.bound_abscissa(poles.map(|pole| pole.re).fold(0.0, f64::max));
+        }
+    }
+
     /// The whole transform as one term. All delays but the first stay in it.
     pub fn unsplit(transform: &Expr) -> Result<Self> {
         let delay = first_delay(transform, &Budget::new(SplitLimits::CHEAP.products))

@@ -115,7 +115,7 @@ impl PathIntegral<'_> {
 
     /// The bound for the tail, if it is small enough, and G is analytic from there to the
     /// imaginary axis.
-    fn beyond(
+    pub fn beyond(
         &mut self,
         line: Interval,
         top: f64,

@@ -3,17 +3,20 @@
 //! By Cauchy's theorem the integral of |exp(z)·G(z)| along any [path](super::path) from the end of
 //! the contour to infinity bounds it, as long as the path has no singularity to its right.
 
+use super::by_structure::remainder_by_structure;
 use super::path::{
     DEPTHS, LEAST_DEPTH, PathFailure, PathIntegral, PathTail, SPARE_DEPTH, line_depth,
 };
 use super::remainder::{BoundsRemainder, ContourRemainder, RemainderBound, RemainderQuery};
+use super::sampled_path::SampledPath;
 use crate::algebra::ContourRange;
 use crate::context::Budget;
 use crate::invert::analysis::{
-    ASSUMED_HEIGHT, CompiledTransform, Frame, INFINITE_HEIGHT, SingularityMap,
+    ASSUMED_HEIGHT, CompiledTransform, Frame, INFINITE_HEIGHT, MapSource, SingularityMap, Transform,
 };
 use crate::invert::stop::StopReason;
-use crate::number::{Interval, Magnitude};
+use crate::number::{Ball, Interval, Magnitude, with_tier};
+use num_complex::Complex64;
 
 /// The depth of the line where an enclosure says nothing near the origin.
 const USUAL_DEPTH: f64 = 40.0;
@@ -27,6 +30,10 @@ const STRETCH: f64 = 4.0;
 const HIGHEST_UNDECIDED: f64 = 2e4;
 /// The height at which a transform is looked at for being far larger than near the origin.
 const HIGH_UP: f64 = 1e6;
+/// Rather than raise a contour at more than this work for want of enclosures, values are looked at.
+const CHEAP_RAISE: f64 = 1e6;
+/// The other depths at which values are looked at, in units of the usual one.
+const SAMPLED_DEPTHS: [f64; 2] = [2.0, 0.8];
 
 impl BoundsRemainder for CompiledTransform {
     fn remainder(
@@ -35,6 +42,9 @@ impl BoundsRemainder for CompiledTransform {
         query: RemainderQuery,
         budget: &Budget,
     ) -> Result<ContourRemainder, StopReason> {
+        if let Some(bound) = remainder_by_structure(self, query) {
+            return Ok(ContourRemainder::Small(bound));
+        }
         PathSearch::new(self, map, query, budget).remainder()
     }
 }
@@ -57,7 +67,10 @@ impl<'a> PathSearch<'a> {
         budget: &'a Budget,
     ) -> Self {
         let mut transform = formula.envelope().scaled(query.frame);
-        let scale = transform.log_scale();
+        let scale = match formula.singularities.range {
+            Some(_) => transform.log_scale(),
+            None => log_scale_by_values(formula, query.frame, budget),
+        };
         // A rule that has failed outright allows any remainder, but the remainder may be why it
         // failed.
         query.allowed = query.allowed.min(Magnitude::exp(scale));
@@ -81,14 +94,25 @@ impl<'a> PathSearch<'a> {
     }
 
     fn remainder(mut self) -> Result<ContourRemainder, StopReason> {
+        let is_counted = self.map.source == MapSource::Winding;
         let Some(range) = self.formula.singularities.range else {
-            return Ok(ContourRemainder::NONE);
+            return match is_counted.then(|| self.by_values(self.opaque_ceiling())) {
+                None => Ok(ContourRemainder::NONE),
+                Some(Ok(remainder)) => Ok(remainder),
+                Some(Err(PathFailure::NoTail)) => Ok(self.assumed()),
+                Some(Err(PathFailure::Budget)) => Err(StopReason::Budget),
+                Some(Err(_)) => Err(StopReason::Unbounded),
+            };
         };
         let tail = if range == ContourRange::LineWithDelays {
             PathTail::Line
         } else {
             PathTail::Ray
         };
+        // Where boxes could not locate the singularities, they seldom bound the remainder.
+        if is_counted && let Some(remainder) = self.by_values_if_any(CEILING, tail) {
+            return Ok(remainder);
+        }
         let mut peak = f64::INFINITY;
         let mut undecided = f64::INFINITY;
         // The usual depth nearly always serves, and the others take work to find.
@@ -117,6 +141,22 @@ impl<'a> PathSearch<'a> {
             }
         }
         let lowest = peak.min(undecided);
+        let is_undecided = undecided <= peak && !is_counted;
+        if is_undecided && lowest * self.formula.tape.cost() as f64 > CHEAP_RAISE {
+            match self.by_values_if_any(undecided.min(CEILING), tail) {
+                Some(ContourRemainder::Small(bound)) if bound.ceiling >= undecided => {
+                    let ceiling = f64::INFINITY;
+                    let size = bound.size + self.query.allowed;
+                    return Ok(ContourRemainder::Small(RemainderBound {
+                        size,
+                        ceiling,
+                        ..bound
+                    }));
+                }
+                Some(remainder) => return Ok(remainder),
+                None => {}
+            }
+        }
         match lowest {
             ..HIGHEST_UNDECIDED => Ok(ContourRemainder::Above(lowest)),
             ..INFINITE_HEIGHT if self.formula.keeps_delays => Ok(ContourRemainder::Above(lowest)),
@@ -125,6 +165,75 @@ impl<'a> PathSearch<'a> {
             _ if peak <= undecided.min(INFINITE_HEIGHT) => Ok(ContourRemainder::Above(peak)),
             _ => self.as_far_as_possible(),
         }
+    }
+
+    /// The height up to which a function that is known by its values alone is followed.
+    fn opaque_ceiling(&self) -> f64 {
+        let unit = self.query.frame.rate.low;
+        self.formula.singularities.opaque_reach(unit) / unit
+    }
+
+    /// It takes no more than half of the work, so that other ways may follow. Enclosures get a try at
+    /// what lies beyond the values.
+    fn by_values_if_any(&mut self, ceiling: f64, tail: PathTail) -> Option<ContourRemainder> {
+        let halved = |budget: &Budget| self.sampled(ceiling, budget).ok();
+        let mut remainder = self.path.budget.with_share(2, halved)?;
+        if let ContourRemainder::Small(bound) = &mut remainder {
+            let line = Interval::point(-bound.depth);
+            if let Ok(Some(beyond)) = self.path.beyond(line, bound.ceiling, tail) {
+                bound.size += beyond;
+                bound.ceiling = f64::INFINITY;
+            }
+        }
+        Some(remainder)
+    }
+
+    fn by_values(&self, ceiling: f64) -> Result<ContourRemainder, PathFailure> {
+        self.sampled(ceiling, self.path.budget)
+    }
+
+    fn sampled(&self, ceiling: f64, budget: &Budget) -> Result<ContourRemainder, PathFailure> {
+        let Frame { shift, rate } = self.query.frame;
+        let list = self.formula.watchlist_of_the_modulus();
+        let path = SampledPath {
+            list: list.ok_or(PathFailure::TooWide(ceiling))?,
+            frame: self.query.frame,
+            allowed: self.query.allowed,
+            budget,
+        };
+        // The line as far left as the map goes costs no other search, and has the most to spare.
+        let searched = (shift - self.map.searched_to) / rate.high - 1.0;
+        let first = searched.clamp(self.depth, SAMPLED_DEPTHS[0] * self.depth);
+        let shallow = SHALLOW_DEPTHS.iter().filter(|_| self.formula.keeps_delays);
+        let others = SAMPLED_DEPTHS.iter().chain(shallow);
+        let mut peak = f64::INFINITY;
+        for depth in [first].into_iter().chain(others.map(|k| k * self.depth)) {
+            let start = self.start(depth);
+            if start > INFINITE_HEIGHT {
+                continue;
+            }
+            match path.along(depth, Interval::new(start, ceiling.max(4.0 * start))) {
+                Ok(_) if start > self.covered_at(depth) => peak = peak.min(start),
+                Ok((size, reached)) => {
+                    return Ok(ContourRemainder::Small(RemainderBound {
+                        size,
+                        depth,
+                        ceiling: reached.min(self.map.ceiling / rate.high),
+                    }));
+                }
+                Err(PathFailure::Peak(height)) => peak = peak.min(height),
+                Err(PathFailure::NoTail) => {}
+                Err(failure) if peak.is_infinite() => return Err(failure),
+                Err(_) => break,
+            }
+            if peak * self.formula.tape.cost() as f64 <= CHEAP_RAISE {
+                break;
+            }
+        }
+        let found = Some(peak).filter(|peak| peak.is_finite());
+        found
+            .map(ContourRemainder::Above)
+            .ok_or(PathFailure::NoTail)
     }
 
     /// The remainder along the usual path, if that is small.
@@ -254,4 +363,21 @@ impl<'a> PathSearch<'a> {
             ..RemainderBound::NONE
         })
     }
+}
+
+/// The logarithm of the size of a transform near the origin of the frame, in the cheapest tier that
+/// has its range.
+fn log_scale_by_values(formula: &CompiledTransform, frame: Frame, budget: &Budget) -> f64 {
+    let point = frame.shift + Complex64::new(2.0, 0.5) * frame.rate.low;
+    let in_tier = |bits| {
+        let size = budget.metered(|| {
+            with_tier!(bits, R => {
+                let value = formula.evaluator::<R>(bits)(&Ball::from_complex(point, bits));
+                Some(value.upper()).filter(|_| !value.contains_zero())
+            })
+        });
+        size.ok()?
+    };
+    let size = [f64::MANTISSA_DIGITS, 192].into_iter().find_map(in_tier);
+    size.map_or(f64::INFINITY, Magnitude::ln)
 }

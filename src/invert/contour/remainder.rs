@@ -5,7 +5,7 @@
 //! oscillates up there, and the contour must go higher.
 
 use crate::context::Budget;
-use crate::invert::analysis::{Frame, SingularityMap, Transform};
+use crate::invert::analysis::{ASSUMED_HEIGHT, Frame, SingularityMap, Transform};
 use crate::invert::method::CoveredHeight;
 use crate::invert::stop::StopReason;
 use crate::number::Magnitude;
@@ -76,8 +76,9 @@ impl RemainderBound {
     /// What had to be taken on trust, for the notes.
     pub fn assumption(&self) -> Option<String> {
         self.ceiling.is_finite().then(|| {
-            let unit = 10f64.powf(self.ceiling.log10().floor());
-            let ceiling = (self.ceiling / unit).floor() * unit;
+            // Rounded down so far that the times of a list share the note.
+            let power_of_ten = 10f64.powf(self.ceiling.log10().floor());
+            let ceiling = power_of_ten.max(ASSUMED_HEIGHT.min(self.ceiling));
             format!(
                 "the transform has no bound far out, so frequencies above {ceiling:e}/t are \
                  assumed not to matter"

@@ -6,13 +6,25 @@ use super::times::{checked_times, latest_checked};
 use crate::algebra::{Expr, Points};
 use crate::context;
 use crate::error::{Result, bail};
+use crate::invert::hints::Hints;
 use crate::invert::options::Options;
 use crate::number::{BLOCK, Estimate, Estimates};
 
 /// The inverse of a transform in `s` at each of the times.
 pub(crate) fn invert(transform: &Expr, times: &Points, options: &Options) -> Result<Estimates> {
+    invert_hinted(transform, times, &Hints::default(), options)
+}
+
+/// [`invert`], with hints for where the analysis falls short.
+pub(crate) fn invert_hinted(
+    transform: &Expr,
+    times: &Points,
+    hints: &Hints,
+    options: &Options,
+) -> Result<Estimates> {
     let axis = checked_times(times)?;
-    let inverse = Inverse::new(transform, axis.highest(), options)?;
+    let inverse = Inverse::for_times(transform, axis.highest(), Some(&axis), options)?;
+    let inverse = inverse.with_hints(hints)?;
     at_all(&inverse, times, axis, options)
 }
 
@@ -38,15 +50,38 @@ impl Expr {
     /// As for [`invert`](Self::invert).
     pub fn invert_all(&self, times: &[f64], options: &Options) -> Result<Estimates> {
         let horizon = latest_checked(times)?;
-        let analyse = || Inverse::new(self, horizon, options);
-        let copy = || Points::floats(times);
+        if times.len() <= BLOCK {
+            return invert(self, &Points::floats(times), options);
+        }
         // The analysis runs on one thread, so the others copy a long list meanwhile.
-        let (inverse, times) = if times.len() > BLOCK {
-            let context = context::current();
-            rayon::join(|| context.enter(analyse), copy)
-        } else {
-            (analyse(), copy())
-        };
+        let context = context::current();
+        let analyse = || context.enter(|| Inverse::new(self, horizon, options));
+        let (inverse, times) = rayon::join(analyse, || Points::floats(times));
         at_all(&inverse?, &times, times.axis(), options)
+    }
+
+    /// [`invert_all`](Self::invert_all), with hints that are trusted where the analysis falls short.
+    /// The notes repeat them.
+    ///
+    /// ```
+    /// use bromwich::{Expr, Hints, Options};
+    ///
+    /// let transform: Expr = "exp(-sqrt(s))/s".parse()?;
+    /// let hints = Hints::default().abscissa(0.0).highest_frequency(0.0);
+    /// let values = transform.invert_with_hints(&[1.0], &hints, &Options::default())?;
+    /// assert!(values.iter().all(|value| (value.value() - 0.479500122187).abs() < 1e-10));
+    /// # Ok::<(), bromwich::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`invert`](Self::invert), and if a hint is not finite.
+    pub fn invert_with_hints(
+        &self,
+        times: &[f64],
+        hints: &Hints,
+        options: &Options,
+    ) -> Result<Estimates> {
+        latest_checked(times)?;
+        invert_hinted(self, &Points::floats(times), hints, options)
     }
 }

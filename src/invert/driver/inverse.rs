@@ -3,30 +3,31 @@
 //! A value is the sum of the delayed terms. Where those are too many, the transform goes on a
 //! vertical line as a whole, and only if that fails are they split off at a higher cost.
 
+use super::early::EarlyTerms;
+use super::hinted::Hinted;
 use super::times::InversionTime;
 use crate::algebra::Expr;
 use crate::context::{Budget, limits};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::invert::analysis::{
-    DelayedTerm, SplitFailure, SplitLimits, describe, normal_form, require_bounded,
+    DelayedTerm, SplitLimits, TermComponent, describe, normal_form, require_bounded,
     split_into_terms,
 };
+use crate::invert::hints::Hints;
 use crate::invert::method::Method;
 use crate::invert::options::Options;
 use crate::invert::stop::StopReason;
 use crate::invert::summation::{FixedOrder, cross_checked, sum_terms};
 use crate::invert::work;
-use crate::number::{Accuracy, Estimate, Memo, Scalar, Shortfall};
+use crate::number::{Accuracy, Axis, Estimate, Memo, Scalar, Shortfall};
 use std::sync::{Arc, OnceLock};
 
-/// The horizons that a cheap split tries, each a quarter as long as the one before.
-const SPLIT_ATTEMPTS: u32 = 12;
-/// After so many delays, a sum that has cancelled beyond its budget is tried on a line.
-const MANY_DELAYS: usize = 16;
 /// The digits of a value for which the budget does not allow those asked for.
 const ROUGH_DIGITS: u32 = 5;
 /// The digits that a reference has beyond those of the value that it checks.
 const REFERENCE_DIGITS: u32 = 3;
+/// Before hints that leave nothing open, the analysis gets one of so many shares of the work.
+const SHARES_BEFORE_HINTS: u64 = 16;
 
 pub(crate) struct Inverse {
     /// In normal form.
@@ -39,6 +40,7 @@ pub(crate) struct Inverse {
     /// time.
     whole: OnceLock<Result<DelayedTerm>>,
     late: Memo<i32, Option<Arc<[DelayedTerm]>>>,
+    hints: Option<Hints>,
     notes: Vec<String>,
     fixed_order: Option<FixedOrder>,
     /// For a method that cannot tell whether it suits the transform: the automatic one, at more
@@ -46,50 +48,82 @@ pub(crate) struct Inverse {
     reference: Option<Box<Self>>,
 }
 
-/// The terms that were cheap to split off.
-pub(super) struct EarlyTerms {
-    /// Up to this time they are all there is.
-    pub horizon: f64,
-    pub terms: Vec<DelayedTerm>,
-}
-
-impl EarlyTerms {
-    /// Those up to the horizon, or else up to an earlier time.
-    fn split_off(transform: &Expr, mut horizon: f64, method: Method) -> Result<Option<Self>> {
-        for attempts_left in (0..SPLIT_ATTEMPTS).rev() {
-            match split_into_terms(
-                transform,
-                horizon,
-                method == Method::Auto,
-                SplitLimits::CHEAP,
-            )? {
-                Ok(terms) => return Ok(Some(Self { horizon, terms })),
-                // The last attempt has no length, and gives the value at time 0.
-                Err(SplitFailure::TooManyTerms) if attempts_left <= 1 => horizon = 0.0,
-                Err(SplitFailure::TooManyTerms) => horizon *= 0.25,
-                Err(_) => break,
-            }
-        }
-        Ok(None)
-    }
-
-    fn has_many_before(&self, time: f64) -> bool {
-        let term = self.terms.get(MANY_DELAYS);
-        term.is_some_and(|term| term.delay.exact.to_f64() < time)
-    }
-}
-
 impl Inverse {
     pub fn new(transform: &Expr, horizon: f64, options: &Options) -> Result<Self> {
-        limits::enforced_apart(|| Self::analyse(transform, horizon, options))
+        Self::for_times(transform, horizon, None, options)
     }
 
-    fn analyse(transform: &Expr, horizon: f64, options: &Options) -> Result<Self> {
+    /// With all the `times` known, delays that only late ones would need may stay in the transform.
+    pub(super) fn for_times(
+        transform: &Expr,
+        horizon: f64,
+        times: Option<&Axis>,
+        options: &Options,
+    ) -> Result<Self> {
         options.check()?;
         transform.require_values(&["s"])?;
+        match limits::enforced_apart(|| Self::analyse(transform, horizon, times, options)) {
+            // A fixed order needs the analysis only to confirm its value.
+            Err(error) if error.kind() == ErrorKind::Limit && options.terms.is_some() => {
+                Ok(Self::without_analysis(transform, horizon, options))
+            }
+            analysed => analysed,
+        }
+    }
+
+    pub(super) fn with_hints(mut self, hints: &Hints) -> Result<Self> {
+        hints.check()?;
+        if let Some(note) = hints.note() {
+            self.notes.push(note);
+            self.hints = Some(hints.clone());
+            if let Some(reference) = &mut self.reference {
+                reference.hints = Some(hints.clone());
+            }
+        }
+        Ok(self)
+    }
+
+    fn without_analysis(transform: &Expr, horizon: f64, options: &Options) -> Self {
+        Self {
+            transform: transform.clone(),
+            horizon,
+            options: *options,
+            early: None,
+            whole: OnceLock::new(),
+            late: Memo::default(),
+            hints: None,
+            notes: Vec::new(),
+            fixed_order: options.terms.map(|_| FixedOrder::new(transform)),
+            reference: None,
+        }
+    }
+
+    fn analyse(
+        transform: &Expr,
+        horizon: f64,
+        times: Option<&Axis>,
+        options: &Options,
+    ) -> Result<Self> {
         transform.require_binders_for_large_s()?;
-        let normal = normal_form(transform, &Expr::s())?;
-        let early = EarlyTerms::split_off(&normal, horizon, options.method)?;
+        let (normal, early) = match DelayedTerm::by_structure(transform) {
+            Some(only) => {
+                let normal = only.undelayed.expr.clone();
+                let terms = vec![only];
+                (normal, Some(EarlyTerms { horizon, terms }))
+            }
+            None => {
+                let normal = normal_form(transform, &Expr::s())?;
+                let early = EarlyTerms::split_off(&normal, horizon, times, options)?;
+                (normal, early)
+            }
+        };
+        // Other terms, even later ones, might cancel a singularity of this one.
+        if let Some([only]) = early.as_ref().map(|early| &early.terms[..])
+            && options.is_stable
+            && only.is_all_of(&normal)
+        {
+            only.know_to_be_stable();
+        }
         let all_split = early.as_ref().is_some_and(|early| early.horizon == horizon);
         let notes = match &early {
             Some(early) => describe(&early.terms, all_split),
@@ -106,20 +140,23 @@ impl Inverse {
                 precision: None,
                 ..options.accuracy
             });
-            reference = Some(Box::new(Self::new(transform, horizon, &automatic)?));
+            let automatic = Options {
+                is_stable: options.is_stable,
+                ..automatic
+            };
+            reference = Some(Box::new(Self::for_times(
+                transform, horizon, times, &automatic,
+            )?));
             // The proof of a named method is that of its reference.
             own.accuracy.needs_proof = false;
         }
         Ok(Self {
             transform: normal,
-            horizon,
             options: own,
             early,
-            whole: OnceLock::new(),
-            late: Memo::default(),
             notes,
-            fixed_order: options.terms.map(|_| FixedOrder::new(transform)),
             reference,
+            ..Self::without_analysis(transform, horizon, options)
         })
     }
 
@@ -155,10 +192,14 @@ impl Inverse {
                 let estimate = fixed.at(time.value, &self.options, &Budget::new(allowance));
                 estimate.short_of(Shortfall::Convergence, reason)
             }
-            _ => self.best_value(time, allowance),
+            _ => self.with_hints_if_needed(time, allowance),
         };
-        if let Some(reference) = &self.reference {
-            estimate = cross_checked(estimate, &reference.at_within(time, allowance));
+        if self.fixed_order.is_some() || self.reference.is_some() {
+            let reference = match &self.reference {
+                Some(reference) => reference.at_within(time, allowance),
+                None => self.options.stopped_by(StopReason::Budget),
+            };
+            estimate = cross_checked(estimate, &reference);
         }
         if !estimate.met
             && let Some(cause) = self.transform.binder_shortfall_at(time.value.to_f64())
@@ -179,6 +220,43 @@ impl Inverse {
             Ok(further) => further.at_within(time, allowance),
             Err(error) => options.failed_with(&error),
         }
+    }
+
+    /// The analysis comes first, so that a wrong hint does no harm where none is needed.
+    fn with_hints_if_needed(&self, time: InversionTime, allowance: u64) -> Estimate {
+        let Some(hints) = &self.hints else {
+            return self.best_value(time, allowance);
+        };
+        if hints.are_complete() {
+            let quick = self.by_terms(time, &self.options, allowance / SHARES_BEFORE_HINTS);
+            let met = Some(quick).filter(Estimate::is_met);
+            let hinted = met.or_else(|| self.by_hints(time, hints));
+            return hinted.unwrap_or_else(|| self.best_value(time, allowance));
+        }
+        let analysed = self.best_value(time, allowance);
+        if analysed.is_met() {
+            return analysed;
+        }
+        self.by_hints(time, hints).unwrap_or(analysed)
+    }
+
+    /// `None` if that is not met.
+    fn by_hints(&self, time: InversionTime, hints: &Hints) -> Option<Estimate> {
+        let whole = self.whole().as_ref().ok()?;
+        let [(weight, TermComponent::General(formula))] = &whole.undelayed.components[..] else {
+            return None;
+        };
+        let elapsed = time.value - &whole.delay.exact;
+        if !weight.is_one() || elapsed.sign()?.is_le() || elapsed.is_inexact() {
+            return None;
+        }
+        let start = whole.delay.exact.to_f64();
+        let distance = |delay: &f64| elapsed.to_f64() + (delay - time.value.to_f64());
+        let later = hints.delays.iter().filter(|&&delay| delay > start);
+        let hints = hints.clone().delays(later.map(distance));
+        let known = &formula.singularities.points;
+        let hinted = Hinted::new(&**formula, elapsed.to_f64(), &hints, known);
+        Some(hinted.invert(&elapsed, &self.options)).filter(Estimate::is_met)
     }
 
     /// Where not even a first pass at the digits asked for is affordable, a rough value is better
@@ -238,8 +316,14 @@ impl Inverse {
 
     /// With the delays left in the transform.
     fn whole(&self) -> &Result<DelayedTerm> {
-        self.whole
-            .get_or_init(|| limits::enforced_apart(|| DelayedTerm::unsplit(&self.transform)))
+        let unsplit = || {
+            let whole = DelayedTerm::unsplit(&self.transform)?;
+            if self.options.is_stable {
+                whole.know_to_be_stable();
+            }
+            Ok(whole)
+        };
+        self.whole.get_or_init(|| limits::enforced_apart(unsplit))
     }
 
     /// The terms up to this time at least, by a costly split.

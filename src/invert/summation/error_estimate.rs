@@ -71,6 +71,13 @@ pub(in crate::invert) fn cross_checked(own: Estimate, reference: &Estimate) -> E
     };
     let distance = ball.centre() - reference.ball(ball.bits() + 64);
     let disagrees = distance.lower() > ball.radius();
+    if !disagrees && !reference.met && distance.radius() > ball.size() {
+        // Widened by so much, the value would be lost.
+        let reason = "the automatic method could not confirm the value, so the error is only the \
+                      method's own opinion";
+        let cause = reference.shortfall().unwrap_or(Shortfall::Convergence);
+        return Estimate { met: false, ..own }.short_of(cause, reason);
+    }
     let widened = ball.centre().widened(distance.upper().max(ball.radius()));
     let accuracy = Accuracy {
         needs_proof: reference.accuracy.needs_proof,

@@ -1,7 +1,9 @@
 //! The promise, tested on transforms whose inverses are known.
 
+mod fields;
 mod generator;
 mod inexact;
+mod networks;
 mod patches;
 mod proofs;
 mod ripples;
@@ -162,6 +164,11 @@ fn hard_bounds_are_found_without_assumptions() {
             0.991_657_184_604_437_3,
         ),
         (
+            "exp(-sqrt(s*(s + 0.1*sqrt(s) + 0.2)))/s",
+            3.3,
+            0.903_639_084_609_87,
+        ),
+        (
             "1/(s*(161 - 160*(exp(-0.98*s) - exp(-1.02*s))/(0.04*s)))",
             151.16,
             0.611_799_049_038_965,
@@ -190,34 +197,12 @@ fn hard_bounds_are_found_without_assumptions() {
 
 #[test]
 fn a_bound_that_stops_short_of_infinity_is_noted() {
-    // From mpmath.
-    for (transform, truth) in [
-        (
-            "exp(-sqrt(s*(s + 0.1*sqrt(s) + 0.2)))/s",
-            0.903_639_084_609_87,
-        ),
-        (
-            "exp(-s*(1 - 0.02*log(s/(s + 100))))/s",
-            0.990_914_154_115_77,
-        ),
-    ] {
-        let estimate = transform
-            .parse::<Expr>()
-            .unwrap()
-            .invert(3.3, &Options::default())
-            .unwrap();
-        assert!(
-            estimate.is_met() && (estimate.value() - truth).abs() < 1e-10,
-            "{transform}: {estimate}"
-        );
-        assert!(
-            estimate
-                .notes()
-                .iter()
-                .any(|note| note.contains("no bound far out")),
-            "{transform}"
-        );
-    }
+    let transform: Expr = "exp(-s*(1 - 0.02*log(s/(s + 100))))/s".parse().unwrap();
+    let estimate = transform.invert(3.3, &Options::default()).unwrap();
+    let by_mpmath = 0.990_914_154_115_77;
+    assert!(estimate.is_met() && (estimate.value() - by_mpmath).abs() < 1e-10);
+    let is_noted = |note: &String| note.contains("no bound far out");
+    assert!(estimate.notes().iter().any(is_noted));
 }
 
 #[test]

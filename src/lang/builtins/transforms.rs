@@ -3,24 +3,28 @@
 use super::{Builtin, Call, comparison};
 use crate::algebra::Expr;
 use crate::error::Result;
-use crate::invert::{Method, Options, invert, invert2};
+use crate::invert::{Hints, Method, Options, invert_hinted, invert2};
 use crate::lang::value::{Times, Value, Variable};
 
 pub(super) const BUILTINS: &[Builtin] = &[
     Builtin {
-        signature: "invert(F, t, method=, terms=, variable=, digits=, atol=, precision=, rigor=)",
+        signature: "invert(F, t, method=, terms=, variable=, abscissa=, highest_frequency=, \
+                    delays=, digits=, atol=, precision=, rigor=)",
         help: "f(t) from its Laplace transform F(s), numerically, at one time or a list. `method` \
                is \"auto\", \"talbot\", \"euler\", \"fourier\", \"dehoog\", \"jagerman\", \
                \"stehfest\", \"gwr\" or \"cme\". `terms` fixes its order, and `variable` takes \
-               the place of s.",
+               the place of s. Where the analysis falls short, three hints stand in for it: \
+               no singularity lies right of `abscissa` or above `highest_frequency`, and the \
+               function jumps or bends only at the `delays`.",
         example: "invert(1/(s + 1)^2, 0:0.5:2, digits=12)",
         run: |call| {
             let transforms = call.get("F")?;
             let transforms = transforms_in_s(call, transforms)?;
             let times = call.get::<Times>("t")?;
             let options = options(call)?;
+            let hints = hints(call)?;
             transforms.map_to_values(&|transform| {
-                Ok(times.shape(invert(&transform, &times.points, &options)?))
+                Ok(times.shape(invert_hinted(&transform, &times.points, &hints, &options)?))
             })
         },
     },
@@ -64,6 +68,38 @@ pub(super) fn options(call: &mut Call) -> Result<Options> {
         terms,
         ..Options::default()
     })
+}
+
+fn hints(call: &mut Call) -> Result<Hints> {
+    let mut hints = Hints::default();
+    if let Some(abscissa) = real_numbers(call, "abscissa")? {
+        hints = hints.abscissa(single(call, "abscissa", &abscissa)?);
+    }
+    if let Some(frequency) = real_numbers(call, "highest_frequency")? {
+        hints = hints.highest_frequency(single(call, "highest_frequency", &frequency)?);
+    }
+    Ok(hints.delays(real_numbers(call, "delays")?.unwrap_or_default()))
+}
+
+fn real_numbers(call: &mut Call, name: &str) -> Result<Option<Vec<f64>>> {
+    let Some(Times { points, .. }) = call.optional(name)? else {
+        return Ok(None);
+    };
+    let numbers = Vec::from_iter((0..points.len()).map(|k| points.get(k)));
+    match numbers
+        .iter()
+        .find(|x| !x.is_constant() || x.sign_or_zero().is_none())
+    {
+        Some(other) => Err(call.blame(name, format!("expected a real number, not {other}"))),
+        None => Ok(Some(numbers.iter().map(Expr::to_f64).collect())),
+    }
+}
+
+fn single(call: &Call, name: &str, numbers: &[f64]) -> Result<f64> {
+    match numbers {
+        [only] => Ok(*only),
+        _ => Err(call.blame(name, "expected one number")),
+    }
 }
 
 /// An order that is out of range stays so, for the engine to refuse.

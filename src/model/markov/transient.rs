@@ -140,7 +140,8 @@ impl MarkovChain {
         options: &Options,
     ) -> Result<Estimates> {
         self.numerical_start()?;
-        invert(&self.transient_transform(quantity)?, times, options)
+        let transform = self.transient_transform(quantity)?;
+        invert(&transform, times, &options.for_a_stable_transform())
     }
 
     pub(super) fn problem_ending_in(&self, quantity: &Quantity) -> Result<TransientProblem> {

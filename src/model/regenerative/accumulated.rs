@@ -43,7 +43,7 @@ impl RegenerativeReward {
         let time = Points::one(self.time.clone());
         let mut series = Vec::new();
         for transform in &self.transforms(highest)?[..highest] {
-            series.extend(invert(transform, &time, options)?.get(0));
+            series.extend(invert(transform, &time, &options.for_a_stable_transform())?.get(0));
         }
         Ok(of_series(series, options))
     }

@@ -141,7 +141,7 @@ impl MarkovRegenerative {
         options: &Options,
     ) -> Result<Estimates> {
         let transform = self.transforms(quantity, None, &self.no_stops())?.remove(0);
-        invert(&transform, times, options)
+        invert(&transform, times, &options.for_a_stable_transform())
     }
 
     /// By a chain that counts the firings within each delay.

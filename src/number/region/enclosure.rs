@@ -201,6 +201,11 @@ impl Enclosure {
         self.log_size.low > f64::NEG_INFINITY
     }
 
+    /// The angle up to whole turns; `None` if the region may hold zero.
+    pub fn phase(&self) -> Option<Interval> {
+        self.excludes_zero().then_some(self.angle)
+    }
+
     /// The principal angle, and whether the region keeps clear of zero and the negative axis.
     pub fn principal_angle(&self) -> (Interval, bool) {
         let turns = Interval::point((self.angle.low / TAU).round()).times(TAU);

@@ -5,7 +5,7 @@
 
 use crate::algebra::{Binder, Evaluable, Function};
 use crate::invert::driver::plain::{FIRST_ORDER_MARGIN, SMALL_ERROR, UNIT_ROUNDOFF};
-use crate::number::{Rational, Scalar, approximate};
+use crate::number::{Ball, Magnitude, Rational, Scalar, approximate};
 use num_complex::Complex64;
 use std::array::from_fn;
 
@@ -47,6 +47,17 @@ impl Lanes {
     #[inline(always)]
     pub fn get(&self, k: usize) -> (Complex64, f64) {
         (Complex64::new(self.re[k], self.im[k]), self.error[k])
+    }
+
+    fn ball(&self, k: usize) -> Ball<f64> {
+        match self.get(k) {
+            (z, error) if z.is_finite() && error.is_finite() => {
+                // The floor is only for results, and would make a whole order inexact.
+                let radius = Magnitude::of(if error > FLOOR { error } else { 0.0 });
+                Ball::new(z.re, z.im, radius)
+            }
+            _ => Ball::unknown(f64::MANTISSA_DIGITS),
+        }
     }
 
     /// `operation` gets a value and its relative error. It must be defined off the negative axis
@@ -177,6 +188,11 @@ impl Evaluable for Lanes {
         match function {
             Function::Exp => arguments[0].exp(),
             Function::Log => arguments[0].ln(),
+            Function::Special(_) => Self::from_fn(|k| {
+                let balls = Vec::from_iter(arguments.iter().map(|lanes| lanes.ball(k)));
+                let value = Ball::call(function, &Vec::from_iter(&balls));
+                (value.to_complex(), value.radius().to_f64() + FLOOR)
+            }),
             _ => Self::from_fn(|_| (Complex64::ZERO, f64::INFINITY)),
         }
     }

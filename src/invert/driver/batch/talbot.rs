@@ -3,12 +3,15 @@
 use super::lanes::{LANES, Lanes};
 use crate::algebra::{ContourRange, Program};
 use crate::context::Budget;
-use crate::invert::analysis::{CompiledTransform, Frame, SingularityMap, Transform, depth_for};
-use crate::invert::contour::{PathSearch, RemainderQuery};
+use crate::invert::analysis::{
+    CompiledTransform, Frame, MapSource, SingularityMap, Transform, depth_for,
+};
+use crate::invert::contour::{PathSearch, RemainderQuery, remainder_by_structure};
 use crate::invert::driver::plain::{PlainBall, SAFE, UNIT_ROUNDOFF};
 use crate::invert::method::{USUAL_DIGITS, talbot};
 use crate::invert::summation::{DIFFERENCE_FACTOR, SLOPE_WEIGHT};
-use crate::number::{Interval, Lazy, Magnitude, Memo};
+use crate::number::{Ball, Interval, Lazy, Magnitude, Memo};
+use num_complex::Complex64;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -23,6 +26,8 @@ const MAX_HEIGHT: f64 = 4.0;
 const REMAINDER: f64 = 1e-14;
 /// The work for the remainder of one octave. A transform that needs more is no case for this path.
 const WORK_FOR_AN_OCTAVE: u64 = 1_000_000;
+/// The finer contour meets the real axis near here.
+const CROSSING: Complex64 = Complex64::new(5.0, 2.5);
 /// The bits of an f64 that hold its exponent.
 const EXPONENT_BITS: u64 = 0x7ff << 52;
 
@@ -56,28 +61,41 @@ struct Octave {
 impl Octave {
     fn starting_at(start: f64, formula: &CompiledTransform) -> Option<Self> {
         let map = formula.singularity_map(start, depth_for(USUAL_DIGITS))?;
-        if map.range != ContourRange::LeftPlane || !is_cleared(&map, start) {
+        let has_enclosures = map.source == MapSource::Formula;
+        if !has_enclosures || map.range != ContourRange::LeftPlane || !is_cleared(&map, start) {
             return None;
         }
         let frame = |rate| Frame {
             shift: map.abscissa,
             rate,
         };
-        let mut transform = formula
-            .envelope()
-            .scaled(frame(Interval::point(start.recip())));
-        // The finer contour meets the real axis near here.
-        let at_the_crossing = transform.on(Interval::point(5.0), Interval::point(2.5));
-        let scale = transform
-            .log_scale()
-            .min(at_the_crossing.log_size.high + 3.0);
-        let query = RemainderQuery {
+        let query = |scale: Magnitude| RemainderQuery {
             frame: frame(Interval::new(0.5 / start, start.recip())),
             covered: talbot::covered_height(PAIRS[1]),
-            allowed: Magnitude::exp(scale) * REMAINDER,
+            allowed: scale * REMAINDER,
         };
-        let budget = Budget::new(WORK_FOR_AN_OCTAVE);
-        let remainder = PathSearch::new(formula, &map, query, &budget).along_the_usual_path()?;
+        let by_structure = || {
+            let bits = f64::MANTISSA_DIGITS;
+            let crossing = Ball::<f64>::from_complex(map.abscissa + CROSSING / start, bits);
+            let scale = formula.evaluator(bits)(&crossing).lower();
+            Some(remainder_by_structure(formula, query(scale))?.size)
+        };
+        let by_boxes = || {
+            let mut transform = formula
+                .envelope()
+                .scaled(frame(Interval::point(start.recip())));
+            let [re, im] = [CROSSING.re, CROSSING.im].map(Interval::point);
+            let scale = transform
+                .log_scale()
+                .min(transform.on(re, im).log_size.high + 3.0);
+            let budget = Budget::new(WORK_FOR_AN_OCTAVE);
+            PathSearch::new(formula, &map, query(Magnitude::exp(scale)), &budget)
+                .along_the_usual_path()
+        };
+        let remainder = match formula.singularities.sectorial {
+            Some(_) => by_structure().or_else(by_boxes)?,
+            None => by_boxes()?,
+        };
         Some(Self {
             map,
             remainder: remainder.to_f64(),

@@ -1,0 +1,399 @@
+//! How bounds on phases pass through each operation.
+
+use super::functions::phase_rule;
+use super::phases::{Phase, Phases, SLACK};
+use crate::algebra::{Expr, ExprMap, Function, Node, SingularSet, Special};
+use crate::invert::analysis::calls::as_special;
+use crate::number::Scalar;
+use std::cmp::Ordering;
+
+/// A longer sum of terms with phases is only bounded.
+const MAX_TERMS: usize = 24;
+
+/// What is known of a part that is analytic in the sector.
+#[derive(Clone)]
+enum SectorFact {
+    /// It has no zeros, and is real on the real axis.
+    Phased(SignedPhase),
+    Bounded(PowerBound),
+    /// Nothing more.
+    Analytic,
+}
+
+#[derive(Clone)]
+struct SignedPhase {
+    is_negative: bool,
+    /// That of the part, or of its negative.
+    phase: Phase,
+}
+
+/// |F(r·exp(iθ))| ≤ `majorant`(r₀)·(r/r₀)^`power`/cos(θ/2)^`spread`, for any r ≥ r₀ > 0.
+#[derive(Clone)]
+pub(super) struct PowerBound {
+    pub majorant: Expr,
+    pub power: f64,
+    pub spread: f64,
+}
+
+impl PowerBound {
+    fn constant(majorant: Expr) -> Self {
+        Self {
+            majorant,
+            power: 0.0,
+            spread: 0.0,
+        }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self {
+            majorant: self.majorant + other.majorant,
+            power: self.power.max(other.power),
+            spread: self.spread.max(other.spread),
+        }
+    }
+
+    fn times(self, other: Self) -> Self {
+        Self {
+            majorant: self.majorant * other.majorant,
+            power: self.power + other.power,
+            spread: self.spread + other.spread,
+        }
+    }
+}
+
+use SectorFact::{Analytic, Bounded, Phased};
+
+fn positive(phase: Phase) -> SignedPhase {
+    SignedPhase {
+        is_negative: false,
+        phase,
+    }
+}
+
+/// Goes through a formula from its leaves up.
+pub(super) struct Prover {
+    /// The sector is |θ| < this times π.
+    opening: f64,
+    phases: Phases,
+    facts: ExprMap<SectorFact>,
+    /// For each w, the phases of w + c that have been met, by rising c.
+    translates: ExprMap<Vec<(f64, Phase)>>,
+    /// For each c·exp(x) with c > 0, the phases of 1 + c·exp(x) and of 1 - c·exp(x).
+    reflections: ExprMap<[Phase; 2]>,
+}
+
+impl Prover {
+    pub fn within_half_turns(opening: f64) -> Self {
+        Self {
+            opening,
+            phases: Phases::new(),
+            facts: ExprMap::default(),
+            translates: ExprMap::default(),
+            reflections: ExprMap::default(),
+        }
+    }
+
+    /// `None` unless the formula is shown to be analytic in the sector.
+    pub fn having_shown(mut self, formula: &Expr) -> Option<Self> {
+        for part in formula.parts_with(&Expr::s()) {
+            let fact = self
+                .derive(part)
+                .or_else(|| self.is_analytic(part).then_some(Analytic))?;
+            self.facts.insert(part.clone(), fact);
+        }
+        Some(self)
+    }
+
+    /// Whether an operation keeps its operands analytic, whatever their size.
+    fn is_analytic(&self, part: &Expr) -> bool {
+        match (part.node(), as_special(part)) {
+            (Node::Sum(_) | Node::Product(_) | Node::Call(Function::Exp, _), _) => true,
+            (Node::Power([_, exponent]), _) => exponent.as_integer().is_some_and(|n| n > 0),
+            (_, Some((function, parameters, argument))) => {
+                let is_off_the_cut = || {
+                    function.cut_coordinate(argument) == *argument
+                        && self.phase_within(argument, 1.0).is_some()
+                };
+                parameters.iter().all(Expr::is_constant)
+                    && match function.singularities_for(parameters) {
+                        SingularSet::Empty => true,
+                        SingularSet::Poles | SingularSet::Cut => is_off_the_cut(),
+                        SingularSet::Unknown => false,
+                    }
+            }
+            _ => false,
+        }
+    }
+
+    pub fn is_positive(&self, part: &Expr) -> bool {
+        self.signed_phase(part)
+            .is_some_and(|signed| !signed.is_negative)
+    }
+
+    fn fact(&self, part: &Expr) -> Option<SectorFact> {
+        if part.depends_on(&Expr::s()) {
+            return self.facts.get(part).cloned();
+        }
+        Some(match part.sign().filter(|sign| sign.is_ne()) {
+            Some(sign) => Phased(SignedPhase {
+                is_negative: sign == Ordering::Less,
+                phase: Phase::ZERO,
+            }),
+            None => Bounded(PowerBound::constant(part.through(Function::Abs))),
+        })
+    }
+
+    fn signed_phase(&self, part: &Expr) -> Option<SignedPhase> {
+        match self.fact(part)? {
+            Phased(signed) => Some(signed),
+            Bounded(_) | Analytic => None,
+        }
+    }
+
+    /// The phase of a part that is positive on the real axis, and stays within these half-turns.
+    fn phase_within(&self, part: &Expr, half_turns: f64) -> Option<Phase> {
+        let SignedPhase { is_negative, phase } = self.signed_phase(part)?;
+        (!is_negative && self.is_within(&phase, half_turns)).then_some(phase)
+    }
+
+    fn is_within(&self, phase: &Phase, half_turns: f64) -> bool {
+        self.phases.range(phase).distances().1 * self.opening <= half_turns + SLACK
+    }
+
+    pub fn bound(&self, part: &Expr) -> Option<PowerBound> {
+        Some(match self.fact(part)? {
+            Analytic => return None,
+            Bounded(bound) => bound,
+            Phased(signed) => self.bound_by_phase(part, &signed),
+        })
+    }
+
+    fn bound_by_phase(&self, part: &Expr, signed: &SignedPhase) -> PowerBound {
+        let range = self.phases.range(&signed.phase);
+        PowerBound {
+            majorant: if signed.is_negative {
+                -part
+            } else {
+                part.clone()
+            },
+            power: range.high,
+            spread: range.high.max(0.0) - range.low.min(0.0),
+        }
+    }
+
+    fn derive(&mut self, part: &Expr) -> Option<SectorFact> {
+        match part.node() {
+            Node::Symbol(_) => Some(Phased(positive(Phase::of_the_variable()))),
+            Node::Sum(terms) => self.sum(terms),
+            Node::Product(factors) => self.product(factors),
+            Node::Power([base, exponent]) if exponent.is_constant() => self.power(base, exponent),
+            Node::Call(Function::Exp, arguments) => {
+                self.decay_phase(&arguments[0])?;
+                Some(Bounded(PowerBound::constant(Expr::one())))
+            }
+            Node::Call(Function::Log, arguments) => self.logarithm(&arguments[0]),
+            Node::Call(Function::Special(function), arguments) => {
+                Some(Phased(positive(self.special(*function, arguments)?)))
+            }
+            _ => None,
+        }
+    }
+
+    fn product(&self, factors: &[Expr]) -> Option<SectorFact> {
+        let mut total = positive(Phase::ZERO);
+        let mut phased = Vec::new();
+        let mut bounds = Vec::new();
+        for factor in factors {
+            match self.fact(factor)? {
+                Phased(signed) => {
+                    total.is_negative ^= signed.is_negative;
+                    total.phase = total.phase.plus(1.0, &signed.phase);
+                    phased.push(factor.clone());
+                }
+                Bounded(bound) => bounds.push(bound),
+                Analytic => return None,
+            }
+        }
+        if bounds.is_empty() {
+            return Some(Phased(total));
+        }
+        let first = self.bound_by_phase(&Expr::product(phased), &total);
+        Some(Bounded(bounds.into_iter().fold(first, PowerBound::times)))
+    }
+
+    fn power(&self, base: &Expr, exponent: &Expr) -> Option<SectorFact> {
+        exponent.sign()?;
+        let times = exponent.to_f64();
+        Some(match (self.fact(base)?, exponent.as_integer()) {
+            (Phased(signed), Some(whole)) => Phased(SignedPhase {
+                is_negative: signed.is_negative && whole % 2 != 0,
+                phase: signed.phase.times(times),
+            }),
+            (Phased(_), None) => Phased(positive(self.phase_within(base, 1.0)?.times(times))),
+            (Bounded(bound), Some(1..)) => Bounded(PowerBound {
+                majorant: bound.majorant.power(exponent),
+                power: times * bound.power,
+                spread: times * bound.spread,
+            }),
+            (Bounded(_) | Analytic, _) => return None,
+        })
+    }
+
+    /// The phase of -x, if its real part is positive, so that |exp(x)| is below 1.
+    fn decay_phase(&self, exponent: &Expr) -> Option<Phase> {
+        let SignedPhase { is_negative, phase } = self.signed_phase(exponent)?;
+        (is_negative && self.is_within(&phase, 0.5)).then_some(phase)
+    }
+
+    /// log(c + Y) is a complete Bernstein function of Y for c ≥ 1.
+    fn logarithm(&mut self, argument: &Expr) -> Option<SectorFact> {
+        let phase = self.phase_within(argument, 1.0)?;
+        let (constant, varying) = constant_and_rest(argument.terms());
+        let is_from_one = (constant - Expr::one()).sign_or_zero();
+        let phases = varying.iter().map(|term| self.phase_within(term, 1.0));
+        let phases: Option<Vec<Phase>> = phases.collect();
+        Some(match (is_from_one, phases) {
+            (Some(Ordering::Equal | Ordering::Greater), Some(mut corners)) => {
+                corners.push(Phase::ZERO);
+                Phased(positive(self.phases.between(corners)))
+            }
+            _ => {
+                // log r is at most r^ε/ε, here for ε = 1/4.
+                let spread = self.bound_by_phase(argument, &positive(phase)).spread;
+                let size = argument.ln().through(Function::Abs);
+                Bounded(PowerBound {
+                    majorant: size + Expr::from(8 * spread.ceil() as i64),
+                    power: 0.25,
+                    spread: 1.0,
+                })
+            }
+        })
+    }
+
+    fn special(&mut self, function: Special, arguments: &[Expr]) -> Option<Phase> {
+        let call = Expr::apply(Function::Special(function), arguments.to_vec());
+        if let Some(Phased(known)) = self.facts.get(&call) {
+            return Some(known.phase.clone());
+        }
+        let (order, w) = match arguments {
+            [w] => (Expr::zero(), w),
+            [order, w] if order.is_constant() && order.sign_or_zero().is_some() => {
+                (order.clone(), w)
+            }
+            _ => return None,
+        };
+        let rule = phase_rule(function, order.to_f64())?;
+        let of_w = self.phase_within(w, rule.half_turns)?;
+        let corners = rule.multiples.map(|multiple| of_w.times(multiple));
+        let mut phase = self.phases.between(corners.into());
+        if rule.is_relative {
+            let lower = self.special(function, &[order - Expr::one(), w.clone()])?;
+            phase = phase.plus(1.0, &lower);
+        }
+        self.facts.insert(call, Phased(positive(phase.clone())));
+        Some(phase)
+    }
+
+    fn sum(&mut self, terms: &[Expr]) -> Option<SectorFact> {
+        if let Some(signed) = self.phase_of_sum(terms) {
+            return Some(Phased(signed));
+        }
+        let bounds: Option<Vec<PowerBound>> = terms.iter().map(|term| self.bound(term)).collect();
+        bounds?.into_iter().reduce(PowerBound::plus).map(Bounded)
+    }
+
+    /// Terms that are less than a half-turn apart cannot cancel.
+    fn phase_of_sum(&mut self, terms: &[Expr]) -> Option<SignedPhase> {
+        let (constant, varying) = constant_and_rest(terms);
+        if varying.len() > MAX_TERMS {
+            return None;
+        }
+        let mut parts = Vec::new();
+        let mut constant_left = Some(&constant).filter(|constant| !constant.is_zero());
+        for term in &varying {
+            parts.push(match self.signed_phase(term) {
+                Some(signed) => signed,
+                None => self.reflection(constant_left.take()?, term)?,
+            });
+        }
+        if let Some(constant) = constant_left {
+            parts.push(self.signed_phase(constant)?);
+        }
+        let is_negative = parts[0].is_negative;
+        for (k, a) in parts.iter().enumerate() {
+            let is_near = |b: &SignedPhase| self.is_within(&a.phase.plus(-1.0, &b.phase), 1.0);
+            if a.is_negative != is_negative || !parts[..k].iter().all(is_near) {
+                return None;
+            }
+        }
+        let mut corners: Vec<Phase> = parts.into_iter().map(|part| part.phase).collect();
+        let phase = match (varying.as_slice(), constant_left) {
+            ([_], None) => corners.remove(0),
+            ([term], Some(constant)) => self.translate(term, constant, corners.remove(0)),
+            _ => self.phases.between(corners),
+        };
+        Some(SignedPhase { is_negative, phase })
+    }
+
+    /// The phase of a·w + b, which moves from that of w towards 0 as b/a grows. That order shows
+    /// where the poles and zeros of a quotient interlace.
+    fn translate(&mut self, term: &Expr, constant: &Expr, of_w: Phase) -> Phase {
+        let (weight, w) = weight_and_shape(term);
+        let offset = (constant / weight).to_f64().abs();
+        if !offset.is_normal() {
+            return self.phases.between(vec![of_w, Phase::ZERO]);
+        }
+        let known = self.translates.entry(w).or_default();
+        let place = known.partition_point(|(other, _)| *other < offset);
+        let nearer = known[..place].last().map_or(of_w, |entry| entry.1.clone());
+        let further = match known.get(place) {
+            Some((other, phase)) if *other == offset => return phase.clone(),
+            Some((_, phase)) => phase.clone(),
+            None => Phase::ZERO,
+        };
+        let phase = self.phases.between(vec![nearer, further]);
+        known.insert(place, (offset, phase.clone()));
+        phase
+    }
+
+    /// a + b·exp(-w) for |b| ≤ |a| and Re w > 0. That is positive-real in w, and so is the quotient
+    /// of the two signs of b, such as tanh w. By Schwarz's lemma their phases are at most that of w.
+    fn reflection(&mut self, constant: &Expr, term: &Expr) -> Option<SignedPhase> {
+        let (weight, exponential) = weight_and_shape(term);
+        let of_w = self.decay_phase(exponential.exponent_of_e()?)?;
+        let coefficient = weight / constant;
+        let subtracts = coefficient.sign()?.is_lt();
+        let size = if subtracts { -coefficient } else { coefficient };
+        (Expr::one() - &size)
+            .sign_or_zero()
+            .filter(|sign| sign.is_ge())?;
+        let phases = &mut self.phases;
+        let mut either_side = || phases.between(vec![of_w.times(-1.0), of_w.clone()]);
+        let pair = self.reflections.entry(size * exponential);
+        let [of_sum, of_difference] = pair.or_insert_with(|| {
+            let of_sum = either_side();
+            let of_difference = of_sum.plus(1.0, &either_side());
+            [of_sum, of_difference]
+        });
+        Some(SignedPhase {
+            is_negative: constant.sign()?.is_lt(),
+            phase: if subtracts { of_difference } else { of_sum }.clone(),
+        })
+    }
+}
+
+/// The sum of the terms without s, and the others.
+fn constant_and_rest(terms: &[Expr]) -> (Expr, Vec<Expr>) {
+    let s = Expr::s();
+    let (varying, fixed): (Vec<Expr>, Vec<Expr>) =
+        terms.iter().cloned().partition(|term| term.depends_on(&s));
+    (Expr::sum(fixed), varying)
+}
+
+/// The product of the factors without s, and that of the others.
+fn weight_and_shape(term: &Expr) -> (Expr, Expr) {
+    let s = Expr::s();
+    let factors = term.factors().iter().cloned();
+    let (varying, fixed): (Vec<Expr>, Vec<Expr>) = factors.partition(|part| part.depends_on(&s));
+    (Expr::product(fixed), Expr::product(varying))
+}
