@@ -306,19 +306,14 @@ pub(in crate::invert) fn shortest_echo(transform: &Expr) -> Option<f64> {
 
 /// The c for which `exponent` - c·s grows more slowly than s.
 fn linear_growth(exponent: &Expr, s: &Expr) -> Result<Expr, ExpansionFailure> {
-    let is_low_power = |factor: &Expr| {
-        let (base, power) = factor.base_and_exponent();
-        let is_below_one = power
-            .as_rational()
-            .is_some_and(|power| *power < Rational::ONE);
-        factor.is_constant() || (base == s && is_below_one)
-    };
-    let mut factors = exponent.terms().iter().flat_map(Expr::factors);
-    let is_slow = || match evident_power(exponent) {
-        Some(leading) => leading.power < Rational::ONE,
-        None => growth_bound(exponent).is_some_and(|bound| bound.power < 1.0),
-    };
-    if factors.all(is_low_power) || is_slow() {
+    let exponent = &Expr::sum(
+        exponent
+            .terms()
+            .iter()
+            .filter(|term| !is_slow(term, s))
+            .cloned(),
+    );
+    if exponent.is_zero() {
         return Ok(Expr::zero());
     }
     let slope = match exponent.linear_in(s) {
@@ -333,6 +328,17 @@ fn linear_growth(exponent: &Expr, s: &Expr) -> Result<Expr, ExpansionFailure> {
         None => Err(ExpansionFailure::NoTransform(
             "it grows exponentially along every vertical line, as sin(s) does",
         )),
+    }
+}
+
+/// Whether a term evidently grows more slowly than s.
+fn is_slow(term: &Expr, s: &Expr) -> bool {
+    if !term.depends_on(s) {
+        return term.is_constant();
+    }
+    match evident_power(term) {
+        Some(leading) => leading.power < Rational::ONE,
+        None => growth_bound(term).is_some_and(|bound| bound.power < 1.0),
     }
 }
 
