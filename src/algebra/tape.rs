@@ -4,6 +4,9 @@ use super::{Binder, Evaluable, Expr, ExprMap, Function, Node, postorder};
 use crate::number::{Rational, Scalar, ratio, small_integer};
 use std::collections::HashMap;
 
+/// The size that a parameter of a special function is priced at, if it varies.
+const USUAL_PARAMETER: u64 = 100;
+
 /// Registers hold the variables, then the constants, then the result of each step in turn.
 #[derive(Clone, Debug)]
 pub(crate) struct Tape {
@@ -81,7 +84,7 @@ impl Tape {
     pub fn cost(&self) -> u64 {
         let size = |operand: &Operand| match *operand {
             Operand::Constant(index) => self.constants[index].to_f64().abs().min(1e6) as u64,
-            _ => 0,
+            _ => USUAL_PARAMETER,
         };
         let cost = |step: &TapeStep| match step {
             TapeStep::Add(..) | TapeStep::Neg(_) | TapeStep::Mul(..) => 1,

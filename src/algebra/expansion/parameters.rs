@@ -18,8 +18,6 @@ const SHRINKING_BITS: u32 = 40;
 /// On that one, each term moves its argument by this share of the inverse of its rate.
 const CALM_SHARE: f64 = 1.0 / 64.0;
 
-type BigBall = Ball<BigFloat>;
-
 pub(super) fn expand(
     function: Special,
     operands: &[&Expansion],
@@ -89,10 +87,10 @@ impl CallOnCurve {
         Expr::apply(Function::Special(self.function), arguments)
     }
 
-    fn value(&self, t: &BigBall) -> BigBall {
+    fn value(&self, t: &Ball<BigFloat>) -> Ball<BigFloat> {
         let term = |(degree, c): &(i64, Expr)| c.ball(t.bits()) * t.powi(*degree);
         let argument = |terms: &Vec<(i64, Expr)>| t.integer(0).add_all(terms.iter().map(term));
-        let arguments: Vec<BigBall> = self.arguments.iter().map(argument).collect();
+        let arguments: Vec<Ball<BigFloat>> = self.arguments.iter().map(argument).collect();
         Ball::call(
             Function::Special(self.function),
             &Vec::from_iter(&arguments),
@@ -105,7 +103,7 @@ impl CallOnCurve {
             .arguments
             .iter()
             .map(|terms| terms[0].1.accurate_ball());
-        let centres: Vec<BigBall> = centres.collect();
+        let centres: Vec<Ball<BigFloat>> = centres.collect();
         let rates = self.function.rates(&Vec::from_iter(&centres))?;
         let radii = std::iter::zip(&self.arguments, rates).flat_map(|(terms, rate)| {
             let share = CALM_SHARE / terms.len() as f64;
@@ -134,8 +132,9 @@ impl CallOnCurve {
         let calm = self.calm_radius()?;
         let radius = calm - i64::from(SHRINKING_BITS);
         let turn = |k: i64| (Ball::pi(bits).scale(&ratio(2 * k, nodes as u64)).times_i()).exp();
-        let turns: Vec<BigBall> = (0..nodes).map(turn).collect();
-        let values: Vec<BigBall> = turns.iter().map(|x| self.value(&x.ldexp(radius))).collect();
+        let turns: Vec<Ball<BigFloat>> = (0..nodes).map(turn).collect();
+        let values: Vec<Ball<BigFloat>> =
+            turns.iter().map(|x| self.value(&x.ldexp(radius))).collect();
         // Two opposite points show both leading terms; doubling leaves room for the rest.
         let on_calm_circle = |sign| self.value(&Ball::from_f64(sign, 128).ldexp(calm)).upper();
         let largest = (on_calm_circle(1.0) + on_calm_circle(-1.0)) * 2.0;

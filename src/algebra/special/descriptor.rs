@@ -45,9 +45,9 @@ pub(super) trait Descriptor<const N: usize> {
 
     // Values
 
-    /// Roughly how many multiplications one value costs, besides the series, recurrences and
-    /// quadratures, which are charged as they run.
-    const COST: u64 = 200;
+    /// Roughly how many multiplications a usual value costs, with constant parameters. Series,
+    /// recurrences and quadratures are also charged as they run.
+    const COST: u64 = 1000;
 
     /// A ball that holds the principal values on all of the balls, at the precision of z, with
     /// series cut off at `goal` bits. It may be loose, or unknown. A formula that can foresee
@@ -163,7 +163,7 @@ pub(super) trait Descriptor<const N: usize> {
         None
     }
 
-    // The two bounds below are asked only about parameters that are points.
+    // The two bounds below are asked only about parameters that are constant on the region.
 
     /// A bound on |z·f′/f| on the region; infinite where f may have zeros.
     fn logarithmic_derivative_bound(arguments: [&Enclosure; N]) -> f64 {

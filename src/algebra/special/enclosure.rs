@@ -4,6 +4,7 @@
 
 use super::{SingularSet, Special};
 use crate::algebra::Evaluable;
+use crate::context;
 use crate::number::{Ball, BigFloat, Enclosure, Interval, Magnitude, Real, Region, Scalar};
 use num_complex::Complex64;
 use std::f64::consts::FRAC_PI_2;
@@ -12,6 +13,10 @@ use std::f64::consts::FRAC_PI_2;
 pub(super) const MAX_REMAINDER: f64 = 0.25;
 /// A region no wider than this is a point that was rounded on its way here.
 const ROUNDING: f64 = 1e-12;
+/// The largest error of a real parameter that the margins of the bounds are taken to cover.
+const MAX_INEXACTNESS: f64 = 0.01;
+/// A disc is one of many, and is given up if its value takes more work than this.
+const WORK_FOR_A_DISC: u64 = 10_000;
 
 impl Special {
     /// From the scaled form, from the asymptotic series, from the value at the centre and a bound
@@ -21,7 +26,7 @@ impl Special {
             return value;
         }
         let (z, parameters) = arguments.split_last().expect("a call has an argument");
-        if !parameters.iter().all(|x| is_point(x)) {
+        if !parameters.iter().all(|x| is_constant(x)) {
             return self.on_discs(arguments);
         }
         let (is_analytic, is_off_the_cut) = self.regularity(parameters, z);
@@ -64,7 +69,7 @@ impl Special {
             let parameters = &arguments[..arguments.len() - 1];
             parameters
                 .iter()
-                .all(|x| is_point(x.values()))
+                .all(|x| is_constant(x.values()))
                 .then_some(())?;
             Some(self.asymptotic_enclosure(arguments)?.0)
         })
@@ -93,7 +98,7 @@ impl Special {
         if !is_analytic || !discs.iter().all(is_small) {
             return Enclosure::UNEXAMINED;
         }
-        let value = self.of_balls(&discs.iter().collect::<Vec<_>>());
+        let value = context::capped(WORK_FOR_A_DISC, || self.of_balls(&Vec::from_iter(&discs)));
         Enclosure::of_ball(&value.to_big()).provided(arguments.iter().all(|x| x.analytic))
     }
 
@@ -109,10 +114,15 @@ impl Special {
     }
 }
 
-/// Whether a parameter is constant on the region, so that bounds may go by its centre.
-fn is_point(parameter: &Enclosure) -> bool {
-    let rounding = ROUNDING * parameter.centre().norm().clamp(1.0, 1e6);
-    parameter.analytic && parameter.covering_disc().radius() <= Magnitude::of(rounding)
+/// Whether a parameter is constant on the region, so that bounds may go by its centre. A narrow one
+/// that is real throughout is a number with an error: nothing else that is analytic stays real.
+fn is_constant(parameter: &Enclosure) -> bool {
+    let width = if parameter.im.distances().1 <= ROUNDING {
+        MAX_INEXACTNESS
+    } else {
+        ROUNDING * parameter.centre().norm().clamp(1.0, 1e6)
+    };
+    parameter.analytic && parameter.covering_disc().radius() <= Magnitude::of(width)
 }
 
 fn nearest_whole(x: Complex64) -> Option<f64> {

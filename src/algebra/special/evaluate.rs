@@ -13,15 +13,21 @@ use crate::number::{charge_for, with_tier};
 
 /// How many of the bits asked for may be lost to rounding.
 const SLACK_BITS: i64 = 10;
+/// The same for arguments with errors, where a tighter ball would take measured slopes.
+const SLACK_BITS_WITH_ERRORS: i64 = 13;
 /// By what factor a formula may overstate the effect of the radii it is given.
 const INFLATION: f64 = 64.0;
 /// More cancellation than this, beyond twice the precision asked for, is hopeless.
 const MAX_EXTRA_BITS: u32 = 8192;
 /// Larger parameters are refused: f64 could not count their steps.
 const MAX_PARAMETER: f64 = 1e14;
-/// The work on one value, a few seconds' worth. It doubles at so many bits, and goes on growing.
+/// The work on one value, a few seconds' worth, and what each bit that is asked for adds to it.
 const MAX_WORK: u64 = 300_000_000;
-const BITS_FOR_MORE_WORK: u64 = 4000;
+const WORK_FOR_A_BIT: u64 = 75_000;
+/// Long real numbers are so many times cheaper than the complex ones that prices are set for.
+const REAL_DISCOUNT: u64 = 8;
+/// The multiplications that a formula takes besides its loops.
+const ATTEMPT_COST: u64 = 200;
 /// The precision of the values that a slope is measured from.
 const SLOPE_BITS: u32 = 30;
 /// The step for measuring a slope, as a part of the distance over which the function can change by
@@ -58,10 +64,13 @@ impl Special {
             }
             SingularSet::Unknown => false,
         };
-        let value = within_allowance(bits, || self.tight_value(arguments, singularities));
+        let is_real = arguments.iter().all(|x| x.im().is_zero());
+        let discount = if is_real { REAL_DISCOUNT } else { 1 };
+        let allowance = MAX_WORK + WORK_FOR_A_BIT * u64::from(bits) * discount;
+        let value = within_allowance(allowance, || self.tight_value(arguments, singularities));
         if !value.is_finite() {
             Ball::unknown(bits)
-        } else if is_off_the_cut && arguments.iter().all(|x| x.im().is_zero()) {
+        } else if is_off_the_cut && is_real {
             value.real_part().widened(value.im().magnitude())
         } else {
             value
@@ -71,7 +80,12 @@ impl Special {
     fn tight_value<R: Real>(self, arguments: &[&Ball<R>], singularities: SingularSet) -> Ball<R> {
         let bits = arguments[arguments.len() - 1].bits();
         let is_tight = |value: &Ball<R>, inherited: Magnitude| {
-            let allowed = value.size() * (tolerance(bits) + inherited * INFLATION);
+            let rounding = if inherited.is_zero() {
+                tolerance(bits)
+            } else {
+                Magnitude::pow2(SLACK_BITS_WITH_ERRORS - i64::from(bits))
+            };
+            let allowed = value.size() * (rounding + inherited * INFLATION);
             let underflow = R::UNDERFLOW * Magnitude::pow2(2 * SLACK_BITS);
             value.is_finite() && value.radius() <= allowed + underflow
         };
@@ -126,7 +140,7 @@ impl Special {
         let mut best = Ball::unknown(wanted);
         while precision.raise_to(coarsened(needed)) {
             let bits = precision.bits();
-            if charge_for(self.cost(), bits).is_err() {
+            if charge_for(ATTEMPT_COST, bits).is_err() {
                 return best;
             }
             let attempt = with_tier!(bits, R => self.in_tier::<R>(arguments, bits, goal as u32));
@@ -191,8 +205,7 @@ impl Special {
 }
 
 /// Caps the work on one value. If that is what leaves it unknown, the caller is told so.
-fn within_allowance<R: Real>(bits: u32, evaluate: impl FnOnce() -> Ball<R>) -> Ball<R> {
-    let allowance = MAX_WORK + MAX_WORK * u64::from(bits) / BITS_FOR_MORE_WORK;
+fn within_allowance<R: Real>(allowance: u64, evaluate: impl FnOnce() -> Ball<R>) -> Ball<R> {
     let ((value, is_exhausted), has_given_up) = context::watching_for_giving_up(|| {
         context::capped(allowance, || (evaluate(), context::charge(0).is_err()))
     });

@@ -22,6 +22,7 @@ pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr>
             .unwrap_or(part),
         _ => part,
     });
+    let elementary = with_waves_cancelled(elementary, s);
     Ok(elementary.rewrite(s, |part| match critical_operand(&part) {
         Some(operand) => {
             let stabilized = |sum: Expr| {
@@ -34,6 +35,20 @@ pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr>
         }
         None => part,
     }))
+}
+
+/// Multiplied out, if it holds an exp(i·c·s). That grows along every vertical line unless another
+/// cancels it, as in sin(s)·Ci(s) + cos(s)·(π/2 - Si(s)).
+fn with_waves_cancelled(transform: Expr, s: &Expr) -> Expr {
+    let is_wave = |part: &Expr| {
+        let line = part.exponent_of_e().and_then(|x| x.linear_in(s));
+        line.is_some_and(|(slope, _)| slope.is_constant() && !slope.may_be_real())
+    };
+    if transform.has_part(is_wave) {
+        transform.expanded().unwrap_or(transform)
+    } else {
+        transform
+    }
 }
 
 /// Refuses what cannot be a transform in this variable, by its form.

@@ -53,7 +53,7 @@ pub(super) struct RemovablePoles<'a, R> {
 impl<R: Real> RemovablePoles<'_, R> {
     /// A power of two, so short that the mean of the values on both sides has the bits wanted.
     fn step_exponent(&self) -> i64 {
-        -(i64::from(self.goal / 2) + 4 + self.rate.log2().ceil() as i64)
+        -(i64::from(self.goal / 2) + 4 + self.rate.log2().min(64.0).ceil() as i64)
     }
 
     fn distance(&self) -> Magnitude {

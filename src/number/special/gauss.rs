@@ -2,18 +2,19 @@
 //! of which they always reach.
 
 use super::attempt::{RemovablePoles, ScaledAttempt, require_precision};
-use super::gamma::{inverse_gamma, scaled_gamma};
+use super::gamma::{inverse_gamma, polygamma, scaled_gamma};
 use super::log_scaled::LogScaled;
-use super::parameter::{exact_sum, is_gamma_pole, plus};
-use super::power_series::{MAX_RATIO, MAX_TERMS, PowerSeries};
+use super::parameter::{alternate, exact_sum, is_gamma_pole, plus, pole_distance, whole};
+use super::power_series::{MAX_RATIO, MAX_TERMS, PowerSeries, sum_backwards};
 use crate::context;
 use crate::number::{Ball, Magnitude, Real, Scalar, charge_for};
+use std::cmp::Ordering;
 
 /// A series in a variable of at most this modulus is preferred to a connection formula.
 const REACH: f64 = 0.8;
 /// A term is worth so many e-folds of cancellation, in the choice between two series.
 const TERM_WEIGHT: f64 = 0.02;
-/// The multiplications for a term of the series in z/(z - 2).
+/// The multiplications for a term that has a recurrence of its own.
 const TERM_COST: u64 = 14;
 
 /// On the cut from 1 to infinity, the limit from below.
@@ -38,6 +39,18 @@ pub(crate) fn hyp2f1<R: Real>([a, b, c, z]: [&Ball<R>; 4], goal: u32) -> ScaledA
     }
     if least_variable(z) <= REACH {
         return Ok(near_zero(a, b, c, z));
+    }
+
+    if let Some(m) = whole(&excess).filter(|_| complement.upper().to_f64() <= REACH) {
+        return Ok(logarithmic_case([a, b, c], m, &complement));
+    }
+    let reciprocal = complement.recip();
+    if let Some(m) = whole(&exact_sum(b, &-a)).filter(|_| reciprocal.upper().to_f64() <= REACH)
+        && (complement.sign() == Some(Ordering::Greater) || !complement.im().is_zero())
+    {
+        // Pfaff's transformation, off the cut, whose side a reciprocal would lose.
+        let value = logarithmic_case([a, &gap_b, c], m, &reciprocal);
+        return Ok(value.mul(&LogScaled::power(&complement, &-a)));
     }
 
     let inverse = z.recip();
@@ -157,6 +170,51 @@ fn about_one<R: Real>(a: &Ball<R>, b: &Ball<R>, c: &Ball<R>, w: &Ball<R>) -> Log
     let singular = singular.mul(&LogScaled::power(w, &excess));
     let regular = regular.mul(&gamma_quotient([c, &excess], [&gap_a, &gap_b]));
     regular.add(singular.mul(&gamma_quotient([c, &-excess], [a, b])))
+}
+
+/// The value at 1 - w, where c - a - b is the whole number m (DLMF 15.8.10 and 15.8.12).
+fn logarithmic_case<R: Real>([a, b, c]: [&Ball<R>; 3], m: i64, w: &Ball<R>) -> LogScaled<R> {
+    let [gap_a, gap_b] = [a, b].map(|x| exact_sum(c, &-x));
+    let power = LogScaled::power(w, &w.integer(m));
+    if m < 0 {
+        return logarithmic_case([&gap_a, &gap_b, c], -m, w).mul(&power);
+    }
+    let (zero, one, next) = (w.integer(0), w.integer(1), w.integer(m + 1));
+    let series = series(&gap_a, &gap_b, &next, w);
+    if charge_for(TERM_COST * (series.count + m) as u64, w.bits()).is_err() {
+        return LogScaled::unknown(w.bits());
+    }
+    let digammas = |[x, y]: [&Ball<R>; 2]| polygamma(&zero, x) + polygamma(&zero, y);
+    let mut weight = w.ln() + digammas([&gap_a, &gap_b]) - digammas([&one, &next]);
+    let mut terms = series.terms();
+    for (term, k) in terms.iter_mut().zip(0..) {
+        *term = &*term * &weight;
+        let reciprocals = |[x, y]: [&Ball<R>; 2]| {
+            let (x, y) = (x + w.integer(k), y + w.integer(k));
+            (&x + &y) / (x * y)
+        };
+        weight = weight + reciprocals([&gap_a, &gap_b]) - reciprocals([&one, &next]);
+    }
+    // The weights of the terms left out change by four reciprocals a term.
+    let steepness = |x: &Ball<R>| {
+        let distance = pole_distance(&(x + w.integer(series.count)));
+        Magnitude::of(2.0) / distance.saturating_sub(x.radius()).min(Magnitude::ONE)
+    };
+    let growth = (steepness(&gap_a) + steepness(&gap_b)) * (1.0 / (1.0 - MAX_RATIO));
+    let sum = sum_backwards(terms.into_iter(), w.bits());
+    let sum = alternate(m + 1, sum.widened(series.tail * (weight.upper() + growth)));
+    let singular = gamma_quotient([c, &one], [a, b]).mul(&inverse_gamma(&next));
+    let singular = singular.mul(&power).times(&sum);
+    if m == 0 {
+        return singular;
+    }
+    let nested = |inner: Ball<R>, k: i64| {
+        let above = (a + w.integer(k)) * (b + w.integer(k)) * w;
+        &one - inner * above / w.integer((k + 1) * (m - k - 1))
+    };
+    let polynomial = (0..m - 1).rev().fold(one.clone(), nested);
+    let regular = gamma_quotient([c, &w.integer(m)], [&gap_a, &gap_b]);
+    regular.times(&polynomial).add(singular)
 }
 
 /// The term of DLMF 15.10.25 that goes like (-z)^-a.

@@ -22,8 +22,9 @@ const SHORT_SERIES: f64 = 48.0;
 const EDGES: [f64; 2] = [0.15, 3.0];
 /// The factor between an error's bound and its estimate from samples of the integrand.
 const MARGIN: f64 = 256.0;
-/// The multiplications for a node or a pole.
-const NODE_COST: u64 = 40;
+/// The multiplications for a node or a pole, and for a sample of the integrand's size.
+const NODE_COST: u64 = 100;
+const SAMPLE_COST: u64 = 12;
 
 pub(crate) fn value<R: Real>([a, b, z]: [&Ball<R>; 3], goal: u32) -> ScaledAttempt<R> {
     if !a.sign().is_some_and(|sign| sign.is_gt()) {
@@ -138,7 +139,7 @@ impl<'a, R: Real> Parabola<'a, R> {
     fn log_mass(&self, edge: f64) -> Option<f64> {
         let [a, b, log_z] = [self.a, self.b, &self.log_z].map(Ball::to_complex);
         let spacing = (0.5 / self.mu.sqrt()).min(0.25);
-        let count = self.paid(self.end / spacing, f64::MANTISSA_DIGITS)?;
+        let count = paid(self.end / spacing, SAMPLE_COST, f64::MANTISSA_DIGITS)?;
         let size_at = |k: i64| {
             let w = Complex64::new(edge, k as f64 * spacing);
             let log_s = self.mu.ln() + 2.0 * w.ln();
@@ -156,16 +157,6 @@ impl<'a, R: Real> Parabola<'a, R> {
         Some((sum * (spacing * self.mu / PI)).ln())
     }
 
-    /// So many nodes on each side, if they can be paid for.
-    fn paid(&self, count: f64, bits: u32) -> Option<i64> {
-        if count.is_nan() || count > MAX_TERMS as f64 {
-            context::give_up();
-            return None;
-        }
-        charge_for(2 * NODE_COST * count as u64, bits).ok()?;
-        Some(count.ceil() as i64)
-    }
-
     fn integral(&self) -> Option<LogScaled<R>> {
         // The error from an edge is its mass times exp(-2π·distance/step) (Trefethen and Weideman
         // 2014, section 5).
@@ -178,7 +169,7 @@ impl<'a, R: Real> Parabola<'a, R> {
         // A short fraction, so that the nodes are exact.
         let grid = (10.0 - step.log2().floor()).exp2();
         let step = (step * grid).floor() / grid;
-        let count = self.paid(self.end / step, self.z.bits())?;
+        let count = paid(self.end / step, NODE_COST, self.z.bits())?;
 
         let (mu, log_mu) = (self.number(self.mu), self.number(self.mu).ln());
         let (power, scale) = (exact_sum(self.a, &-self.b), self.number(scale));
@@ -215,7 +206,7 @@ impl<'a, R: Real> Parabola<'a, R> {
         // The pole j has the angle first + j·spacing.
         let first = (&self.log_z * &inverse).im().to_f64();
         let spacing = TAU * inverse.re().to_f64();
-        self.paid(PI / spacing, self.z.bits())?;
+        paid(PI / spacing, NODE_COST, self.z.bits())?;
         let [lowest, highest] = [-PI, PI].map(|angle| (angle - first) / spacing);
         let mut sum = rule;
         for j in lowest.ceil() as i64..=highest.floor() as i64 {
@@ -237,4 +228,14 @@ impl<'a, R: Real> Parabola<'a, R> {
         }
         Some(sum)
     }
+}
+
+/// So many points on each side of the real axis, if they can be paid for.
+fn paid(count: f64, cost: u64, bits: u32) -> Option<i64> {
+    if count.is_nan() || count > MAX_TERMS as f64 {
+        context::give_up();
+        return None;
+    }
+    charge_for(2 * cost * count as u64, bits).ok()?;
+    Some(count.ceil() as i64)
 }

@@ -155,7 +155,12 @@ impl Shifts {
         let gap = Magnitude::of((self.centre(0.0) - other.centre(0.0)).norm());
         let by_gap = Magnitude::ONE + (gap + self.radius + other.radius) / other.lower_from(k);
         let real_part = Magnitude::of(other.centre(k).re.max(0.0)).saturating_sub(other.radius);
-        by_gap.min((self.upper(k) / real_part).max(Magnitude::ONE))
+        let by_real_part = (self.upper(k) / real_part).max(Magnitude::ONE);
+        // By the Cauchy–Schwarz inequality.
+        let height = Magnitude::of(other.rest.im).saturating_sub(other.radius);
+        let lead = (self.upper(k) + other.radius).to_f64() - other.centre(k).re;
+        let by_height = Magnitude::ONE.hypot(Magnitude::of(lead.max(0.0)) / height);
+        by_gap.min(by_real_part).min(by_height)
     }
 }
 

@@ -67,6 +67,7 @@ impl<const IS_BI: bool, const IS_DERIVATIVE: bool> Descriptor<1> for Airy<IS_BI,
         (false, true) => &["airybi", "airy_bi"],
         (false, false) => &["airyai", "airy_ai"],
     };
+    const COST: u64 = 300;
 
     fn text([z]: [&str; 1]) -> Option<String> {
         IS_DERIVATIVE.then(|| format!("{}({z}, 1)", Self::FUNCTION.name()))

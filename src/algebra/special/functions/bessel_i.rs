@@ -9,6 +9,7 @@ impl Descriptor<2> for BesselI {
     const HELP: &str = "The modified Bessel function of the first kind.";
     const EXAMPLE: &str = "besseli(0, 1)";
     const ALIASES: &[&str] = &["besseli"];
+    const COST: u64 = 100;
     const MAY_UNDERFLOW: bool = false;
 
     fn latex([order, z]: [&str; 2]) -> Option<String> {

@@ -12,6 +12,7 @@ impl Descriptor<2> for BesselIScaled {
     const SIGNATURE: &str = "besselix(nu, z)";
     const HELP: &str = "exp(-z)*besseli(nu, z).";
     const EXAMPLE: &str = "besselix(0, 1000)";
+    const COST: u64 = 100;
     const MAY_UNDERFLOW: bool = false;
 
     fn value<R: Real>([order, z]: [&Ball<R>; 2], goal: u32) -> Attempt<R> {

@@ -12,6 +12,7 @@ impl Descriptor<2> for BesselJ {
     const HELP: &str = "The Bessel function of the first kind.";
     const EXAMPLE: &str = "besselj(0:2, 1)";
     const ALIASES: &[&str] = &["besselj"];
+    const COST: u64 = 100;
     const MAY_UNDERFLOW: bool = false;
 
     fn latex([order, z]: [&str; 2]) -> Option<String> {

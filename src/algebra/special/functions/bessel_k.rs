@@ -10,6 +10,7 @@ impl Descriptor<2> for BesselK {
     const HELP: &str = "The modified Bessel function of the second kind.";
     const EXAMPLE: &str = "besselk(0, 1)";
     const ALIASES: &[&str] = &["besselk"];
+    const COST: u64 = 100;
 
     fn latex([order, z]: [&str; 2]) -> Option<String> {
         latex_call(&format!("K_{{{order}}}"), &[z])

@@ -10,6 +10,7 @@ impl Descriptor<2> for BesselKScaled {
     const SIGNATURE: &str = "besselkx(nu, z)";
     const HELP: &str = "exp(z)*besselk(nu, z).";
     const EXAMPLE: &str = "besselkx(0, 1000)";
+    const COST: u64 = 100;
     const MAY_UNDERFLOW: bool = false;
 
     fn value<R: Real>([order, z]: [&Ball<R>; 2], goal: u32) -> Attempt<R> {

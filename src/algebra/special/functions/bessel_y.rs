@@ -12,6 +12,7 @@ impl Descriptor<2> for BesselY {
     const HELP: &str = "The Bessel function of the second kind.";
     const EXAMPLE: &str = "bessely(0, 1)";
     const ALIASES: &[&str] = &["bessely"];
+    const COST: u64 = 300;
     const MAY_UNDERFLOW: bool = false;
 
     fn latex([order, z]: [&str; 2]) -> Option<String> {

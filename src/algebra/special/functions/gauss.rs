@@ -12,6 +12,7 @@ impl Descriptor<4> for Gauss {
         "Gauss's hypergeometric function. On its cut from 1 on, the limit from below.";
     const EXAMPLE: &str = "hyp2f1(1/2, 1/2, 1, 1/2)";
     const ALIASES: &[&str] = &["hyp2f1", "hypergeometric2f1"];
+    const COST: u64 = 3000;
     const MAY_UNDERFLOW: bool = false;
 
     fn latex([a, b, c, z]: [&str; 4]) -> Option<String> {

@@ -17,6 +17,7 @@ impl Descriptor<3> for MittagLeffler {
     const HELP: &str = "The Mittag-Leffler function: the sum of z^k/gamma(a*k + b) over k from 0.";
     const EXAMPLE: &str = "mittag_leffler(0.7, 1, -2)";
     const ALIASES: &[&str] = &["mittag_leffler", "mittagleffler", "mittaglefflere"];
+    const COST: u64 = 4000;
 
     fn latex([a, b, z]: [&str; 3]) -> Option<String> {
         latex_call(&format!("E_{{{a}, {b}}}"), &[z])

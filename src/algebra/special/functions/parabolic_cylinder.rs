@@ -9,6 +9,7 @@ impl Descriptor<2> for ParabolicCylinder {
     const HELP: &str = "The parabolic cylinder function D.";
     const EXAMPLE: &str = "pcfd(-1/2, 1)";
     const ALIASES: &[&str] = &["pcfd", "paraboliccylinderd", "parabolic_cylinder_d"];
+    const COST: u64 = 3000;
 
     fn latex([order, z]: [&str; 2]) -> Option<String> {
         latex_call(&format!("D_{{{order}}}"), &[z])

@@ -9,6 +9,7 @@ impl Descriptor<3> for Tricomi {
     const HELP: &str = "Tricomi's confluent hypergeometric function U.";
     const EXAMPLE: &str = "hyperu(1/2, 1, 2)";
     const ALIASES: &[&str] = &["hyperu", "hypergeometricu", "kummer_u"];
+    const COST: u64 = 3000;
     const MAY_UNDERFLOW: bool = false;
 
     fn latex(arguments: [&str; 3]) -> Option<String> {

@@ -32,6 +32,7 @@ impl<const IS_W: bool> Descriptor<3> for Whittaker<IS_W> {
     } else {
         &["whitm", "whittakerm"]
     };
+    const COST: u64 = 3000;
 
     fn latex([k, m, z]: [&str; 3]) -> Option<String> {
         latex_call(

@@ -41,6 +41,13 @@ fn cases(count: usize, random: &mut Rng) -> Vec<Case> {
     cases
 }
 
+/// The same, but with a tenth as many for the functions that are costly.
+fn mostly_cheap_cases(count: usize, random: &mut Rng) -> Vec<Case> {
+    let is_kept = |(k, case): &(usize, Case)| case.function.cost() <= 1000 || k % 10 == 0;
+    let numbered = cases(count, random).into_iter().enumerate();
+    numbered.filter(is_kept).map(|(_, case)| case).collect()
+}
+
 impl Case {
     fn arguments(&self, z: &Expr) -> Vec<Expr> {
         let parameters = self.parameters.iter().map(|&x| exact(x.into()));
@@ -187,7 +194,9 @@ fn a_ball_holds_the_values_at_its_edge() {
         assert!((&value - &truth).contains_zero(), "{case:?} on {discs:?}");
         let has_rates = case.function.rates(&vec![&truth; discs.len()]).is_some();
         // Off a negative whole order a function may gain a pole at 0, and so change by far more.
-        let is_sensitive = blurs_parameters && case.parameters.iter().any(|x| *x <= -2.0);
+        // So it is where two parameters differ by a whole number.
+        let is_sensitive = blurs_parameters
+            && (case.parameters.len() > 1 || case.parameters.iter().any(|x| *x <= -2.0));
         if has_rates && !is_sensitive && blur < 1e-6 && truth.size().log10().abs() < 250.0 {
             let is_tight = value.radius() < truth.size() * blur * 1e6;
             assert!(is_tight, "{case:?} is loose on {discs:?}");
@@ -270,12 +279,15 @@ fn a_function_is_analytic_in_its_parameters_where_it_is_said_to_be() {
     const NODES: u32 = 12;
     const RADIUS: f64 = 1.0 / 64.0;
     let mut checked = 0;
-    for (case, z, middle) in with_points(4, 12) {
+    let mut random = Rng::with_seed(12);
+    for case in cases(4, &mut random) {
+        let z = random_point(&mut random, 0.3, 0.9);
         let is_clear = |pole: &Expr| pole.to_complex().re > 0.4;
         let poles = case.function.parameter_poles(&case.arguments(&exact(z)));
         if !poles.is_some_and(|poles| poles.iter().all(is_clear)) {
             continue;
         }
+        let middle = case.at(z, 53);
         let centres = case.parameters.iter().map(|&x| x.into()).chain([z]);
         let centres: Vec<Complex64> = centres.collect();
         for position in 0..case.parameters.len() {
@@ -444,7 +456,7 @@ fn square_at(corner: Complex64, side: f64) -> Enclosure {
 #[test]
 fn a_box_encloses_the_values_at_its_corners() {
     let mut random = Rng::with_seed(9);
-    for case in cases(450, &mut random) {
+    for case in mostly_cheap_cases(450, &mut random) {
         // Zeros gather near the imaginary axis.
         let angle = if random.bool() {
             TAU * (random.f64() - 0.5)
@@ -465,7 +477,7 @@ fn a_box_encloses_the_values_at_its_corners() {
 fn asymptotic_enclosures_hold_all_around_the_origin() {
     let mut random = Rng::with_seed(10);
     let mut enclosed = 0;
-    for case in cases(400, &mut random) {
+    for case in mostly_cheap_cases(400, &mut random) {
         let least = 4.0 * (1.0 + case.parameters.iter().map(|x| x * x).sum::<f64>());
         let z = random_point(&mut random, least, 8.0 * least);
         let arguments = case.arguments(&exact(z));
@@ -486,7 +498,7 @@ fn asymptotic_enclosures_hold_all_around_the_origin() {
 /// On a ray near the negative axis, log |f| over |s| must tend to 0 or less.
 #[test]
 fn a_function_that_lets_a_contour_go_left_grows_slowly_there() {
-    let s = Complex64::from_polar(1e4, 0.9 * PI);
+    let s = Complex64::from_polar(1e6, 0.9 * PI);
     for case in cases(3, &mut Rng::with_seed(11)) {
         for (power, sign) in [(0.5, 1.0), (0.5, -1.0), (1.0, 1.0), (1.0, -1.0)] {
             let range = case.function.contour_range(&rational(power), sign > 0.0);

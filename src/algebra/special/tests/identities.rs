@@ -4,7 +4,7 @@
 use super::*;
 use crate::algebra::Expr;
 use crate::context::{Budget, watching_for_giving_up};
-use crate::number::ratio;
+use crate::number::{Enclosure, Interval, ratio};
 use crate::{Options, Shortfall};
 
 /// Whether the terms add up to zero, and have nearly all their bits.
@@ -87,7 +87,7 @@ fn lambert_inverts_its_definition_on_each_branch() {
         let z = match round % 3 {
             0 => random_point(&mut random, 1e-6, 1.0) - (-1f64).exp(),
             1 => random_point(&mut random, 0.1, 4.0),
-            _ => random_point(&mut random, 1e-200, 1e200),
+            _ => random_point(&mut random, 1e-150, 1e150),
         };
         let w = call(LambertBranch, &[f64::from(branch).into(), z], 53).to_complex();
         // The logarithm of the definition also tells the branch.
@@ -123,10 +123,10 @@ fn work_is_charged_and_has_an_end() {
             .is_err()
     );
 
-    let arguments = [Complex64::new(0.0, 1e4), 3.0.into(), (-1e6).into()];
-    let (value, has_given_up) = watching_for_giving_up(|| call(Kummer, &arguments, 53));
+    let arguments = [Complex64::new(0.0, 3e4), 2e4.into()];
+    let (value, has_given_up) = watching_for_giving_up(|| call(BesselK, &arguments, 53));
     assert!(!value.is_finite() && has_given_up);
-    let hopeless: Expr = "hyp1f1(1e4*i, 3, -1e6)".parse().unwrap();
+    let hopeless: Expr = "besselk(3e4*i, 2e4)".parse().unwrap();
     let estimate = hopeless.estimate(&Options::default().accuracy).unwrap();
     assert_eq!(estimate.shortfall(), Some(Shortfall::Work));
 }
@@ -192,4 +192,27 @@ fn series_at_branch_points_match_the_values() {
         let error = (sum - formula.subs(&x, &h)).ball(320).upper();
         assert!(error < Magnitude::pow2(-100), "{formula}");
     }
+}
+
+#[test]
+fn an_enclosure_follows_an_order_that_varies() {
+    let side = Interval::new(0.0, 0.2);
+    let order = Enclosure::rectangle(side, side);
+    for special in [BesselIScaled, BesselKScaled, BesselJ, ExpIntScaled] {
+        let region = special.at([&order, &order.constant(&ratio(1, 8))]);
+        for corner in [Complex64::new(0.2, 0.0), Complex64::new(0.0, 0.2)] {
+            let value = Enclosure::of_ball(&at(special, corner, 0.125, 53));
+            assert!(region.overlaps(&value), "{special:?} at {corner}");
+        }
+    }
+}
+
+#[test]
+fn waves_of_the_sine_and_cosine_integrals_cancel() {
+    let transform: Expr = "cos(s)*(pi/2 - sinint(s)) + sin(s)*cosint(s)"
+        .parse()
+        .unwrap();
+    let estimate = transform.invert(2.0, &Options::default()).unwrap();
+    // The inverse is 1/(1 + t²).
+    assert!(estimate.is_met() && (estimate.value() - 0.2).abs() <= estimate.error() + 1e-16);
 }

@@ -27,7 +27,7 @@ pub(crate) fn k<R: Real>(
     scaled: bool,
     goal: u32,
 ) -> ScaledAttempt<R> {
-    if z.is_zero() {
+    if z.contains_zero() {
         return Ok(LogScaled::unknown(z.bits()));
     }
     if order.re().is_negative() {

@@ -1,11 +1,10 @@
 //! exp(z)·K_ν(z) and exp(-z)·I_ν(z) of a modest real order in the right half-plane, in plain f64 or
 //! double-double, after Temme 1975.
 //!
-//! No step carries a radius. The bounds on the rounding are about four times the largest errors
-//! that were measured, and a test holds the kernels to half of them.
+//! No step carries a radius. The bounds on the rounding are measured, not proved: a test holds
+//! the errors to half of them.
 
 use super::midpoint::Midpoint;
-use crate::context;
 use crate::number::special::attempt::is_fixed_tier;
 use crate::number::special::constants::inverse_gamma_parts;
 use crate::number::special::parameter::rate_with_order;
@@ -20,7 +19,7 @@ const SIZES: std::ops::Range<f64> = 1e-130..1e130;
 const PREPAID_STEPS: u64 = 64;
 /// The roundings in any value, and those that each step of a recurrence in the order adds.
 const BASE_ROUNDINGS: f64 = 24.0;
-const STEP_ROUNDINGS: f64 = 3.0;
+const STEP_ROUNDINGS: f64 = 4.0;
 /// The same for each unit of the factor by which a power series cancels.
 const CANCELLED_ROUNDINGS: f64 = 6.0;
 
@@ -369,7 +368,6 @@ impl<'a, R: Real> BesselKernel<'a, R> {
     /// The error of the backward recurrence is about the inverse square of what the forward one
     /// grows by (DLMF 3.6(v)).
     fn miller_length(&self) -> i64 {
-        context::check();
         let inverse = Midpoint::new(self.inverse.re.to_f64(), self.inverse.im.to_f64());
         let (order, enough) = (self.order.to_f64(), 64.0 / self.unit().sqrt());
         let (mut value, mut earlier) = (Midpoint::real(1.0), Midpoint::real(0.0));
