@@ -2,6 +2,7 @@
 //! seconds to link.
 
 mod algebra;
+mod binders;
 mod blind_spots;
 mod cli;
 mod closures;

@@ -1,10 +1,9 @@
 //! Derivatives of binders, and what the analysis of a transform may read off them.
 
-use std::cmp::Ordering;
-
 use super::{Binder, BinderKind, Binding};
 use crate::algebra::{Expr, Function, Node};
-use crate::number::{Scalar, ratio};
+use crate::number::{Rational, Scalar, ratio};
+use std::cmp::Ordering;
 
 /// Where sections are taken: so far from the finite end of an endless range.
 const ENDLESS_OFFSETS: [i64; 8] = [0, 1, 2, 5, 20, 300, 10_000, 1_000_000];
@@ -85,10 +84,26 @@ impl Binding {
     /// Whether the body jumps at a place that moves with `symbol`. Its derivative would miss that.
     fn has_moving_jump(&self, symbol: &Expr) -> bool {
         use Function::{Ceil, Floor, Mod, Sign, Step};
-        self.body.parts_with(&self.variable).iter().any(|part| {
-            let jumps = matches!(part.node(), Node::Call(Step | Sign | Floor | Ceil | Mod, _));
-            jumps && part.depends_on(symbol)
-        })
+        let jumps = |part: &Expr| {
+            let (base, power) = part.base_and_exponent();
+            let is_below = power
+                .as_rational()
+                .is_some_and(|power| *power < Rational::ZERO);
+            matches!(part.node(), Node::Call(Step | Sign | Floor | Ceil | Mod, _))
+                || (is_below && (has_corner(base) || has_corner(part)))
+        };
+        let parts = self.body.parts_with(&self.variable);
+        parts
+            .iter()
+            .any(|part| part.depends_on(symbol) && jumps(part))
+    }
+
+    /// The same for a jump or a corner.
+    pub(in crate::algebra) fn has_moving_corner(&self, symbol: &Expr) -> bool {
+        let parts = self.body.parts_with(&self.variable);
+        parts
+            .iter()
+            .any(|part| part.depends_on(symbol) && has_corner(part))
     }
 
     /// The body at values of the variable that stand for its range.
@@ -127,6 +142,15 @@ impl Binding {
             }
         }
         sections
+    }
+}
+
+/// Whether this is a function such as `abs`, or the root of a power, which may be the same.
+fn has_corner(part: &Expr) -> bool {
+    match part.node() {
+        Node::Call(function, _) => !function.is_analytic(),
+        Node::Power([base, _]) => part.has_cut() && matches!(base.node(), Node::Power(_)),
+        _ => false,
     }
 }
 

@@ -9,7 +9,7 @@ use crate::algebra::{Expr, Function, Node};
 use crate::number::{Ball, Magnitude, Real, Scalar};
 
 /// The steps that Newton's method may take.
-const MAX_STEPS: u32 = 300;
+const MAX_STEPS: u32 = 1000;
 
 /// On a disc where the slope differs from that at the centre by at most this share, the Newton map
 /// is a contraction. It takes the disc of twice the first step into itself (Krawczyk 1969).
@@ -17,6 +17,9 @@ const CONTRACTION: f64 = 0.5;
 
 /// Newton's method is tried after each so many halvings of a bracket.
 const HALVINGS: u32 = 12;
+
+/// An end at which the equation has no value is moved in by 2 to this power roundings.
+const INSET_BITS: i64 = 8;
 
 /// A bracket that closes on a pole or a jump is searched again in so many cells.
 const CELLS: i64 = 128;
@@ -170,10 +173,11 @@ impl<R: Real> RootFinder<'_, R> {
             return Ok(root);
         }
         // Where the function only fades, as exp(x) does, it cannot be told from 0 all around.
-        let aside = (&x + x.integer(1) + x.ldexp(-4)).centre();
-        let behind = (&x - x.integer(1) - x.ldexp(-4)).centre();
-        let fades =
-            self.run.value(aside)?.contains_zero() || self.run.value(behind)?.contains_zero();
+        let distance = x.integer(1) + x.absolute().ldexp(-4);
+        let mut fades = false;
+        for aside in [&x + &distance, &x - &distance] {
+            fades |= self.run.value(aside.centre())?.contains_zero();
+        }
         Err(if fades {
             Trouble::NewtonFails
         } else {
@@ -219,7 +223,8 @@ impl<R: Real> RootFinder<'_, R> {
                 // The function may have no value at the very end, as log(x) at 0.
                 None => {
                     let inwards = low + high - end.ldexp(1);
-                    *end = &*end + inwards.ldexp(8 - i64::from(end.bits()));
+                    let farther = (end.size() / inwards.size()).log2().max(0.0) as i64;
+                    *end = &*end + inwards.ldexp(INSET_BITS + farther - i64::from(end.bits()));
                     self.sign_at(end)?.ok_or(Trouble::NoValue)?
                 }
             };

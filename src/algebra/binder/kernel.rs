@@ -13,13 +13,11 @@ const OVERHEAD: u64 = 6;
 const COST_OF_AN_ENCLOSURE: u64 = 40;
 
 /// Enclosures are blind at a point if they fail on a box that is this share of the region at hand.
-/// For a pole that they cannot rule out, samples soon take over, as they see a pole from afar. They
-/// do not see a spike or a pulse.
-const SMALL_FOR_POLES: f64 = 1.0 / 64.0;
-const SMALL_FOR_SPIKES: f64 = 1.0 / 4096.0;
+/// Samples see a pole from afar, but not a narrow pulse, so a switch gets a far closer look.
+const SMALL: f64 = 1.0 / 64.0;
 const SMALL_FOR_SWITCHES: f64 = 1e-9;
 
-/// The factor by which the enclosure of a small box may exceed the value in it.
+/// The factor by which the enclosure of a small box may exceed the values at its corners.
 const LOOSENESS: f64 = 8.0;
 
 /// Formulas in a variable and some inputs.
@@ -166,7 +164,7 @@ impl<R: Real> BodyProbe<'_, R> {
             let reach = share * width / 2.0;
             probe.around(x - reach, x + reach, reach)
         };
-        let extent = near(self, SMALL_FOR_POLES)?;
+        let extent = near(self, SMALL)?;
         if extent.has_switch {
             return Ok(near(self, SMALL_FOR_SWITCHES)?.has_switch);
         }
@@ -176,7 +174,15 @@ impl<R: Real> BodyProbe<'_, R> {
         if extent.upper() <= level {
             return Ok(false);
         }
-        let allowed = level.max(self.at_float(x)?.lower() * LOOSENESS);
-        Ok(extent.upper() > allowed && near(self, SMALL_FOR_SPIKES)?.upper() > allowed)
+        // A spike in the box or next to it is large at one of the corners.
+        let reach = SMALL * width / 2.0;
+        for [re, im] in [[-1.0, 1.0], [1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]] {
+            let [re, im] = [x + re * reach, im * reach].map(Interval::point);
+            let corner = self.over(Enclosure::rectangle(re, im))?.values;
+            if extent.upper() <= Magnitude::exp(corner.log_size.low) * LOOSENESS {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }

@@ -8,6 +8,12 @@
 //! | --- | --- |
 //! | `closure` | from a binding to its node, and back |
 //! | `calculus` | derivatives, and what the analysis of a transform may read |
+//! | `evaluation`, `trouble` | values in balls, and the reasons for having none |
+//! | `kernel`, `extent`, `scan` | the compiled body: at points, on regions, and far out |
+//! | `integration`, `piece`, `panels`, `rules` | an integral, its singular ends, and quadrature |
+//! | `summation`, `differences` | sums and products, and the formula of Euler and Maclaurin |
+//! | `waves` | tails of sums and integrals that oscillate |
+//! | `equation`, `branch`, `series` | a root, its continuation in s, and its series |
 
 mod branch;
 mod calculus;

@@ -19,8 +19,8 @@ const HALF_AXES: [f64; 2] = [
     (ELLIPSE - 1.0 / ELLIPSE) / 2.0,
 ];
 
-/// The rule of n nodes errs by this times the largest value on the ellipse, over `ELLIPSE`^(2n)
-/// (Trefethen 2008, theorem 4.5).
+/// The rule of n nodes errs by at most this times the largest value on the ellipse, over
+/// `ELLIPSE`^(2n): by Chebyshev's series, 64/15·ρ²/(ρ² - 1) for the sum ρ of the half-axes.
 const ERROR_CONSTANT: f64 = 64.0 / 15.0 * ELLIPSE * ELLIPSE / (ELLIPSE * ELLIPSE - 1.0);
 
 /// Enclosures in f64 cannot resolve a panel that is narrower than this share of its place.
@@ -96,9 +96,11 @@ impl<R: Real> Tally<R> {
             let [low, high] = panel.ends.map(f64::from_bits);
             if !panel.is_guess && panel.bound() <= self.tolerance() {
                 self.neglect(panel.bound());
+            } else if self.by_a_rule(probe, low, high)? {
+                continue;
             } else if high - low < NARROWEST * high || high < f64::MIN_POSITIVE {
                 self.at_a_point(probe, low, high)?;
-            } else if !self.by_a_rule(probe, low, high)? {
+            } else {
                 let middle = low.midpoint(high);
                 for (low, high) in [(low, middle), (middle, high)] {
                     pending.push(GaussPanel::new(probe, panel.which, low, high)?);

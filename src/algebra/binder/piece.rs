@@ -13,7 +13,7 @@ use crate::algebra::Expr;
 use crate::number::{Ball, Magnitude, Real, Scalar};
 
 /// A function that is analytic this close around 0 needs no care at that end.
-const CLOSE: f64 = 1e-12;
+const CLOSE: f64 = 1e-250;
 
 /// The size of the integral is first judged from samples at 2 to minus these powers.
 const SAMPLED_OCTAVES: [i32; 11] = [1, 2, 4, 6, 9, 13, 18, 24, 32, 44, 64];

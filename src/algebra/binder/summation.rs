@@ -253,15 +253,19 @@ impl<R: Real> SeriesRun<'_, R> {
             return Ok(None);
         }
         let level_at = |distance: f64| level / Magnitude::of(distance);
-        let scanned = self.probe.scan(range, origin, level_at, |probe, stretch| {
-            let Interval { low, high } = stretch.exp();
-            let extent = probe.around(origin + low, origin + high, height)?;
-            Ok(if height == 0.0 {
-                extent.is_below(level_at(high))
-            } else {
-                extent.is_tame(level_at(high))
-            })
-        })?;
+        let tolerance = self.tolerance();
+        let negligible = |distance: f64| tolerance / Magnitude::of(distance);
+        let scanned = self
+            .probe
+            .scan(range, origin, negligible, |probe, stretch| {
+                let Interval { low, high } = stretch.exp();
+                let extent = probe.around(origin + low, origin + high, height)?;
+                Ok(if height == 0.0 {
+                    extent.is_below(level_at(high))
+                } else {
+                    extent.is_tame(level_at(high))
+                })
+            })?;
         Ok(match scanned {
             Scanned::FailsAt(place) => Some(origin + place.exp()),
             Scanned::Clear | Scanned::Faded => None,
@@ -319,8 +323,11 @@ impl<R: Real> SeriesRun<'_, R> {
         };
         let n = self.first + (count - orders - 1) as f64;
         let nodes = usual_count(benign_count(self.probe.bits) / 2).min(MAX_NODES);
-        let integral = self.probe.gauss(n - 0.5, n + 0.5, nodes)?.value;
-        Ok((before + integral - after).lower() <= tolerance * 8.0)
+        match self.probe.gauss(n - 0.5, n + 0.5, nodes) {
+            Ok(integral) => Ok((before + integral.value - after).lower() <= tolerance * 8.0),
+            Err(Trouble::NoValue) => Ok(false),
+            Err(other) => Err(other),
+        }
     }
 
     /// `shorter` is the mean of half as many terms.

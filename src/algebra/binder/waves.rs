@@ -74,9 +74,21 @@ impl<R: Real> BodyProbe<'_, R> {
         };
         match [swing(far_out)?, swing(far_out + FURTHER)?] {
             [near, far] if far <= near * LEAST_FALL => Ok(()),
-            [near, far] if far >= near * 0.999 => Err(Trouble::Diverges),
+            [near, far] if far >= near * 0.999 && self.is_sharp_at(far_out)? => {
+                Err(Trouble::Diverges)
+            }
             _ => Err(Trouble::Slow),
         }
+    }
+
+    /// Whether the waves at this logarithm of the variable are about as large as their enclosure.
+    fn is_sharp_at(&mut self, place: f64) -> Valued<bool> {
+        let (size, _) = self.waves_at(place)?;
+        let mut largest = Magnitude::ZERO;
+        for offset in [0.0, 1.0, 2.0] {
+            largest = largest.max(self.at_float(place.exp().round() + offset)?.lower());
+        }
+        Ok(size <= largest * GROWTH)
     }
 
     /// Looks beyond `start` for a pole near the axis or a peak, which the mean would miss.

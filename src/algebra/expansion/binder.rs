@@ -91,7 +91,11 @@ impl BinderExpander<'_> {
             matches!(part.node(), Node::Call(function, _) if *function != Function::Log)
                 && unbounded.any(|(symbol, _)| part.depends_on(symbol))
         };
-        if body.parts_with(variable).iter().any(may_hide) {
+        let moves_a_corner = |(symbol, _): &(&Expr, _)| {
+            self.fixed(symbol).is_none() && self.binding.has_moving_corner(symbol)
+        };
+        if body.parts_with(variable).iter().any(may_hide) || self.inputs.iter().any(moves_a_corner)
+        {
             return Err(NoSeries::Singular);
         }
         let is_product = *kind == BinderKind::Product;
