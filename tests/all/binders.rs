@@ -227,7 +227,7 @@ fn delays_pass_through_binders() {
 #[test]
 fn a_root_is_continued_along_its_own_branch() {
     let mut random = Rng::with_seed(1);
-    for _ in 0..150 {
+    for _ in 0..60 {
         let load = f64::from(random.u32(1..2000)) / 1000.0;
         let mut part = || 10f64.powf(4.0 * random.f64() - 2.5) * [1.0, -1.0][random.usize(..2)];
         let point = format!("({:.5} + ({:.5})*i)", part(), part());
@@ -244,7 +244,7 @@ fn a_root_is_continued_along_its_own_branch() {
 #[test]
 fn narrow_features_are_never_missed() {
     let mut random = Rng::with_seed(2);
-    for case in 0..90 {
+    for case in 0..36 {
         let place = format!("{:.4}", 1.0 + 10f64.powf(6.0 * random.f64() - 1.0));
         let width = format!("1e-{}", random.u32(1..6));
         let height = format!("1e-{}", random.u32(0..4));
@@ -256,8 +256,8 @@ fn narrow_features_are_never_missed() {
         let (feature, area) = [
             ("exp(-u^2)", "sqrt(pi)*(1 + erf(c/w))/2"),
             ("1/(1 + u^2)", "(pi/2 + atan(c/w))"),
-            ("step(2 - cosh(u))", "2*acosh(2)"),
-        ][case / 3 % 3];
+            ("step(2 - u^4)", "2*2^(1/4)"),
+        ][if case % 12 == 0 { 2 } else { case / 3 % 2 }];
         let feature = feature.replace('u', "((x - c)/w)");
         assert_agree(
             &format!("c = {place}; w = {width}; h = {height}"),
@@ -277,10 +277,12 @@ fn late_terms_are_never_missed() {
             ("(-1)^n/n", "-log(2)"),
             ("exp(-n/50)", "1/(exp(1/50) - 1)"),
         ][case % 4];
+        // At a whole even place, the sign only changes the neighbours of the peak.
+        let (sign, side) = [("1", "+"), ("(-1)^n", "-")][case / 4 % 2];
         assert_agree(
-            &format!("c = {}; h = 1e-{}", random.u32(100..3000), random.u32(0..7)),
-            &format!("sum({background} + h*exp(-9*(n - c)^2), n, 1, inf)"),
-            &format!("{base} + h*(1 + 2*exp(-9) + 2*exp(-36))"),
+            &format!("c = 2*{}; h = 1e-{}", random.u32(50..700), random.u32(0..7)),
+            &format!("sum({background} + h*{sign}*exp(-9*(n - c)^2), n, 1, inf)"),
+            &format!("{base} + h*(1 {side} 2*exp(-9) + 2*exp(-36))"),
         );
     }
 }

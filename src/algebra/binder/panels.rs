@@ -7,6 +7,7 @@
 
 use super::kernel::BodyProbe;
 use super::rules::{MAX_NODES, RuleSum, usual_count};
+use super::scan::GROWTH;
 use super::trouble::{Trouble, Valued};
 use crate::number::{Ball, Magnitude, Real, Scalar};
 use std::collections::BinaryHeap;
@@ -156,8 +157,10 @@ impl<R: Real> Tally<R> {
     /// Simpson's rule has nodes at the ends, so it cannot step over any of those.
     fn at_a_point(&mut self, probe: &mut BodyProbe<R>, low: f64, high: f64) -> Valued<()> {
         let extent = probe.around(low, high, high - low)?;
-        if extent.is_analytic() {
-            self.neglect(probe.along(low, high)?.upper() * (high - low));
+        let size = probe.along(low, high)?.upper();
+        // A spike that is narrower still could lie between its nodes.
+        if extent.is_analytic() && extent.upper() > size * GROWTH {
+            self.neglect(size * (high - low));
             return Ok(());
         }
         let mut pending = vec![[low, high].map(|end| Ball::<R>::from_f64(end, probe.bits))];

@@ -250,7 +250,7 @@ impl<'a, R: Real> SingularEnd<'a, R> {
         let WavyTail { swinging, steady } = self.piece.waves();
         let mut probe = swinging.probe(self.inputs, bits);
         let start = self.top.recip();
-        probe.require_fading(start, true)?;
+        probe.require_fading(start, tally.tolerance(), true)?;
         if let Scanned::FailsAt(place) = probe.scan_waves(start)? {
             return Ok(Some(EndStep::Descend((-place).exp())));
         }

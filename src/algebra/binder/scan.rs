@@ -32,7 +32,7 @@ pub(super) enum Scanned {
     Clear,
     /// Nothing was found for as far as enclosures can tell.
     Faded,
-    /// The test fails just before this logarithm.
+    /// The test fails just before this place.
     FailsAt(f64),
 }
 

@@ -47,8 +47,15 @@ struct SeriesPart {
     kernel: Kernel,
     /// Of a product, the factor itself.
     factor: Option<Kernel>,
-    /// Its limits are two more inputs.
-    integration: OnceLock<Integration>,
+    integral: OnceLock<TermIntegral>,
+}
+
+/// The integral of a term between two more inputs, or from the first to infinity.
+struct TermIntegral {
+    integration: Integration,
+    /// Whether it is that of -n·f′(n), by parts. Far out log(1 + 1/n²) is lost to rounding, and its
+    /// derivative is not.
+    is_by_parts: bool,
 }
 
 impl Summation {
@@ -76,7 +83,7 @@ impl Summation {
                 factor: is_product.then(|| kernel(&formula)),
                 term,
                 inputs: inputs.to_vec(),
-                integration: OnceLock::new(),
+                integral: OnceLock::new(),
             }
         };
         let formulas = [body - &steady, steady]
@@ -191,7 +198,8 @@ impl<R: Real> SeriesRun<'_, R> {
         let bits = self.probe.bits;
         let count = self.last - self.first + 1.0;
         // So many terms take the differences of 1/n² below the tolerance.
-        let mut checkpoint = (3 * bits as usize).div_ceil(4);
+        let first_checkpoint = (3 * bits as usize).div_ceil(4);
+        let mut checkpoint = first_checkpoint;
         // The index up to which enclosures have shown something that must be summed.
         let mut obstacle = f64::NEG_INFINITY;
         let mut quiet = 0;
@@ -207,16 +215,19 @@ impl<R: Real> SeriesRun<'_, R> {
             quiet = if is_quiet { quiet + 1 } else { 0 };
             self.terms.push(term);
             if quiet >= QUIET_TERMS && n >= obstacle {
-                match self.scan_for_negligible(n)? {
-                    Some(index) => obstacle = index,
-                    None => return Ok(total(&self.terms, bits).widened(rest + self.tolerance())),
+                match self.scan([n + 1.0, self.last], self.tolerance(), 0.0)? {
+                    Scanned::FailsAt(index) => obstacle = index,
+                    _ => return Ok(total(&self.terms, bits).widened(rest + self.tolerance())),
                 }
             }
             if self.terms.len() < checkpoint {
                 continue;
             }
             let is_endless = count.is_infinite();
-            if is_endless && mean.is_none() && self.probe.diverges(1.0, 1.0)? {
+            if is_endless
+                && self.terms.len() == first_checkpoint
+                && self.probe.diverges(1.0, 1.0)?
+            {
                 return Err(Trouble::Diverges);
             }
             checkpoint *= 2;
@@ -226,10 +237,13 @@ impl<R: Real> SeriesRun<'_, R> {
             if count < 8.0 * checkpoint as f64 || self.ends_soon() {
                 continue;
             }
-            if let Some(sum) = self.by_euler_maclaurin()? {
+            if let Some(sum) = self.by_euler_maclaurin(n < obstacle)? {
                 return Ok(sum);
             }
-            if is_endless && let Some(sum) = self.by_waves(&mut mean)? {
+            if is_endless
+                && n >= obstacle
+                && let Some(sum) = self.by_waves(&mut mean)?
+            {
                 return Ok(sum);
             }
         }
@@ -245,12 +259,12 @@ impl<R: Real> SeriesRun<'_, R> {
         is_early && last.ln() + 6.0 * (last / halfway).ln() < self.tolerance().ln()
     }
 
-    /// Tests the indices from `from` to `to`. Gives one that fails.
-    fn scan(&mut self, [from, to]: [f64; 2], level: Magnitude, height: f64) -> Valued<Option<f64>> {
+    /// Tests the indices from `from` to `to`. A failure is given as an index.
+    fn scan(&mut self, [from, to]: [f64; 2], level: Magnitude, height: f64) -> Valued<Scanned> {
         let origin = self.first - 1.0;
         let range = [from, to.min(LARGEST_INDEX)].map(|n| (n - origin).ln());
         if range[1] <= range[0] {
-            return Ok(None);
+            return Ok(Scanned::Clear);
         }
         let level_at = |distance: f64| level / Magnitude::of(distance);
         let tolerance = self.tolerance();
@@ -267,16 +281,13 @@ impl<R: Real> SeriesRun<'_, R> {
                 })
             })?;
         Ok(match scanned {
-            Scanned::FailsAt(place) => Some(origin + place.exp()),
-            Scanned::Clear | Scanned::Faded => None,
+            Scanned::FailsAt(place) => Scanned::FailsAt(origin + place.exp()),
+            other => other,
         })
     }
 
-    fn scan_for_negligible(&mut self, n: f64) -> Valued<Option<f64>> {
-        self.scan([n + 1.0, self.last], self.tolerance(), 0.0)
-    }
-
-    fn by_euler_maclaurin(&mut self) -> Valued<Option<Ball<R>>> {
+    /// Before an obstacle, it is not enough that enclosures find nothing.
+    fn by_euler_maclaurin(&mut self, is_before_an_obstacle: bool) -> Valued<Option<Ball<R>>> {
         let bits = self.probe.bits;
         let count = self.terms.len();
         let orders = (count / 3).min(max_orders(bits));
@@ -302,13 +313,26 @@ impl<R: Real> SeriesRun<'_, R> {
             }
         }
         let level = tolerance * Magnitude::exp(TAU * height);
-        if !self.is_smooth_between_terms(orders)? || self.scan(ends, level, height)?.is_some() {
+        if !self.is_smooth_between_terms(orders)? {
             return Ok(None);
+        }
+        match self.scan(ends, level, height)? {
+            Scanned::Clear => {}
+            Scanned::Faded if !is_before_an_obstacle => {}
+            _ => return Ok(None),
         }
         let limits = ends.map(|end| Ball::from_f64(if end.is_finite() { end } else { 0.0 }, bits));
         let inputs = [self.inputs, &limits].concat();
-        let integral = self.part.integration().value(&inputs, mass, bits)?;
-        Ok(Some((sum + integral).widened(tolerance)))
+        let TermIntegral {
+            integration,
+            is_by_parts,
+        } = self.part.integral();
+        if *is_by_parts {
+            sum = sum - self.probe.finite_at(&limits[0])? * &limits[0];
+        }
+        Ok(Some(
+            (sum + integration.value(&inputs, mass, bits)?).widened(tolerance),
+        ))
     }
 
     /// Whether the formula gives one term from the integral around it. It would not for a wave that
@@ -341,23 +365,48 @@ impl<R: Real> SeriesRun<'_, R> {
         if start < 1.0 {
             return Ok(None);
         }
-        self.probe.require_fading(start, false)?;
+        match self.probe.require_fading(start, self.tolerance(), false) {
+            // The terms may yet become negligible.
+            Err(Trouble::Slow) => return Ok(None),
+            outcome => outcome?,
+        }
         let is_clear = !matches!(self.probe.scan_waves(start)?, Scanned::FailsAt(_));
         Ok(is_clear.then(|| mean.widened(change.size() + self.tolerance())))
     }
 }
 
 impl SeriesPart {
-    fn integration(&self) -> &Integration {
-        self.integration.get_or_init(|| {
+    fn integral(&self) -> &TermIntegral {
+        self.integral.get_or_init(|| {
+            let Binding {
+                variable,
+                body,
+                limits,
+                ..
+            } = &self.term;
+            let is_logarithm = |part: &&Expr| matches!(part.node(), Node::Call(Function::Log, _));
+            let vanishes = || {
+                body.limit(variable, &limits[1])
+                    .is_some_and(|x| x.is_zero())
+            };
+            let is_suitable = body.parts_with(variable).iter().any(is_logarithm)
+                && !self.term.has_moving_corner(variable)
+                && !limits[1].is_finite()
+                && vanishes();
+            let by_parts = is_suitable.then(|| -variable * self.term.slope().body);
+            let by_parts = by_parts.filter(Expr::is_finite);
+            let is_by_parts = by_parts.is_some();
+            let mut integral = self.term.over(by_parts.unwrap_or_else(|| body.clone()));
             let ends = ["#from", "#to"].map(|name| Expr::symbol(name).unrestricted(true));
-            let mut integral = self.term.clone();
             for (limit, end) in integral.limits.iter_mut().zip(&ends) {
                 if limit.is_finite() {
                     *limit = end.clone();
                 }
             }
-            Integration::new(integral, &[&self.inputs[..], &ends].concat())
+            TermIntegral {
+                integration: Integration::new(integral, &[&self.inputs[..], &ends].concat()),
+                is_by_parts,
+            }
         })
     }
 }

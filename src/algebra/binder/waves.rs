@@ -5,7 +5,7 @@
 //! lengths differ.
 
 use super::kernel::BodyProbe;
-use super::scan::{FARTHEST, GROWTH, SECTOR, Scanned, sector};
+use super::scan::{GROWTH, SECTOR, Scanned, sector};
 use super::trouble::{Trouble, Valued};
 use crate::algebra::{Expr, Function, Node};
 use crate::number::{Ball, Enclosure, Interval, Magnitude, Real, Scalar, charge_for};
@@ -19,6 +19,11 @@ const TILT: f64 = 0.1;
 const FAR_RADIANS: f64 = 1e10;
 const FURTHER: f64 = 4.0;
 const LEAST_FALL: f64 = 0.9;
+
+/// Off the axis, waves may grow by this multiple of what their frequency explains. Enclosures follow
+/// them for so many e-folds.
+const GROWTH_MARGIN: f64 = 1.2;
+const MAX_E_FOLDS: f64 = 250.0;
 
 /// The radians that a mean must span to remove a wave, for this precision.
 pub(super) fn radians_for(bits: u32) -> f64 {
@@ -60,7 +65,12 @@ impl<R: Real> BodyProbe<'_, R> {
 
     /// An error unless the waves die down beyond `start`, since the mean would give a value to a
     /// divergent tail too. In an integral it is enough that they grow ever faster.
-    pub fn require_fading(&mut self, start: f64, is_integral: bool) -> Valued<()> {
+    pub fn require_fading(
+        &mut self,
+        start: f64,
+        tolerance: Magnitude,
+        is_integral: bool,
+    ) -> Valued<()> {
         let (_, radians) = self.waves_at(start.ln())?;
         let far_out = start.ln() + (FAR_RADIANS / radians.max(1.0)).ln().max(FURTHER);
         let mut swing = |place: f64| -> Valued<Magnitude> {
@@ -73,7 +83,7 @@ impl<R: Real> BodyProbe<'_, R> {
             }
         };
         match [swing(far_out)?, swing(far_out + FURTHER)?] {
-            [near, far] if far <= near * LEAST_FALL => Ok(()),
+            [near, far] if far <= (near * LEAST_FALL).max(tolerance) => Ok(()),
             [near, far] if far >= near * 0.999 && self.is_sharp_at(far_out)? => {
                 Err(Trouble::Diverges)
             }
@@ -91,19 +101,34 @@ impl<R: Real> BodyProbe<'_, R> {
         Ok(size <= largest * GROWTH)
     }
 
-    /// Looks beyond `start` for a pole near the axis or a peak, which the mean would miss.
+    /// Looks beyond `start` for a pole near the axis or a peak, which the mean would miss. What lies
+    /// where the waves have grown by the whole precision is too far from the axis to matter.
     pub fn scan_waves(&mut self, start: f64) -> Valued<Scanned> {
         let level = self.along(start, 2.0 * start)?.upper() * GROWTH;
+        let e_folds = e_folds(self.bits).min(MAX_E_FOLDS);
+        // Near a peak the frequency would seem higher, so it is taken to be a power of the variable.
+        let radians = self.waves_at(start.ln())?.1.max(1.0);
+        let length = (FAR_RADIANS / radians).ln().max(FURTHER);
+        let power = (self.waves_at(start.ln() + length)?.1.max(1.0) / radians).ln() / length;
         self.scan(
-            [start.ln(), FARTHEST],
+            [start.ln(), start.ln() + length],
             0.0,
             |_| level,
             |probe, stretch| {
-                let finding = probe.over(sector(stretch, 0.0))?.is_below(level);
-                finding.and(|| {
-                    Ok(probe
-                        .over(sector(stretch, SECTOR))?
-                        .is_tame(Magnitude::INFINITY))
+                let Interval { low, high } = stretch.exp();
+                probe.along(low, high)?.is_below(level).and(|| {
+                    let frequency = radians * (high / start).powf(power) / high;
+                    let height = (e_folds / frequency).min(SECTOR * low);
+                    let growth = Magnitude::exp(GROWTH_MARGIN * frequency * height);
+                    // The edges bound an analytic function, and their enclosures are far tighter.
+                    let mut finding = probe
+                        .around(low, high, height)?
+                        .is_tame(Magnitude::INFINITY);
+                    for edge in [height, -height].map(Interval::point) {
+                        let edge = Enclosure::rectangle(Interval::around([low, high]), edge);
+                        finding = finding.and(|| Ok(probe.over(edge)?.is_below(level * growth)))?;
+                    }
+                    Ok(finding)
                 })
             },
         )
@@ -117,15 +142,27 @@ pub(super) fn steady_part(formula: &Expr, x: &Expr, is_whole: bool) -> Expr {
         matches!(part.node(), Node::Call(Function::Sin | Function::Cos, phase)
             if phase[0].linear_in(x).is_some())
     };
-    if !formula.parts_with(x).into_iter().any(is_wave) {
+    let holds_wave = |part: &Expr| part.parts_with(x).into_iter().any(is_wave);
+    if !holds_wave(formula) {
         return Expr::zero();
     }
-    let in_exponentials = formula.rewrite(x, |part| match part.node() {
-        Node::Call(function, phase) if is_wave(&part) => function
-            .through_exp_and_log(&phase[0], &Expr::i())
-            .unwrap_or(part),
-        _ => part,
-    });
+    // Amplitudes are kept from being multiplied out, which would blur their enclosures.
+    let mut amplitudes = Vec::new();
+    let in_exponentials = formula.fold(
+        |part| holds_wave(part) && !is_wave(part),
+        |part, operands: &[&Expr]| match part.node() {
+            Node::Call(function, phase) if is_wave(part) => function
+                .through_exp_and_log(&phase[0], &Expr::i())
+                .unwrap_or_else(Expr::undefined),
+            _ if operands.is_empty() && part.depends_on(x) => {
+                let name = format!("#amplitude{}", amplitudes.len());
+                let symbol = Expr::symbol_in(part.domain(), &name);
+                amplitudes.push((symbol.clone(), part.clone()));
+                symbol
+            }
+            _ => part.rebuilt(operands),
+        },
+    );
     let Ok(expanded) = in_exponentials.expanded() else {
         return Expr::zero();
     };
@@ -147,5 +184,5 @@ pub(super) fn steady_part(formula: &Expr, x: &Expr, is_whole: bool) -> Expr {
     };
     let expanded = expanded.rewrite(x, without_turns);
     let is_steady = |term: &&Expr| !term.parts_with(x).iter().any(swings);
-    Expr::sum(expanded.terms().iter().filter(is_steady).cloned())
+    Expr::sum(expanded.terms().iter().filter(is_steady).cloned()).subs_all(&amplitudes)
 }

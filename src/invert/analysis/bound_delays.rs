@@ -16,11 +16,11 @@ const LATER_TERMS: [i64; 4] = [1, 30, 1000, 1_000_000];
 /// Whether a root grows like s is judged from its values at these powers of two.
 const FAR_OUT: [i64; 2] = [40, 44];
 
-type Expanded = Result<DelaySeries, ExpansionFailure>;
+type SeriesOrFailure = Result<DelaySeries, ExpansionFailure>;
 
 /// The series of a formula in normal form, in which a symbol may stand for a series.
 type Expand<'a> =
-    &'a mut dyn FnMut(&Expr, Option<(&Expr, &DelaySeries)>, &Cutoff<ExactDelay>) -> Expanded;
+    &'a mut dyn FnMut(&Expr, Option<(&Expr, &DelaySeries)>, &Cutoff<ExactDelay>) -> SeriesOrFailure;
 
 const INSEPARABLE: ExpansionFailure = ExpansionFailure::Series(NoSeries::Singular);
 
@@ -43,7 +43,7 @@ fn is_undelayed(series: &DelaySeries) -> bool {
 
 impl BoundDelays<'_> {
     /// The series of a binder.
-    pub fn of(&mut self, node: &Expr) -> Expanded {
+    pub fn of(&mut self, node: &Expr) -> SeriesOrFailure {
         let binding = &node.as_binding().ok_or(INSEPARABLE)?;
         if binding.kind == BinderKind::Solve {
             return self.of_root(node, binding);
@@ -67,12 +67,12 @@ impl BoundDelays<'_> {
         }
     }
 
-    fn series(&mut self, formula: &Expr) -> Expanded {
+    fn series(&mut self, formula: &Expr) -> SeriesOrFailure {
         (self.expand)(&normal(formula)?, None, self.cutoff)
     }
 
     /// A sum or a product whose terms begin ever later is finite within any reach.
-    fn of_terms(&mut self, binding: &Binding) -> Expanded {
+    fn of_terms(&mut self, binding: &Binding) -> SeriesOrFailure {
         let is_product = binding.kind == BinderKind::Product;
         let neutral = Expr::from(i64::from(is_product));
         let first = binding.limits[0].as_integer().ok_or(INSEPARABLE)?;
@@ -127,7 +127,7 @@ impl BoundDelays<'_> {
     }
 
     /// The root of the equation without its delays, and from there Newton's iteration.
-    fn of_root(&mut self, node: &Expr, binding: &Binding) -> Expanded {
+    fn of_root(&mut self, node: &Expr, binding: &Binding) -> SeriesOrFailure {
         let s = Expr::s();
         let x = &binding.variable;
         let mut equation = binding.over(normal(&binding.body)?);

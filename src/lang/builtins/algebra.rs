@@ -64,10 +64,13 @@ fn diff(call: &mut Call) -> Result<Value> {
 }
 
 fn derivative(formula: Expr, variable: &Expr, order: usize) -> Result<Expr> {
-    if order > 0 {
-        formula.require_derivative(variable)?;
-    }
-    Ok((0..order).fold(formula, |formula, _| formula.diff(variable)))
+    (0..order).try_fold(formula, |formula, done| {
+        // The corner in an integrand is a jump in that of its derivative.
+        if done == 0 || formula.has_binders() {
+            formula.require_derivative(variable)?;
+        }
+        Ok(formula.diff(variable))
+    })
 }
 
 fn subs(call: &mut Call) -> Result<Value> {
