@@ -6,10 +6,10 @@
 
 use super::{SingularSet, Special};
 use crate::context;
-use crate::number::special::attempt::{Attempt, Setback};
+use crate::number::special::attempt::{Attempt, Setback, is_fixed_tier};
 use crate::number::special::parameter::{log_distance, pole_distance, rate_with_order, whole};
 use crate::number::{Ball, BigFloat, Magnitude, Real, Scalar, WorkingPrecision};
-use crate::number::{charge_for, with_tier};
+use crate::number::{DOUBLE_DOUBLE_BITS, charge_for, with_tier};
 
 /// How many of the bits asked for may be lost to rounding.
 const SLACK_BITS: i64 = 10;
@@ -89,9 +89,15 @@ impl Special {
             let underflow = R::UNDERFLOW * Magnitude::pow2(2 * SLACK_BITS);
             value.is_finite() && value.radius() <= allowed + underflow
         };
-        let direct = match self.value(arguments, bits) {
+        let direct = match self.first_attempt(arguments, bits) {
             Ok(value) if is_tight(&value, Magnitude::ZERO) => return value,
-            Err(Setback::Overflows) => return Ball::unknown(bits),
+            Err(Setback::OutOfRange(value)) if overflows::<R>(&value) => {
+                return Ball::unknown(bits);
+            }
+            Err(Setback::OutOfRange(value)) => match Ball::from_big(&value, bits) {
+                value if is_tight(&value, Magnitude::ZERO) => return value,
+                loose => Ok(loose),
+            },
             loose => loose,
         };
         let extra_bits = match direct {
@@ -145,8 +151,7 @@ impl Special {
             }
             let attempt = with_tier!(bits, R => self.in_tier::<R>(arguments, bits, goal as u32));
             let more = match attempt {
-                Err(Setback::Cancels { bits: lost }) => goal + lost - f64::from(bits),
-                Err(Setback::Overflows) => 1.0,
+                Err(lost) => goal + lost - f64::from(bits),
                 // With the arguments held twice over, what is still unknown is a pole or an
                 // overflow.
                 Ok(value) if !value.is_finite() && bits > 2 * given + 64 => return best,
@@ -171,10 +176,33 @@ impl Special {
         best
     }
 
-    fn in_tier<R: Real>(self, arguments: &[BigBall], bits: u32, goal: u32) -> Attempt<BigFloat> {
+    /// A short big float asks only for range, so the formula runs in a fixed tier.
+    fn first_attempt<R: Real>(self, arguments: &[&Ball<R>], bits: u32) -> Attempt<R> {
+        if is_fixed_tier::<R>() || bits > DOUBLE_DOUBLE_BITS {
+            return self.value(arguments, bits);
+        }
+        let balls: Vec<BigBall> = arguments.iter().map(|x| x.to_big()).collect();
+        match with_tier!(bits, F => self.in_tier::<F>(&balls, bits, bits)) {
+            Ok(value) if value.is_finite() => Ok(Ball::from_big(&value, bits)),
+            Ok(_) => self.value(arguments, bits),
+            Err(lost) => Err(Setback::Cancels { bits: lost }),
+        }
+    }
+
+    /// The value, or how many bits the formula would lose.
+    fn in_tier<R: Real>(self, arguments: &[BigBall], bits: u32, goal: u32) -> Result<BigBall, f64> {
         let converted: Vec<Ball<R>> = arguments.iter().map(|x| converted(x, bits)).collect();
-        let value = self.value(&converted.iter().collect::<Vec<_>>(), goal)?;
-        Ok(value.to_big())
+        // An underflow could put an argument on a cut.
+        let keeps_side = |(x, y): (&BigBall, &Ball<R>)| x.im().is_zero() == y.im().is_zero();
+        if !std::iter::zip(arguments, &converted).all(|pair| pair.1.is_finite() && keeps_side(pair))
+        {
+            return Ok(Ball::unknown(bits));
+        }
+        match self.value(&Vec::from_iter(&converted), goal) {
+            Ok(value) => Ok(value.to_big()),
+            Err(Setback::OutOfRange(value)) => Ok(*value),
+            Err(Setback::Cancels { bits }) => Err(bits),
+        }
     }
 
     /// How far the function moves from `value` for each 1/`rate` that the argument at `position`
@@ -213,6 +241,11 @@ fn within_allowance<R: Real>(allowance: u64, evaluate: impl FnOnce() -> Ball<R>)
         context::give_up();
     }
     value
+}
+
+/// Whether all of the ball is too large for the tier.
+fn overflows<R: Real>(value: &BigBall) -> bool {
+    is_fixed_tier::<R>() && value.lower() > Magnitude::of(f64::MAX)
 }
 
 /// A centre on the axis counts as lying above it, and 0 itself is left to the formula.

@@ -2,26 +2,26 @@
 
 use super::log_scaled::LogScaled;
 use super::parameter::{exact_sum, reduced};
-use crate::number::{Ball, Magnitude, Real, Scalar};
+use crate::number::{Ball, BigFloat, Magnitude, Real, Scalar};
 use std::f64::consts::LOG2_E;
 
 /// Cancellation that is not worth a higher precision.
 const TOLERATED_BITS: f64 = 6.0;
 
-/// Why a formula gave no ball.
+/// Why a formula gave no ball in its tier.
 #[derive(Debug)]
 pub(crate) enum Setback {
     /// It was not tried, since it would lose about so many bits.
     Cancels { bits: f64 },
-    /// The value is too large for f64 and double-double.
-    Overflows,
+    /// It is this, which lies at or beyond an end of the range of f64 and double-double.
+    OutOfRange(Box<Ball<BigFloat>>),
 }
 
 pub(crate) type Attempt<R> = Result<Ball<R>, Setback>;
 pub(crate) type ScaledAttempt<R> = Result<LogScaled<R>, Setback>;
 
 /// Whether this is f64 or double-double, with their fixed precision and their narrow range.
-pub(super) fn is_fixed_tier<R: Real>() -> bool {
+pub(crate) fn is_fixed_tier<R: Real>() -> bool {
     R::UNDERFLOW > Magnitude::pow2(-2000)
 }
 

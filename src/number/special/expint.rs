@@ -94,7 +94,7 @@ fn erfc_tail<R: Real>(z: &Ball<R>, goal: u32) -> Option<Ball<R>> {
 
 fn erf_series<R: Real>(z: &Ball<R>, goal: u32) -> Attempt<R> {
     let series = lower_gamma_series(&Ball::from_f64(0.5, z.bits()), &(z * z), goal)?;
-    series.times(&(z / Ball::pi(z.bits()).sqrt())).value()
+    Ok(series.over_exp(&z.integer(0)) * z / Ball::pi(z.bits()).sqrt())
 }
 
 /// γ(a, z)/z^a, by whichever series cancels less (DLMF 8.7.1), with the precision to subtract it

@@ -5,8 +5,8 @@ use super::attempt::{Attempt, Setback, is_fixed_tier};
 use super::parameter::{half_turns, halves, power};
 use crate::number::{Ball, Real, Scalar};
 
-/// The logarithm of a number above all those of f64.
-const LOG_OF_OVERFLOW: f64 = 710.0;
+/// A number whose logarithm is larger, of either sign, is near or past an end of the range of f64.
+const EXTREME_LOG: f64 = 650.0;
 /// A factor whose logarithm is smaller than this is far from both ends of the range.
 const MODERATE_LOG: f64 = 300.0;
 
@@ -104,15 +104,14 @@ impl<R: Real> LogScaled<R> {
         times_exp(&self.amplitude, &(&self.exponent - exponent))
     }
 
+    /// For the last step of a formula only: a value that is out of range passes for its result.
     pub fn value(self) -> Attempt<R> {
-        if self.exponent.is_zero() {
-            return Ok(self.amplitude);
+        let is_moderate = self.exponent.re().to_f64().abs() < MODERATE_LOG;
+        if is_moderate || !is_fixed_tier::<R>() || self.log_size().abs() < EXTREME_LOG {
+            return Ok(times_exp(&self.amplitude, &self.exponent));
         }
-        let least_exponent = self.exponent.re().to_f64() - self.exponent.radius().to_f64();
-        if is_fixed_tier::<R>() && least_exponent + self.amplitude.lower().ln() > LOG_OF_OVERFLOW {
-            return Err(Setback::Overflows);
-        }
-        Ok(times_exp(&self.amplitude, &self.exponent))
+        let value = times_exp(&self.amplitude.to_big(), &self.exponent.to_big());
+        Err(Setback::OutOfRange(Box::new(value)))
     }
 }
 

@@ -110,7 +110,13 @@ fn a_value_outside_the_range_of_f64_costs_little() {
         let in_f64 = Budget::new(3000).metered(|| call(special, &arguments, 53));
         let truth = call(special, &arguments, 128);
         assert!(is_tight(&truth, 128) && !fits_every_tier(&truth));
-        assert!((in_f64.unwrap() - truth).contains_zero(), "{special:?}");
+        assert!((in_f64.unwrap() - &truth).contains_zero(), "{special:?}");
+
+        // So does the value itself, in a short big float.
+        let balls: Vec<Big> = arguments.iter().map(|&x| exact(x, 53)).collect();
+        let short = Budget::new(20_000).metered(|| special.of_balls(&Vec::from_iter(&balls)));
+        let error = short.unwrap() - &truth;
+        assert!(error.contains_zero() && error.radius() < truth.size() * 1e-12);
     }
 }
 

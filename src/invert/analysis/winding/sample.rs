@@ -12,8 +12,9 @@ use num_complex::Complex64;
 pub(super) const NUDGE: f64 = 1.0 / (1 << 20) as f64;
 /// The error that rounding may give to a slope, times the step.
 const SLOPE_ERROR: f64 = 2e-3;
-/// The big floats that are tried, where f64 and double-double cancel or leave their range.
-const BIG_BITS: [u32; 2] = [128, 320];
+/// The big floats that are tried, where f64 and double-double cancel or leave their range. The
+/// first has only the range, and its special functions are nearly as quick as those of f64.
+const BIG_BITS: [u32; 3] = [f64::MANTISSA_DIGITS, 128, 320];
 /// A transform that is so many e-folds below its limit needs no slope.
 const FAR_BELOW: f64 = 200.0;
 
@@ -28,7 +29,7 @@ pub(super) struct Sampler<'a> {
     list: &'a Watchlist,
     plain: Program<'a, Ball<f64>>,
     double: Option<Program<'a, Ball<DoubleDouble>>>,
-    big: [Option<Program<'a, Ball<BigFloat>>>; 2],
+    big: [Option<Program<'a, Ball<BigFloat>>>; BIG_BITS.len()],
     /// The first tier that is tried. Neighbouring points tend to need the same.
     pub tier: usize,
     /// That on the logarithm of the transform's modulus.
@@ -46,7 +47,7 @@ impl<'a> Sampler<'a> {
             list,
             plain: bound(list, f64::MANTISSA_DIGITS),
             double: None,
-            big: [None, None],
+            big: BIG_BITS.map(|_| None),
             tier: 0,
             limit: f64::INFINITY,
         }

@@ -18,10 +18,10 @@ const SIZES: std::ops::Range<f64> = 1e-130..1e130;
 /// The price of a Bessel function covers so many steps of a recurrence.
 const PREPAID_STEPS: u64 = 64;
 /// The roundings in any value, and those that each step of a recurrence in the order adds.
-const BASE_ROUNDINGS: f64 = 24.0;
+const BASE_ROUNDINGS: f64 = 14.0;
 const STEP_ROUNDINGS: f64 = 4.0;
 /// The same for each unit of the factor by which a power series cancels.
-const CANCELLED_ROUNDINGS: f64 = 6.0;
+const CANCELLED_ROUNDINGS: f64 = 4.0;
 
 /// The values at the orders ν and ν + 1.
 struct Neighbours<R> {

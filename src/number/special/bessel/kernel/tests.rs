@@ -16,7 +16,7 @@ fn truth(is_k: bool, order: f64, z: Complex64) -> Ball<BigFloat> {
         match function(&arguments[0], &arguments[1], true, 140).and_then(|x| x.value()) {
             Ok(value) if value.radius() < value.size() * 1e-36 => return value,
             Ok(_) | Err(Setback::Cancels { .. }) => bits *= 2,
-            Err(Setback::Overflows) => unreachable!("big floats have the range"),
+            Err(Setback::OutOfRange(_)) => unreachable!("big floats have the range"),
         }
     }
 }
