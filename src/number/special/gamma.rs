@@ -135,7 +135,7 @@ fn steps_to<R: Real>(reach: f64, z: &Ball<R>) -> i64 {
 }
 
 fn rising_factorial<R: Real>(z: &Ball<R>, count: i64) -> Ball<R> {
-    if charge_for(2 * count as u64, z.bits()).is_err() {
+    if charge_for(count as u64, z.bits()).is_err() {
         return Ball::unknown(z.bits());
     }
     (0..count).fold(z.integer(1), |product, k| product * (z + z.integer(k)))
