@@ -5,15 +5,17 @@
 //! | [`placement`] | chooses the method, its orders, its shift and the precision |
 //! | [`saddle`] | finds the line on which a tiny value keeps its digits |
 //! | [`remainder`] | asks whether a contour goes high enough |
-//! | [`by_structure`] | answers that for a formula whose structure bounds it |
-//! | [`path`], [`path_search`] | answer it for any other, along a path to infinity |
-//! | [`sampled_path`] | goes by values along that path, where enclosures fail |
+//! | [`formula`] | answers that for a formula: [`by_structure`], or on one of some [`lines`] |
+//! | [`path`], [`path_search`] | follow such a line to infinity, by enclosures |
+//! | [`sampled_path`] | follows it by values, where those fail |
 //! | [`sections`] | answers it for a transform in two variables |
 //! | [`tube`] | finds where such a transform is analytic, and how high a rule along a ray must go |
 //! | [`bent_line`], [`proved`] | the contour of a proof, and the search for one |
 
 mod bent_line;
 mod by_structure;
+mod formula;
+mod lines;
 mod path;
 mod path_search;
 mod placement;
@@ -25,6 +27,7 @@ mod sections;
 mod tube;
 
 pub(super) use by_structure::remainder_by_structure;
+pub(super) use lines::Lines;
 pub(super) use path_search::PathSearch;
 pub(super) use placement::{ContourPlan, Placement, scale_factor};
 pub(super) use proved::ProvedContour;

@@ -12,6 +12,8 @@ use crate::number::Magnitude;
 
 /// A contour is raised so many times at most for one pass.
 pub(in crate::invert) const MAX_RAISES: usize = 6;
+/// Up to this product of height and multiplications, a raise is cheaper than a further search.
+pub(super) const CHEAP_RAISE: f64 = 1e6;
 /// Each raise is by this factor at least.
 const LEAST_RAISE: f64 = 1.2;
 

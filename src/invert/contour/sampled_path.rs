@@ -4,12 +4,17 @@
 //! The steps resolve every exponent and every denominator of the formula, so they also find the
 //! narrow peaks that those make.
 
+use super::lines::Lines;
 use super::path::PathFailure;
+use super::remainder::{CHEAP_RAISE, ContourRemainder, RemainderBound};
 use crate::context::Budget;
-use crate::invert::analysis::{ASSUMED_HEIGHT, Follower, Frame, Leg, Obstruction, Watchlist};
+use crate::invert::analysis::{ASSUMED_HEIGHT, Follower, Frame, INFINITE_HEIGHT, Leg, Obstruction, Watchlist};
 use crate::number::{Interval, Magnitude};
 use std::f64::consts::PI;
 
+/// The most that the depth of the first line may be, and the others, in units of the usual one.
+const FIRST_DEPTH: f64 = 1.4;
+const OTHER_DEPTHS: [f64; 2] = [2.5, 0.8];
 /// Each leg ends this many times as high as it begins.
 const LEG_RATIO: f64 = 4.0;
 /// The modulus between two samples is taken to be at most this many times theirs.
@@ -17,17 +22,62 @@ const SAFETY: f64 = 8.0;
 /// Above the height that is always looked at, a leg may take one of so many shares of the budget.
 const SHARES_FOR_A_HIGH_LEG: u64 = 200;
 
-pub(super) struct SampledPath<'a> {
-    pub list: &'a Watchlist,
-    pub frame: Frame,
-    pub allowed: Magnitude,
-    pub budget: &'a Budget,
+/// The remainder up to the height `ceiling`, along the first line on which it is small.
+pub(super) fn remainder_by_values(
+    lines: &Lines,
+    ceiling: f64,
+    budget: &Budget,
+) -> Result<ContourRemainder, PathFailure> {
+    let Frame { shift, rate } = lines.query.frame;
+    let list = lines.formula.watchlist_of_the_modulus();
+    let path = SampledPath {
+        list: list.ok_or(PathFailure::TooWide(ceiling))?,
+        frame: lines.query.frame,
+        allowed: lines.query.allowed,
+        budget,
+    };
+    // The line as far left as the map goes costs no other search, and has the most to spare.
+    let searched = (shift - lines.map.searched_to) / rate.high - 1.0;
+    let first = searched.clamp(lines.usual_depth, FIRST_DEPTH * lines.usual_depth);
+    let mut peak = f64::INFINITY;
+    for depth in [first].into_iter().chain(lines.depths(&OTHER_DEPTHS)) {
+        let start = lines.start(depth);
+        if start > INFINITE_HEIGHT {
+            continue;
+        }
+        match path.along(depth, Interval::new(start, ceiling.max(LEG_RATIO * start))) {
+            Ok(_) if start > lines.covered_at(depth) => peak = peak.min(start),
+            Ok((size, reached)) => {
+                return Ok(ContourRemainder::Small(RemainderBound {
+                    size,
+                    depth,
+                    ceiling: reached.min(lines.map.ceiling / rate.high),
+                }));
+            }
+            Err(PathFailure::Peak(height)) => peak = peak.min(height),
+            Err(PathFailure::NoTail) => {}
+            Err(failure) if peak.is_infinite() => return Err(failure),
+            Err(_) => break,
+        }
+        if peak * lines.formula.tape.cost() as f64 <= CHEAP_RAISE {
+            break;
+        }
+    }
+    let found = Some(peak).filter(|peak| peak.is_finite());
+    found.map(ContourRemainder::Above).ok_or(PathFailure::NoTail)
+}
+
+struct SampledPath<'a> {
+    list: &'a Watchlist,
+    frame: Frame,
+    allowed: Magnitude,
+    budget: &'a Budget,
 }
 
 impl SampledPath<'_> {
     /// The integral along Re z = -`depth`, and the height up to which it was taken. That falls short
     /// where values are not to be had, or too costly.
-    pub fn along(&self, depth: f64, heights: Interval) -> Result<(Magnitude, f64), PathFailure> {
+    fn along(&self, depth: f64, heights: Interval) -> Result<(Magnitude, f64), PathFailure> {
         let rate = self.frame.rate.low;
         let re = self.frame.shift - depth * rate;
         // Each e-fold of height gets an equal share.

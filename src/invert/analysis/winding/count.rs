@@ -3,7 +3,8 @@
 //! They are made of vertical lines, joined at the top and at some rung below. Lengths are in units
 //! of about 1/t, and the rungs lie at heights that grow geometrically.
 
-use super::follow::{Follower, Leg, Obstruction, Passage};
+use super::follow::{Follower, Leg, Passage};
+use super::sample::Obstruction;
 use super::watchlist::{Role, Watchlist};
 use crate::context::Budget;
 use crate::invert::analysis::sampling::ASSUMED_HEIGHT;

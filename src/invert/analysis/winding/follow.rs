@@ -1,25 +1,15 @@
 //! Follows the watched operands along a straight leg.
-//!
-//! A step is short enough if an enclosure shows that no operand winds on it, or else if the changes
-//! of each logarithm agree with the integral of its slope, in modulus and in phase. A zero near the
-//! step spoils that agreement, whatever its side. All operands share the steps. So a zero cannot
-//! hide beside a pole, which is a zero of an inner operand.
 
-use super::sample::{OperandSample, Sampler};
+use super::change::{OperandChange, enclosed_change, reduced, sampled_change};
+use super::sample::{Obstruction, OperandSample, Sampler};
 use super::watchlist::{Role, Watchlist};
 use crate::algebra::Program;
-use crate::context::{Budget, Exhausted};
+use crate::context::Budget;
 use crate::invert::analysis::envelope::price_of_enclosure;
 use crate::number::{Enclosure, Interval};
 use num_complex::Complex64;
-use std::f64::consts::{PI, TAU};
 use std::rc::Rc;
 
-/// By how much the change of a logarithm over half a step may differ from the integral of its
-/// slope. A zero near the step makes that about 1.
-const MISMATCH: f64 = 0.02;
-/// The same for an exponent, apart from a share of its size, and for the level of the transform.
-const LEVEL_MISMATCH: f64 = 0.5;
 /// An enclosure whose modulus varies by more e-folds may be near a zero.
 const NARROW: f64 = 2.0;
 /// No step is halved below this, in the parameter of its leg.
@@ -28,22 +18,6 @@ const SHORTEST_STEP: f64 = 1e-13;
 const MAX_STEPS: u32 = 1500;
 /// A slope is measured again once the steps have become this much shorter.
 const STALE: f64 = 1024.0;
-
-/// Why a leg could not be followed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::invert) enum Obstruction {
-    /// It meets a zero or a cut, or comes too near to too many.
-    Singular,
-    /// An operand has no value on it.
-    NoValue,
-    Budget,
-}
-
-impl From<Exhausted> for Obstruction {
-    fn from(_: Exhausted) -> Self {
-        Self::Budget
-    }
-}
 
 /// The points `origin` + `direction`·sinh τ: evenly spaced near the origin, and geometrically far
 /// from it.
@@ -112,11 +86,6 @@ impl Passage {
     }
 }
 
-/// Less whole turns.
-fn reduced(angle: f64) -> f64 {
-    angle - TAU * (angle / TAU).round()
-}
-
 /// The operands at one point, and the length of step that their slopes were measured for.
 type LegNode = Option<(Rc<[OperandSample]>, f64)>;
 
@@ -125,6 +94,8 @@ pub(in crate::invert) struct Follower<'a> {
     sampler: Sampler<'a>,
     /// `None` for operands that have no enclosures.
     on_boxes: Option<Program<'a, Enclosure>>,
+    /// Whether the last enclosure was narrow enough.
+    enclosures_serve: bool,
     budget: &'a Budget,
 }
 
@@ -134,6 +105,7 @@ impl<'a> Follower<'a> {
             list,
             sampler: Sampler::new(list),
             on_boxes: (!list.is_opaque).then(|| list.tape.bind(Enclosure::of_constant)),
+            enclosures_serve: true,
             budget,
         }
     }
@@ -175,34 +147,10 @@ impl<'a> Follower<'a> {
         span: Interval,
         nodes: [&mut LegNode; 3],
     ) -> Result<Option<Passage>, Obstruction> {
-        let list = self.list;
+        let Some(changes) = self.changes(leg, span, nodes)? else {
+            return Ok(None);
+        };
         let limit = self.sampler.limit;
-        let boxes = self.enclose(leg, span)?;
-        let enclosed = |k: usize| enclosed_change(boxes.get(k)?, list.roles[k], limit);
-        let all = 0..list.roles.len();
-        // An enclosure needs no help from the steps to see what inner operands do.
-        let if_it_matters = |k: usize| match list.roles[k] {
-            Role::Exponent | Role::Factor => Some(OperandChange::default()),
-            _ => enclosed(k),
-        };
-        let changes: Option<Vec<_>> = all.clone().map(if_it_matters).collect();
-        let changes = match changes {
-            Some(changes) => changes,
-            None => {
-                let [first, second, third] = self.sample(leg, span, nodes)?;
-                let mut changes = Vec::with_capacity(list.roles.len());
-                for k in all {
-                    let samples = [first[k], second[k], third[k]];
-                    let sampled = sampled_change(samples, span.width(), list.roles[k], limit)?;
-                    let is_narrow = |_: &OperandChange| boxes[k].log_size.width() < NARROW;
-                    match sampled.or_else(|| enclosed(k).filter(is_narrow)) {
-                        Some(change) => changes.push(change),
-                        None => return Ok(None),
-                    }
-                }
-                changes
-            }
-        };
         let level = changes.last().map_or(0.0, |change| change.level);
         let distances = Interval::new(span.low.sinh(), span.high.sinh());
         Ok(Some(Passage {
@@ -210,6 +158,52 @@ impl<'a> Follower<'a> {
             mass: (level - limit).exp() * distances.width(),
             peak: (level > limit).then_some(distances.high),
         }))
+    }
+
+    /// An enclosure costs as much as many samples, so it comes first only while it serves.
+    fn changes(
+        &mut self,
+        leg: Leg,
+        span: Interval,
+        nodes: [&mut LegNode; 3],
+    ) -> Result<Option<Vec<OperandChange>>, Obstruction> {
+        let roles = &self.list.roles;
+        let limit = self.sampler.limit;
+        let mut boxes = Vec::new();
+        if self.enclosures_serve {
+            boxes = self.enclose(leg, span)?;
+            if let Some(changes) = self.by_enclosures(&boxes) {
+                return Ok(Some(changes));
+            }
+        }
+        let sampled = self.sample(leg, span, nodes).and_then(|[a, m, b]| {
+            let change = |k: usize| sampled_change([a[k], m[k], b[k]], span.width(), roles[k], limit);
+            (0..roles.len()).map(change).collect::<Result<Vec<_>, _>>()
+        });
+        let is_resolved = sampled.as_ref().is_ok_and(|all| all.iter().all(Option::is_some));
+        if !is_resolved && boxes.is_empty() {
+            boxes = self.enclose(leg, span)?;
+            if let Some(changes) = self.by_enclosures(&boxes) {
+                return Ok(Some(changes));
+            }
+        }
+        let if_narrow = |k: usize| {
+            let values = boxes.get(k).filter(|values| values.log_size.width() < NARROW)?;
+            enclosed_change(values, roles[k], limit)
+        };
+        let either = |(k, change): (usize, Option<_>)| change.or_else(|| if_narrow(k));
+        Ok(sampled?.into_iter().enumerate().map(either).collect())
+    }
+
+    /// An enclosure needs no help from the steps to see what inner operands do.
+    fn by_enclosures(&mut self, boxes: &[Enclosure]) -> Option<Vec<OperandChange>> {
+        let change = |(k, &role): (usize, &Role)| match role {
+            Role::Exponent | Role::Factor => Some(OperandChange::default()),
+            _ => enclosed_change(boxes.get(k)?, role, self.sampler.limit),
+        };
+        let changes: Option<Vec<_>> = self.list.roles.iter().enumerate().map(change).collect();
+        self.enclosures_serve = changes.is_some();
+        changes
     }
 
     fn enclose(&mut self, leg: Leg, span: Interval) -> Result<Vec<Enclosure>, Obstruction> {
@@ -249,81 +243,4 @@ impl<'a> Follower<'a> {
         }
         Ok(samples)
     }
-}
-
-/// What one operand does on one step.
-#[derive(Clone, Copy, Default)]
-struct OperandChange {
-    /// At the start and at the end.
-    phases: [f64; 2],
-    /// The highest logarithm of its modulus.
-    level: f64,
-}
-
-/// `None` if the enclosure is too wide to tell.
-fn enclosed_change(values: &Enclosure, role: Role, limit: f64) -> Option<OperandChange> {
-    let phase = values.phase().filter(|phase| phase.width() < 0.9 * PI);
-    let is_clear = match role {
-        Role::Exponent => values.re.width() < 1.0,
-        Role::Factor | Role::Denominator => phase.is_some(),
-        Role::Radicand => values.principal_angle().1,
-        Role::Transform => values.log_size.high <= limit,
-    };
-    (values.analytic && is_clear).then(|| OperandChange {
-        phases: [phase.map_or(0.0, |phase| phase.low.midpoint(phase.high)); 2],
-        level: values.log_size.high,
-    })
-}
-
-/// `None` if the samples, at the start, the middle and the end, do not resolve the operand.
-fn sampled_change(
-    samples: [OperandSample; 3],
-    step: f64,
-    role: Role,
-    limit: f64,
-) -> Result<Option<OperandChange>, Obstruction> {
-    let [a, m, b] = samples;
-    // The integrals, over each half, of the parabola through the slopes.
-    let expected = [
-        (5.0 * a.slope + 8.0 * m.slope - b.slope) * step / 24.0,
-        (5.0 * b.slope + 8.0 * m.slope - a.slope) * step / 24.0,
-    ];
-    let mut mismatches = [
-        m.value - a.value - expected[0],
-        b.value - m.value - expected[1],
-    ];
-    let largest = |of: fn(&OperandSample) -> f64| samples.iter().map(of).fold(f64::MIN, f64::max);
-    let level = largest(|sample| sample.value.re);
-    let is_within = |mismatches: [Complex64; 2], tolerance: f64| {
-        mismatches
-            .iter()
-            .all(|mismatch| mismatch.norm() <= tolerance)
-    };
-    let mut phases = [a.value.im; 3];
-    let is_resolved = match role {
-        Role::Exponent => {
-            let size = (b.value - a.value).norm() - largest(|sample| -sample.value.re.abs());
-            is_within(mismatches, LEVEL_MISMATCH + MISMATCH * size)
-        }
-        Role::Transform => {
-            let rise = step * largest(|sample| sample.slope.re.abs());
-            let of_the_level = mismatches.map(|mismatch| mismatch.re.into());
-            level > limit || level + rise <= limit || is_within(of_the_level, LEVEL_MISMATCH)
-        }
-        Role::Factor | Role::Denominator | Role::Radicand => {
-            for half in 0..2 {
-                mismatches[half].im = reduced(mismatches[half].im);
-                phases[half + 1] = phases[half] + expected[half].im + mismatches[half].im;
-            }
-            is_within(mismatches, MISMATCH)
-        }
-    };
-    let meets_the_cut = phases.iter().any(|phase| phase.abs() >= PI - 1e-9);
-    if is_resolved && role == Role::Radicand && meets_the_cut {
-        return Err(Obstruction::Singular);
-    }
-    Ok(is_resolved.then_some(OperandChange {
-        phases: [phases[0], phases[2]],
-        level,
-    }))
 }

@@ -9,9 +9,11 @@
 //! | --- | --- |
 //! | [`watchlist`] | the operands that are followed, and what each must avoid |
 //! | [`sample`] | their logarithms and slopes at a point |
+//! | [`change`] | whether a step between such points resolves one |
 //! | [`follow`] | their phases along a straight leg |
 //! | [`count`] | the curves, and from them the abscissa and the highest singularity |
 
+mod change;
 mod count;
 mod follow;
 mod sample;
@@ -20,5 +22,6 @@ mod tests;
 mod watchlist;
 
 pub(super) use count::ZeroCount;
-pub(in crate::invert) use follow::{Follower, Leg, Obstruction};
+pub(in crate::invert) use follow::{Follower, Leg};
+pub(in crate::invert) use sample::Obstruction;
 pub(in crate::invert) use watchlist::Watchlist;

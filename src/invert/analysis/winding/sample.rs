@@ -1,9 +1,8 @@
 //! The watched operands at a point of a curve, and their slopes along it.
 
-use super::follow::Obstruction;
 use super::watchlist::{Role, Watchlist};
 use crate::algebra::{Evaluator, Program};
-use crate::context::Budget;
+use crate::context::{Budget, Exhausted};
 use crate::invert::work::pay;
 use crate::number::{Ball, BigFloat, DOUBLE_DOUBLE_BITS, DoubleDouble, Magnitude, Real};
 use num_complex::Complex64;
@@ -17,6 +16,22 @@ const SLOPE_ERROR: f64 = 2e-3;
 const BIG_BITS: [u32; 3] = [f64::MANTISSA_DIGITS, 128, 320];
 /// A transform that is so many e-folds below its limit needs no slope.
 const FAR_BELOW: f64 = 200.0;
+
+/// Why a leg could not be followed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::invert) enum Obstruction {
+    /// It meets a zero or a cut, or comes too near to too many.
+    Singular,
+    /// An operand has no value on it.
+    NoValue,
+    Budget,
+}
+
+impl From<Exhausted> for Obstruction {
+    fn from(_: Exhausted) -> Self {
+        Self::Budget
+    }
+}
 
 /// An exponent as it is, and the logarithm of any other operand.
 #[derive(Clone, Copy, Debug)]

@@ -6,7 +6,7 @@ use crate::context::Budget;
 use crate::invert::analysis::{
     CompiledTransform, Frame, MapSource, SingularityMap, Transform, depth_for,
 };
-use crate::invert::contour::{PathSearch, RemainderQuery, remainder_by_structure};
+use crate::invert::contour::{Lines, PathSearch, RemainderQuery, remainder_by_structure};
 use crate::invert::driver::plain::{PlainBall, SAFE, UNIT_ROUNDOFF};
 use crate::invert::method::{USUAL_DIGITS, talbot};
 use crate::invert::summation::{DIFFERENCE_FACTOR, SLOPE_WEIGHT};
@@ -89,8 +89,8 @@ impl Octave {
                 .log_scale()
                 .min(transform.on(re, im).log_size.high + 3.0);
             let budget = Budget::new(WORK_FOR_AN_OCTAVE);
-            PathSearch::new(formula, &map, query(Magnitude::exp(scale)), &budget)
-                .along_the_usual_path()
+            let lines = Lines::new(formula, &map, query(Magnitude::exp(scale)), &budget);
+            PathSearch::new(&lines, &budget).along_the_usual_path()
         };
         let remainder = match formula.singularities.sectorial {
             Some(_) => by_structure().or_else(by_boxes)?,
