@@ -5,11 +5,16 @@
 
 use super::decay::evidently_vanishes;
 use super::structure::growth_bound;
+use super::transform::Transform;
 use crate::algebra::{Expansion, Expr};
+use crate::context::Budget;
 use crate::error::{Result, bail};
-use crate::number::{Rational, Scalar};
+use crate::number::{Ball, Rational, Scalar, with_tier};
 use dashu_base::BitTest;
 use std::cmp::Ordering;
+
+/// For the values that show whether a transform grows.
+const WORK_FOR_TWO_VALUES: u64 = 1_000_000;
 
 fn expansion(transform: &Expr, degree: i64) -> Option<Expansion> {
     transform
@@ -91,6 +96,26 @@ pub(in crate::invert) fn require_bounded(transform: &Expr) -> Result<()> {
         if near > 2000.0 && far > 8.0 * near {
             bail!("this is no Laplace transform: it grows exponentially along {place}");
         }
+    }
+    Ok(())
+}
+
+/// The same for a formula that may have no values far out, at the scale of this time.
+pub(super) fn require_bounded_near(formula: &impl Transform, time: f64) -> Result<()> {
+    let budget = Budget::new(WORK_FOR_TWO_VALUES);
+    let log_size = |distance: f64, bits: u32| {
+        let value = || with_tier!(bits, R => {
+            let value = formula.evaluator::<R>(bits)(&Ball::from_f64(distance / time, bits));
+            value.is_finite().then(|| value.lower().ln())
+        });
+        budget.metered(value).ok()?
+    };
+    let log_size = |distance| log_size(distance, f64::MANTISSA_DIGITS).or_else(|| log_size(distance, 128));
+    // Eight times as far out, the logarithm of an exponential is eight times as large.
+    if let Some(near @ 12.0..) = log_size(256.0)
+        && log_size(2048.0).is_some_and(|far| far > 6.0 * near)
+    {
+        bail!("this is no Laplace transform: it grows exponentially along the real axis");
     }
     Ok(())
 }

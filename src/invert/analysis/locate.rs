@@ -213,11 +213,11 @@ impl Locator<'_> {
             .max(WEDGE_HEIGHT * self.unit);
         for count in &mut counts {
             let highest = count.highest(map.abscissa, depth, floor).ok();
-            let highest = highest
-                .filter(|height| height.is_finite())
-                .ok_or(Unlocated {
-                    abscissa: Some(map.abscissa).filter(|_| map.ceiling.is_infinite()),
-                })?;
+            // Where boxes cannot have another look, no assumption may overrule the count.
+            let is_final = |height: &f64| height.is_finite() || self.known.range.is_none();
+            let highest = highest.filter(is_final).ok_or(Unlocated {
+                abscissa: Some(map.abscissa),
+            })?;
             map.obstacles.push(Complex64::new(map.abscissa, highest));
         }
         Ok(map)

@@ -1,6 +1,6 @@
 //! A transform as a sum of delayed terms, each ready to be inverted.
 
-use super::at_infinity::{LeadingBehaviour, SingularityAtZero, initial_value};
+use super::at_infinity::{LeadingBehaviour, SingularityAtZero, initial_value, require_bounded_near};
 use super::delay::ExactDelay;
 use super::formula::CompiledTransform;
 use super::normal_form::{real_and_imaginary_parts, suits_residues};
@@ -155,6 +155,18 @@ impl DelayedTerm {
                 initial_value: OnceLock::new(),
             }),
         })
+    }
+
+    /// Refuses a term that has no expansion for large s, and is seen to grow.
+    pub fn require_bounded_near(&self, time: f64) -> Result<()> {
+        for (_, component) in &self.undelayed.components {
+            if let TermComponent::General(formula) = component
+                && formula.singularities.range.is_none()
+            {
+                require_bounded_near(&**formula, time)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn is_all_of(&self, transform: &Expr) -> bool {

@@ -42,7 +42,9 @@ impl BoundsRemainder for CompiledTransform {
         };
         let by_values = || budget.with_share(2, values);
         let found = match map.source {
-            MapSource::Formula => budget.with_share(SHARES_FOR_FEW_BOXES, few_boxes).or_else(by_values),
+            MapSource::Formula => budget
+                .with_share(SHARES_FOR_FEW_BOXES, few_boxes)
+                .or_else(by_values),
             // Where boxes could not locate the singularities, they seldom bound the remainder.
             MapSource::Winding => by_values(),
             // Values tell nothing of a line that may have singularities to its right.

@@ -42,7 +42,9 @@ impl<'a> Lines<'a> {
             formula,
             map,
             query,
-            usual_depth: depth.filter(|&depth| depth < INFINITE_HEIGHT).unwrap_or(USUAL_DEPTH),
+            usual_depth: depth
+                .filter(|&depth| depth < INFINITE_HEIGHT)
+                .unwrap_or(USUAL_DEPTH),
         }
     }
 

@@ -42,7 +42,11 @@ impl<'a> PathSearch<'a> {
                 allowed: lines.query.allowed,
                 budget,
             },
-            tail: if has_delays { PathTail::Line } else { PathTail::Ray },
+            tail: if has_delays {
+                PathTail::Line
+            } else {
+                PathTail::Ray
+            },
         }
     }
 
@@ -128,7 +132,9 @@ impl<'a> PathSearch<'a> {
         if start > INFINITE_HEIGHT {
             return Err(PathFailure::NoTail);
         }
-        let (size, _) = self.path.onwards(Interval::point(-depth), start, self.tail)?;
+        let (size, _) = self
+            .path
+            .onwards(Interval::point(-depth), start, self.tail)?;
         if start > self.lines.covered_at(depth) {
             Err(PathFailure::Peak(start))
         } else {
@@ -159,7 +165,12 @@ impl<'a> PathSearch<'a> {
         let start = self.lines.covered_at(0.0);
         let mut largest = f64::NEG_INFINITY;
         for stretch in [Interval::new(start, 2.0 * start), Interval::point(HIGH_UP)] {
-            let size = self.path.transform.on(Interval::ZERO, stretch).log_size.high;
+            let size = self
+                .path
+                .transform
+                .on(Interval::ZERO, stretch)
+                .log_size
+                .high;
             if size < INFINITE_HEIGHT {
                 largest = largest.max(size);
             }

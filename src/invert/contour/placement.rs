@@ -100,6 +100,7 @@ impl ContourPlan {
         if top > INFINITE_HEIGHT {
             return Err(match map.range {
                 ContourRange::LineWithDelays => StopReason::PolesAtEveryHeight,
+                _ if top.is_infinite() => StopReason::Unlocated,
                 _ => StopReason::Budget,
             });
         }

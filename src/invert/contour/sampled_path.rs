@@ -8,7 +8,9 @@ use super::lines::Lines;
 use super::path::PathFailure;
 use super::remainder::{CHEAP_RAISE, ContourRemainder, RemainderBound};
 use crate::context::Budget;
-use crate::invert::analysis::{ASSUMED_HEIGHT, Follower, Frame, INFINITE_HEIGHT, Leg, Obstruction, Watchlist};
+use crate::invert::analysis::{
+    ASSUMED_HEIGHT, Follower, Frame, INFINITE_HEIGHT, Leg, Obstruction, Watchlist,
+};
 use crate::number::{Interval, Magnitude};
 use std::f64::consts::PI;
 
@@ -64,7 +66,9 @@ pub(super) fn remainder_by_values(
         }
     }
     let found = Some(peak).filter(|peak| peak.is_finite());
-    found.map(ContourRemainder::Above).ok_or(PathFailure::NoTail)
+    found
+        .map(ContourRemainder::Above)
+        .ok_or(PathFailure::NoTail)
 }
 
 struct SampledPath<'a> {
@@ -96,8 +100,9 @@ impl SampledPath<'_> {
             let passage = match follower.follow(Leg::upwards(re, rate, leg)) {
                 Ok(passage) => passage,
                 Err(Obstruction::NoValue) if is_high => break,
+                Err(Obstruction::NoValue) => return Err(PathFailure::NoTail),
                 Err(Obstruction::Budget) => return Err(PathFailure::Budget),
-                Err(_) => return Err(PathFailure::TooWide(leg.high)),
+                Err(Obstruction::Singular) => return Err(PathFailure::TooWide(leg.high)),
             };
             total += Magnitude::exp(limit - depth) * passage.mass;
             peak = passage.peak.or(peak);

@@ -117,6 +117,10 @@ impl Inverse {
                 (normal, early)
             }
         };
+        let first = early.as_ref().and_then(|early| early.terms.first());
+        if let Some(first) = first.filter(|_| horizon > 0.0) {
+            first.require_bounded_near(horizon)?;
+        }
         // Other terms, even later ones, might cancel a singularity of this one.
         if let Some([only]) = early.as_ref().map(|early| &early.terms[..])
             && options.is_stable

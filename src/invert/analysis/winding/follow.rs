@@ -177,10 +177,13 @@ impl<'a> Follower<'a> {
             }
         }
         let sampled = self.sample(leg, span, nodes).and_then(|[a, m, b]| {
-            let change = |k: usize| sampled_change([a[k], m[k], b[k]], span.width(), roles[k], limit);
+            let change =
+                |k: usize| sampled_change([a[k], m[k], b[k]], span.width(), roles[k], limit);
             (0..roles.len()).map(change).collect::<Result<Vec<_>, _>>()
         });
-        let is_resolved = sampled.as_ref().is_ok_and(|all| all.iter().all(Option::is_some));
+        let is_resolved = sampled
+            .as_ref()
+            .is_ok_and(|all| all.iter().all(Option::is_some));
         if !is_resolved && boxes.is_empty() {
             boxes = self.enclose(leg, span)?;
             if let Some(changes) = self.by_enclosures(&boxes) {
@@ -188,7 +191,9 @@ impl<'a> Follower<'a> {
             }
         }
         let if_narrow = |k: usize| {
-            let values = boxes.get(k).filter(|values| values.log_size.width() < NARROW)?;
+            let values = boxes
+                .get(k)
+                .filter(|values| values.log_size.width() < NARROW)?;
             enclosed_change(values, roles[k], limit)
         };
         let either = |(k, change): (usize, Option<_>)| change.or_else(|| if_narrow(k));
