@@ -104,13 +104,16 @@ pub(in crate::invert) fn require_bounded(transform: &Expr) -> Result<()> {
 pub(super) fn require_bounded_near(formula: &impl Transform, time: f64) -> Result<()> {
     let budget = Budget::new(WORK_FOR_TWO_VALUES);
     let log_size = |distance: f64, bits: u32| {
-        let value = || with_tier!(bits, R => {
-            let value = formula.evaluator::<R>(bits)(&Ball::from_f64(distance / time, bits));
-            value.is_finite().then(|| value.lower().ln())
-        });
+        let value = || {
+            with_tier!(bits, R => {
+                let value = formula.evaluator::<R>(bits)(&Ball::from_f64(distance / time, bits));
+                value.is_finite().then(|| value.lower().ln())
+            })
+        };
         budget.metered(value).ok()?
     };
-    let log_size = |distance| log_size(distance, f64::MANTISSA_DIGITS).or_else(|| log_size(distance, 128));
+    let log_size =
+        |distance| log_size(distance, f64::MANTISSA_DIGITS).or_else(|| log_size(distance, 128));
     // Eight times as far out, the logarithm of an exponential is eight times as large.
     if let Some(near @ 12.0..) = log_size(256.0)
         && log_size(2048.0).is_some_and(|far| far > 6.0 * near)

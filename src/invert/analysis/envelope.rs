@@ -9,6 +9,8 @@ use crate::number::{Enclosure, Interval, Region, Scalar, Unbounded};
 
 /// The work of one step on an enclosure, in complex multiplications.
 const PRICE_OF_A_STEP: u64 = 40;
+const FEW_BOXES: u64 = 32;
+const LITTLE_WORK: u64 = 200_000;
 /// Where the size of a transform is looked at. Only the choice of a path rests on it.
 const SCALE_HEIGHTS: [f64; 5] = [0.5, 8.0, 128.0, 2048.0, 32768.0];
 
@@ -54,6 +56,11 @@ impl Envelope {
                 .or_insert(Enclosure::of_constant(constant))
         });
         Self { tape, constants }
+    }
+
+    /// The work that is worth a first try at a remainder. Values are cheaper than more.
+    pub fn price_of_few_boxes(&self) -> u64 {
+        (FEW_BOXES * price_of_enclosure(&self.tape)).max(LITTLE_WORK)
     }
 
     pub fn scaled(&self, frame: Frame) -> Scaled<'_> {

@@ -84,7 +84,11 @@ impl CompiledTransform {
 
     /// What a curve must resolve to see the peaks of the modulus.
     pub fn watchlist_of_the_modulus(&self) -> Option<&Watchlist> {
-        let make = || limits::enforced_apart(|| Ok(Watchlist::for_the_modulus(&self.expr))).ok()?;
+        let is_zero_free = self.singularities.has_no_others;
+        let make = || {
+            limits::enforced_apart(|| Ok(Watchlist::for_the_modulus(&self.expr, is_zero_free)))
+                .ok()?
+        };
         self.modulus.get_or_init(make).as_ref()
     }
 

@@ -4,14 +4,15 @@
 //! | --- | --- |
 //! | the formula itself | singularities that show as linear factors |
 //! | its [structure](super::structure) | diffusion, flow and creep |
-//! | a few [boxes](super::search) | most other short formulas |
+//! | a few [boxes](super::search) | most other short, elementary formulas |
 //! | [winding](super::winding) numbers | nested quotients, cancellation, functions without enclosures |
 //! | many boxes | what has too many zeros near a curve to follow it |
 //! | [samples](super::sampling) | all else, with assumptions |
 
 use super::search::{SingularitySearch, WEDGE_HEIGHT};
 use super::singularities::Singularities;
-use super::singularity_map::{INFINITE_HEIGHT, MapSource, SingularityMap};
+use super::singularity_map::{INFINITE_HEIGHT, SingularityMap};
+use super::special::has_special_functions;
 use super::structure::is_passive;
 use super::winding::{Watchlist, ZeroCount};
 use crate::algebra::{ContourRange, Expr};
@@ -82,7 +83,12 @@ impl Locator<'_> {
         if self.most > 0.0 && is_passive() {
             self.most = 0.0;
         }
-        let first = self.by_boxes(FEW_STEPS).ok();
+        // The enclosures of special functions are costly, and curves need fewer of them.
+        let are_boxes_cheap =
+            self.known.hidden_delay.is_some() || !has_special_functions(self.formula);
+        let first = are_boxes_cheap
+            .then(|| self.by_boxes(FEW_STEPS).ok())
+            .flatten();
         // A hidden delay does put poles at every height, and no curve could pass them.
         let is_hopeless = |map: &SingularityMap| {
             self.known.hidden_delay.is_some() && map.highest_near() > INFINITE_HEIGHT * self.unit
@@ -187,10 +193,7 @@ impl Locator<'_> {
         let lists = self.tools.watchlists.get_or_init(make);
         let lists = lists.as_ref().ok_or(Unlocated { abscissa: None })?;
         let budget = Budget::new(COUNTING_ALLOWANCE);
-        let mut map = SingularityMap {
-            source: MapSource::Winding,
-            ..self.explicit()
-        };
+        let mut map = self.explicit();
         let mut counts = Vec::new();
         let mut least = self.least();
         for list in lists {

@@ -52,7 +52,7 @@ pub(super) use normal_form::{normal_form, require_analytic};
 pub(super) use ray::{RayTransform, with_factors_apart};
 pub(super) use residues::{ExponentialMode, ResidueExpansion};
 pub(super) use sampling::{ASSUMED_HEIGHT, sampled_map};
-pub(super) use singularity_map::{INFINITE_HEIGHT, MapSource, SingularityMap, depth_for};
+pub(super) use singularity_map::{INFINITE_HEIGHT, SingularityMap, depth_for};
 pub(crate) use split::delayed_terms;
 pub(super) use split::{SplitFailure, shortest_echo, split_delays};
 pub(super) use terms::{DelayedTerm, SplitLimits, TermComponent, split_into_terms};

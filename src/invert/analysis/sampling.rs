@@ -4,7 +4,7 @@
 //! unless a singularity lies between them. A Gaussian weight makes the integrals short, whatever
 //! jumps the inverse has.
 
-use super::singularity_map::{MapSource, SingularityMap};
+use super::singularity_map::SingularityMap;
 use super::transform::Transform;
 use crate::algebra::ContourRange;
 use crate::context::Budget;
@@ -77,7 +77,6 @@ pub(in crate::invert) fn sampled_map(
     });
     Some(SingularityMap {
         max_frequency: height / time,
-        source: MapSource::Samples,
         assumption,
         ..SingularityMap::new(abscissa, ContourRange::LineWithDelays)
     })

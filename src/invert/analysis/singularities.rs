@@ -3,7 +3,7 @@
 use super::calls::as_special;
 use super::normal_form::critical_operand;
 use super::sampling::ASSUMED_HEIGHT;
-use super::special::{contour_range_of, hidden_delay_of};
+use super::special::{contour_range_of, has_special_functions, hidden_delay_of};
 use super::structure::{ModulusBound, Sectorial, has_only_negative_singularities};
 use crate::algebra::{ContourRange, Expr, Node, Tape, postorder};
 use crate::number::{Rational, Scalar, approximate};
@@ -36,6 +36,8 @@ pub(in crate::invert) struct Singularities {
     pub(super) least_range: ContourRange,
     /// The shortest delay inside a special function.
     pub hidden_delay: Option<f64>,
+    /// Whether the structure shows that the points are all that matters, though not how it grows.
+    pub(super) has_no_others: bool,
     /// If its structure shows that all singularities are real.
     pub sectorial: Option<ModulusBound>,
 }
@@ -67,12 +69,9 @@ impl Singularities {
                 return found.with_structure(&sectorial);
             }
             let has_abscissa = found.points.first().is_some_and(|point| point.re >= 0.0);
-            if has_abscissa
-                && found.implicit.is_some()
-                && has_only_negative_singularities(unfactored)
-            {
-                found.implicit = None;
-            }
+            let may_have_others = found.implicit.is_some() || has_special_functions(transform);
+            found.has_no_others =
+                has_abscissa && may_have_others && has_only_negative_singularities(unfactored);
         }
         let parts = transform.parts_with(&s);
         let ranges = Vec::from_iter(parts.iter().map(|part| contour_range_of(part, &s)));
@@ -170,13 +169,14 @@ impl Singularities {
             range: Some(ContourRange::LeftPlane),
             least_range: ContourRange::LeftPlane,
             hidden_delay: None,
+            has_no_others: false,
             sectorial: None,
         }
     }
 
     /// Whether nothing needs a search, so that one map serves all times.
     pub fn are_all_explicit(&self) -> bool {
-        self.implicit.is_none() && self.range.is_some()
+        self.has_no_others || (self.implicit.is_none() && self.range.is_some())
     }
 
     /// The frequency up to which a function without enclosures is followed, if it has values there.

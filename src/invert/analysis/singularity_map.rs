@@ -14,17 +14,6 @@ pub(in crate::invert) fn depth_for(digits: f64) -> f64 {
     LN_10 * digits + DEPTH_MARGIN
 }
 
-/// What a map rests on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::invert) enum MapSource {
-    /// The formula, its structure, or its enclosures on boxes.
-    Formula,
-    /// The argument principle.
-    Winding,
-    /// Values alone, or hints. It says what is assumed in the place of a bound on the remainder.
-    Samples,
-}
-
 /// The singularities that matter at about one time.
 #[derive(Clone, Debug)]
 pub(in crate::invert) struct SingularityMap {
@@ -40,7 +29,6 @@ pub(in crate::invert) struct SingularityMap {
     pub range: ContourRange,
     /// Whether there are no singularities at all, so that the abscissa is only a place to start.
     pub is_entire: bool,
-    pub source: MapSource,
     /// Above this frequency nothing was looked for.
     pub ceiling: f64,
     /// What had to be taken on trust, for the notes.
@@ -56,10 +44,14 @@ impl SingularityMap {
             max_frequency: 0.0,
             range,
             is_entire: false,
-            source: MapSource::Formula,
             ceiling: f64::INFINITY,
             assumption: None,
         }
+    }
+
+    /// Whether it rests on samples, and says what is assumed in the place of a bound.
+    pub fn is_sampled(&self) -> bool {
+        self.assumption.is_some()
     }
 
     /// The height of the highest obstacle as far left as was searched.

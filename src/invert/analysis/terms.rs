@@ -1,6 +1,8 @@
 //! A transform as a sum of delayed terms, each ready to be inverted.
 
-use super::at_infinity::{LeadingBehaviour, SingularityAtZero, initial_value, require_bounded_near};
+use super::at_infinity::{
+    LeadingBehaviour, SingularityAtZero, initial_value, require_bounded_near,
+};
 use super::delay::ExactDelay;
 use super::formula::CompiledTransform;
 use super::normal_form::{real_and_imaginary_parts, suits_residues};

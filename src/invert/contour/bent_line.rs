@@ -91,8 +91,9 @@ impl BentLine {
         let per_sigma = Interval::around([self.sigma.recip()]);
         let [upper, lower] = [u, u.neg()].map(|u| u.shifted(-self.turn).mul(per_sigma).exp());
         let angle = v.mul(per_sigma);
-        let leftwards = upper.add(lower).mul(angle.cos()).times(self.sigma);
-        let downwards = upper.sub(lower).mul(angle.sin()).times(self.sigma);
+        let [cos, sin] = angle.cos_and_sin();
+        let leftwards = upper.add(lower).mul(cos).times(self.sigma);
+        let downwards = upper.sub(lower).mul(sin).times(self.sigma);
         let re = v.neg().shifted(self.offset).sub(leftwards);
         let im = u.sub(downwards);
         (re, im, 1.0 + upper.high + lower.high)

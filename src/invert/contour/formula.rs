@@ -11,11 +11,8 @@ use super::path_search::{CEILING, PathSearch, assumed};
 use super::remainder::{BoundsRemainder, ContourRemainder, RemainderQuery};
 use super::sampled_path::remainder_by_values;
 use crate::context::Budget;
-use crate::invert::analysis::{CompiledTransform, MapSource, SingularityMap};
+use crate::invert::analysis::{CompiledTransform, SingularityMap};
 use crate::invert::stop::StopReason;
-
-/// The first boxes may take one of so many shares of the work, since a value may have many terms.
-const SHARES_FOR_FEW_BOXES: u64 = 150;
 
 impl BoundsRemainder for CompiledTransform {
     fn remainder(
@@ -28,7 +25,7 @@ impl BoundsRemainder for CompiledTransform {
             return Ok(ContourRemainder::Small(bound));
         }
         let has_enclosures = self.singularities.range.is_some();
-        if !has_enclosures && map.source == MapSource::Samples {
+        if !has_enclosures && map.is_sampled() {
             return Ok(ContourRemainder::NONE);
         }
         let lines = &Lines::new(self, map, query, budget);
@@ -40,16 +37,11 @@ impl BoundsRemainder for CompiledTransform {
             let remainder = remainder_by_values(lines, CEILING, budget).ok()?;
             Some(PathSearch::new(lines, budget).with_tail(remainder))
         };
-        let by_values = || budget.with_share(2, values);
-        let found = match map.source {
-            MapSource::Formula => budget
-                .with_share(SHARES_FOR_FEW_BOXES, few_boxes)
-                .or_else(by_values),
-            // Where boxes could not locate the singularities, they seldom bound the remainder.
-            MapSource::Winding => by_values(),
-            // Values tell nothing of a line that may have singularities to its right.
-            MapSource::Samples => None,
-        };
+        let mut found = budget.with_at_most(self.envelope().price_of_few_boxes(), few_boxes);
+        // Values tell nothing of a line that may have singularities to its right.
+        if found.is_none() && !map.is_sampled() {
+            found = budget.with_share(2, values);
+        }
         found.map_or_else(|| PathSearch::new(lines, budget).remainder(), Ok)
     }
 }

@@ -92,7 +92,7 @@ impl SampledPath<'_> {
         let mut peak = None;
         let mut height = heights.low;
         while height < heights.high {
-            let leg = Interval::new(height, LEG_RATIO * height);
+            let leg = Interval::new(height, (LEG_RATIO * height).min(heights.high));
             let limit = share - leg.high.ln();
             let is_high = height >= ASSUMED_HEIGHT;
             let before = self.budget.left();
@@ -113,7 +113,7 @@ impl SampledPath<'_> {
             }
         }
         match peak {
-            Some(peak) if peak * LEG_RATIO > height => Err(PathFailure::NoTail),
+            Some(peak) if peak * LEG_RATIO >= height => Err(PathFailure::NoTail),
             Some(peak) => Err(PathFailure::Peak(peak)),
             None => Ok((total * (SAFETY / PI), height)),
         }

@@ -45,16 +45,12 @@ impl Enclosure {
             near_re.hypot(near_im).min(f64::MAX).ln() - RELATIVE_ROUNDING,
             far_re.hypot(far_im).ln() + RELATIVE_ROUNDING,
         ]);
-        let corners = [
-            (re.low, im.low),
-            (re.low, im.high),
-            (re.high, im.low),
-            (re.high, im.high),
-        ];
         let angle = match (near_re, near_im) {
             (0.0, 0.0) => Interval::TURN,
-            _ if re.high < 0.0 => Interval::around(corners.map(|(x, y)| (-y).atan2(-x) + PI)),
-            _ => Interval::around(corners.map(|(x, y)| y.atan2(x))),
+            _ if re.high < 0.0 => {
+                Interval::around(extreme_angles(re.neg(), im.neg()).map(|x| x + PI))
+            }
+            _ => Interval::around(extreme_angles(re, im)),
         };
         Self {
             re,
@@ -72,9 +68,10 @@ impl Enclosure {
             Interval::TURN
         };
         let size = log_size.exp();
+        let [cos, sin] = angle.cos_and_sin();
         Self {
-            re: size.mul(angle.cos()),
-            im: size.mul(angle.sin()),
+            re: size.mul(cos),
+            im: size.mul(sin),
             log_size,
             angle,
             analytic: true,
@@ -219,6 +216,16 @@ impl Enclosure {
         Self::sector(self.log_size.times(exponent), angle.times(exponent))
             .provided(self.analytic && clear)
     }
+}
+
+/// The least and the greatest angle in a rectangle that meets neither 0 nor the negative axis.
+fn extreme_angles(re: Interval, im: Interval) -> [f64; 2] {
+    let greatest = |im: Interval| match (im.high > 0.0, re.low < 0.0) {
+        (true, true) => im.low.atan2(re.low),
+        (true, false) => im.high.atan2(re.low),
+        (false, _) => im.high.atan2(re.high),
+    };
+    [-greatest(im.neg()), greatest(im)]
 }
 
 impl Scalar for Enclosure {

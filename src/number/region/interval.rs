@@ -1,6 +1,6 @@
 //! Intervals of f64, rounded outwards.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// Covers the rounding of an operation, and of an elementary function that is right to four units
 /// in the last place.
@@ -75,6 +75,20 @@ impl Interval {
     }
 
     pub fn mul(self, other: Self) -> Self {
+        let (a, b) = (self.low * other.low, self.low * other.high);
+        let (c, d) = (self.high * other.low, self.high * other.high);
+        // Nearly always no end is zero or infinite.
+        if (a * d).is_normal() {
+            let least = |x: f64, y: f64| if x < y { x } else { y };
+            let most = |x: f64, y: f64| if x > y { x } else { y };
+            let (low, high) = (
+                least(least(a, b), least(c, d)),
+                most(most(a, b), most(c, d)),
+            );
+            if low.is_normal() && high.is_normal() {
+                return Self::new(low - rounding_of(low), high + rounding_of(high));
+            }
+        }
         Self::around([
             product(self.low, other.low),
             product(self.low, other.high),
@@ -124,21 +138,25 @@ impl Interval {
         Self::new(ends.low.max(0.0), ends.high)
     }
 
-    pub fn cos(self) -> Self {
-        if self.width() >= TAU {
-            return Self::new(-1.0, 1.0);
-        }
+    pub fn cos_and_sin(self) -> [Self; 2] {
         // Whole turns of an f64 drift from the true ones.
         let reach = self.widened(self.distances().1 * RELATIVE_ROUNDING);
-        let holds = |angle: f64| ((reach.low - angle) / TAU).ceil() * TAU + angle <= reach.high;
-        let ends = Self::around([self.low.cos(), self.high.cos()]).widened(RELATIVE_ROUNDING);
-        Self::new(
-            if holds(PI) { -1.0 } else { ends.low },
-            if holds(0.0) { 1.0 } else { ends.high },
-        )
-    }
-
-    pub fn sin(self) -> Self {
-        self.shifted(-PI / 2.0).cos()
+        if reach.width() >= TAU || reach.width().is_nan() {
+            return [Self::new(-1.0, 1.0); 2];
+        }
+        let (first_sin, first_cos) = self.low.sin_cos();
+        let (last_sin, last_cos) = self.high.sin_cos();
+        let [mut cos, mut sin] = [[first_cos, last_cos], [first_sin, last_sin]]
+            .map(|ends| Self::around(ends).widened(RELATIVE_ROUNDING));
+        let [first, last] = [reach.low, reach.high].map(|end| (end / FRAC_PI_2).floor() as i64);
+        for quarter_turns in first + 1..=last {
+            match quarter_turns.rem_euclid(4) {
+                0 => cos.high = 1.0,
+                1 => sin.high = 1.0,
+                2 => cos.low = -1.0,
+                _ => sin.low = -1.0,
+            }
+        }
+        [cos, sin]
     }
 }

@@ -1,10 +1,11 @@
-//! The phases of special functions of w, in multiples of that of w.
+//! The phases of special functions, and where they have their zeros.
 
-use crate::algebra::Special;
+use crate::algebra::{Expr, Special};
 
 /// An order that is this high takes too many steps of the recurrence.
 const HIGHEST_ORDER: f64 = 8.0;
 
+/// The phase of a function of w, in multiples of that of w.
 pub(super) struct PhaseRule {
     /// The rule holds while the phase of w is within so many half-turns.
     pub half_turns: f64,
@@ -37,6 +38,28 @@ pub(super) fn phase_rule(function: Special, order: f64) -> Option<PhaseRule> {
         // A Stieltjes function of w², and one of w.
         Special::ErfcScaled => rule(0.5, false, [-1.0, 0.0]),
         Special::ExpIntScaled => rule(1.0, false, [-1.0, 0.0]),
+        _ => return None,
+    })
+}
+
+/// An operand, and the half-turns within which its phase must stay for the call to be analytic and
+/// to have no zeros.
+///
+/// These functions solve self-adjoint equations of which the operand is the eigenvalue, or its
+/// root. They are the denominators of the passage times of diffusions.
+pub(super) fn zero_free_range(function: Special, arguments: &[Expr]) -> Option<(Expr, f64)> {
+    let sign = |x: &Expr| x.sign_or_zero().filter(|_| x.is_constant());
+    let is_positive = |x: &Expr| sign(x).is_some_and(|sign| sign.is_gt());
+    Some(match (function, arguments) {
+        (Special::AiryAi | Special::AiryAiPrime, [z]) => (z.clone(), 1.0),
+        (Special::Kummer, [a, b, z]) if is_positive(b) && is_positive(z) => (a.clone(), 1.0),
+        // By Kummer's transformation (DLMF 13.2.39).
+        (Special::Kummer, [a, b, z]) if is_positive(b) && is_positive(&-z) => (b - a, 1.0),
+        (Special::Tricomi, [a, b, z]) if sign(b).is_some() && is_positive(z) => (a.clone(), 1.0),
+        (Special::ParabolicCylinder, [order, z]) if sign(z).is_some() => (-order, 1.0),
+        (Special::BesselIScaled | Special::BesselKScaled, [order, z]) if is_positive(z) => {
+            (order.clone(), 0.5)
+        }
         _ => return None,
     })
 }

@@ -1,6 +1,6 @@
 //! How bounds on phases pass through each operation.
 
-use super::functions::phase_rule;
+use super::functions::{phase_rule, zero_free_range};
 use super::phases::{Phase, Phases, SLACK};
 use crate::algebra::{Expr, ExprMap, Function, Node, SingularSet, Special};
 use crate::invert::analysis::calls::as_special;
@@ -16,6 +16,8 @@ enum SectorFact {
     /// It has no zeros, and is real on the real axis.
     Phased(SignedPhase),
     Bounded(PowerBound),
+    /// It has no zeros.
+    ZeroFree,
     /// Nothing more.
     Analytic,
 }
@@ -61,7 +63,7 @@ impl PowerBound {
     }
 }
 
-use SectorFact::{Analytic, Bounded, Phased};
+use SectorFact::{Analytic, Bounded, Phased, ZeroFree};
 
 fn positive(phase: Phase) -> SignedPhase {
     SignedPhase {
@@ -95,31 +97,63 @@ impl Prover {
 
     /// `None` unless the formula is shown to be analytic in the sector.
     pub fn having_shown(mut self, formula: &Expr) -> Option<Self> {
+        self.show(formula).map(|()| self)
+    }
+
+    fn show(&mut self, formula: &Expr) -> Option<()> {
         for part in formula.parts_with(&Expr::s()) {
-            let fact = self
-                .derive(part)
-                .or_else(|| self.is_analytic(part).then_some(Analytic))?;
+            if self.facts.contains_key(part) {
+                continue;
+            }
+            let fact = match self.derive(part) {
+                Some(fact) => fact,
+                None if self.is_zero_free(part) => ZeroFree,
+                None => self.is_analytic(part).then_some(Analytic)?,
+            };
             self.facts.insert(part.clone(), fact);
         }
-        Some(self)
+        Some(())
+    }
+
+    fn is_zero_free(&mut self, part: &Expr) -> bool {
+        match part.node() {
+            Node::Power([base, exponent]) => {
+                exponent.as_integer().is_some() && matches!(self.fact(base), Some(ZeroFree))
+            }
+            Node::Call(Function::Special(function), arguments) => {
+                zero_free_range(*function, arguments).is_some_and(|(operand, half_turns)| {
+                    self.show(&operand).is_some()
+                        && self.phase_within(&operand, half_turns).is_some()
+                })
+            }
+            _ => false,
+        }
     }
 
     /// Whether an operation keeps its operands analytic, whatever their size.
-    fn is_analytic(&self, part: &Expr) -> bool {
+    fn is_analytic(&mut self, part: &Expr) -> bool {
         match (part.node(), as_special(part)) {
             (Node::Sum(_) | Node::Product(_) | Node::Call(Function::Exp, _), _) => true,
             (Node::Power([_, exponent]), _) => exponent.as_integer().is_some_and(|n| n > 0),
             (_, Some((function, parameters, argument))) => {
-                let is_off_the_cut = || {
-                    function.cut_coordinate(argument) == *argument
-                        && self.phase_within(argument, 1.0).is_some()
-                };
-                parameters.iter().all(Expr::is_constant)
-                    && match function.singularities_for(parameters) {
-                        SingularSet::Empty => true,
-                        SingularSet::Poles | SingularSet::Cut => is_off_the_cut(),
-                        SingularSet::Unknown => false,
+                let mut critical = match function.singularities_for(parameters) {
+                    SingularSet::Empty => Vec::new(),
+                    SingularSet::Poles | SingularSet::Cut => {
+                        vec![function.cut_coordinate(argument)]
                     }
+                    SingularSet::Unknown => return false,
+                };
+                if !parameters.iter().all(Expr::is_constant) {
+                    let Some(poles) = function.parameter_poles(part.operands()) else {
+                        return false;
+                    };
+                    critical.extend(poles);
+                }
+                critical.iter().all(|operand| {
+                    operand.is_constant()
+                        || (self.show(operand).is_some()
+                            && self.phase_within(operand, 1.0).is_some())
+                })
             }
             _ => false,
         }
@@ -146,7 +180,7 @@ impl Prover {
     fn signed_phase(&self, part: &Expr) -> Option<SignedPhase> {
         match self.fact(part)? {
             Phased(signed) => Some(signed),
-            Bounded(_) | Analytic => None,
+            Bounded(_) | ZeroFree | Analytic => None,
         }
     }
 
@@ -162,7 +196,7 @@ impl Prover {
 
     pub fn bound(&self, part: &Expr) -> Option<PowerBound> {
         Some(match self.fact(part)? {
-            Analytic => return None,
+            ZeroFree | Analytic => return None,
             Bounded(bound) => bound,
             Phased(signed) => self.bound_by_phase(part, &signed),
         })
@@ -211,7 +245,7 @@ impl Prover {
                     phased.push(factor.clone());
                 }
                 Bounded(bound) => bounds.push(bound),
-                Analytic => return None,
+                ZeroFree | Analytic => return None,
             }
         }
         if bounds.is_empty() {
@@ -235,7 +269,7 @@ impl Prover {
                 power: times * bound.power,
                 spread: times * bound.spread,
             }),
-            (Bounded(_) | Analytic, _) => return None,
+            (Bounded(_) | ZeroFree | Analytic, _) => return None,
         })
     }
 

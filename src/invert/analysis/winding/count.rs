@@ -32,6 +32,8 @@ pub(in crate::invert::analysis) struct ZeroCount<'a> {
     top: i32,
     /// By the bits of the real part, and the rung from which it rises.
     legs: HashMap<(u64, i32), Followed>,
+    /// By the bits of the real parts of its ends, and its number.
+    rungs: HashMap<(u64, u64, i32), Followed>,
     far_side: Option<Followed>,
     follower: Follower<'a>,
 }
@@ -46,7 +48,7 @@ fn height_of(rung: i32) -> f64 {
 }
 
 fn first_rung_from(height: f64) -> i32 {
-    (1..).find(|&rung| height_of(rung) >= height).unwrap_or(1)
+    (0..).find(|&rung| height_of(rung) >= height).unwrap_or(0)
 }
 
 impl<'a> ZeroCount<'a> {
@@ -59,6 +61,7 @@ impl<'a> ZeroCount<'a> {
             anchor: beside(least.max(0.0), unit),
             top: first_rung_from(reach / unit),
             legs: HashMap::new(),
+            rungs: HashMap::new(),
             far_side: None,
             follower: Follower::new(list, budget),
         };
@@ -122,7 +125,7 @@ impl<'a> ZeroCount<'a> {
 
     /// Up the line, and back to the real axis far right. Symmetry gives the rest, or else that axis.
     fn round_the_right_of(&mut self, re: f64) -> Followed {
-        let mut passage = self.line(re, 0)?;
+        let mut passage = self.line(re, 0.0, self.top)?;
         if re != self.anchor {
             passage = passage.then(&self.rung(re, self.anchor, self.top)?);
         }
@@ -167,23 +170,19 @@ impl<'a> ZeroCount<'a> {
         if !self.is_clear_above(left, abscissa, clear)? {
             return Ok(f64::INFINITY);
         }
-        if !self.is_clear_above(left, abscissa, first)? {
-            let mut blocked = first;
-            while clear - blocked > 1 {
-                let rung = blocked.midpoint(clear);
-                match self.is_clear_above(left, abscissa, rung)? {
-                    true => clear = rung,
-                    false => blocked = rung,
-                }
-            }
-
-            return self.lowered(left, abscissa, height_of(blocked), clear);
-        }
-        let passage = self.round_below(left, abscissa, [lowest, floor / self.unit], first);
+        let passage = self.round_the_strip(left, abscissa, [lowest, floor / self.unit], self.top);
         if self.is_unwound(passage, false)? {
             return Ok(floor);
         }
-        self.lowered(left, abscissa, lowest, first)
+        let mut blocked = first - 1;
+        while clear - blocked > 1 {
+            let rung = blocked.midpoint(clear);
+            match self.is_clear_above(left, abscissa, rung)? {
+                true => clear = rung,
+                false => blocked = rung,
+            }
+        }
+        self.lowered(left, abscissa, height_of(blocked).max(lowest), clear)
     }
 
     /// Narrows down the height of the singularities between `blocked` and a rung that is clear.
@@ -197,7 +196,7 @@ impl<'a> ZeroCount<'a> {
         let mut clear = height_of(rung);
         while clear > 1.2 * blocked {
             let height = (clear * blocked).sqrt();
-            let passage = self.round_below(left, right, [height; 2], rung);
+            let passage = self.round_the_strip(left, right, [height; 2], rung);
             match self.is_unwound(passage, false)? {
                 true => clear = height,
                 false => blocked = height,
@@ -207,35 +206,23 @@ impl<'a> ZeroCount<'a> {
     }
 
     fn is_clear_above(&mut self, left: f64, right: f64, rung: i32) -> Result<bool, Obstruction> {
-        let mut round = || -> Followed {
-            let up = self.line(left, rung)?;
-            let top = self.rung(left, right, self.top)?;
-            let down = self.line(right, rung)?.reversed();
-            let bottom = self.rung(right, left, rung)?;
-            Ok(up.then(&top).then(&down).then(&bottom))
-        };
-        let passage = round();
+        let passage = self.round_the_strip(left, right, [height_of(rung); 2], self.top);
         self.is_unwound(passage, false)
     }
 
     /// Round the part of a strip that lies below a rung, and above these heights on its two sides.
-    fn round_below(&mut self, left: f64, right: f64, feet: [f64; 2], rung: i32) -> Followed {
-        let top = height_of(rung);
-        let corners = [(left, feet[0]), (left, top), (right, top), (right, feet[1])];
-        let [first, second, third, fourth] =
-            corners.map(|(re, height)| Complex64::new(re, height * self.unit));
-        let mut passage = Passage::default();
-        for (from, to) in [
-            (first, second),
-            (second, third),
-            (third, fourth),
-            (fourth, first),
-        ] {
-            if from != to {
-                passage = passage.then(&self.follower.follow(Leg::between(from, to))?);
-            }
-        }
-        Ok(passage)
+    fn round_the_strip(&mut self, left: f64, right: f64, feet: [f64; 2], rung: i32) -> Followed {
+        let up = self.line(left, feet[0], rung)?;
+        let top = self.rung(left, right, rung)?;
+        let down = self.line(right, feet[1], rung)?.reversed();
+        let bottom = if feet == [height_of(first_rung_from(feet[0])); 2] {
+            self.rung(left, right, first_rung_from(feet[0]))?.reversed()
+        } else {
+            let [from, to] = [(right, feet[1]), (left, feet[0])]
+                .map(|(re, height)| Complex64::new(re, height * self.unit));
+            self.follower.follow(Leg::away_from(from, to, from.im))?
+        };
+        Ok(up.then(&top).then(&down).then(&bottom))
     }
 
     /// Whether no denominator winds on a closed path, or on one whose ends are real.
@@ -252,10 +239,15 @@ impl<'a> ZeroCount<'a> {
         Ok(passage.ends.iter().zip(&self.list.roles).all(stays))
     }
 
-    /// From a rung up to the top.
-    fn line(&mut self, re: f64, from: i32) -> Followed {
+    /// From a height up to a rung.
+    fn line(&mut self, re: f64, from: f64, to: i32) -> Followed {
+        let first = first_rung_from(from);
         let mut passage = Passage::default();
-        for rung in from..self.top {
+        if from < height_of(first) {
+            let heights = Interval::new(from, height_of(first));
+            passage = self.follower.follow(Leg::upwards(re, self.unit, heights))?;
+        }
+        for rung in first..to {
             passage = passage.then(&self.leg(re, rung)?);
         }
         Ok(passage)
@@ -269,7 +261,10 @@ impl<'a> ZeroCount<'a> {
     }
 
     fn rung(&mut self, from: f64, to: f64, rung: i32) -> Followed {
-        let [from, to] = [from, to].map(|re| Complex64::new(re, height_of(rung) * self.unit));
-        self.follower.follow(Leg::between(from, to))
+        let leg = [from, to].map(|re| Complex64::new(re, height_of(rung) * self.unit));
+        let known = self.rungs.entry((from.to_bits(), to.to_bits(), rung));
+        known
+            .or_insert_with(|| self.follower.follow(Leg::between(leg[0], leg[1])))
+            .clone()
     }
 }

@@ -38,6 +38,16 @@ impl Leg {
         }
     }
 
+    /// With its points closest together at the start, where they are spaced by `unit`.
+    pub fn away_from(from: Complex64, to: Complex64, unit: f64) -> Self {
+        let length = (to - from).norm() / unit;
+        Self {
+            origin: from,
+            direction: (to - from) / length,
+            span: Interval::new(0.0, length.asinh()),
+        }
+    }
+
     /// Up the line with this real part, between heights that are given in units.
     pub fn upwards(re: f64, unit: f64, heights: Interval) -> Self {
         Self {
@@ -94,6 +104,8 @@ pub(in crate::invert) struct Follower<'a> {
     sampler: Sampler<'a>,
     /// `None` for operands that have no enclosures.
     on_boxes: Option<Program<'a, Enclosure>>,
+    /// The end of the last leg and its direction, for a leg that goes on from there.
+    last: Option<([Complex64; 2], LegNode)>,
     /// Whether the last enclosure was narrow enough.
     enclosures_serve: bool,
     budget: &'a Budget,
@@ -105,6 +117,7 @@ impl<'a> Follower<'a> {
             list,
             sampler: Sampler::new(list),
             on_boxes: (!list.is_opaque).then(|| list.tape.bind(Enclosure::of_constant)),
+            last: None,
             enclosures_serve: true,
             budget,
         }
@@ -118,12 +131,18 @@ impl<'a> Follower<'a> {
     pub fn follow(&mut self, leg: Leg) -> Result<Passage, Obstruction> {
         self.sampler.tier = self.sampler.tier.saturating_sub(1);
         let mut passage = Passage::default();
-        let mut start: LegNode = None;
+        let joint = [leg.at(leg.span.low), leg.direction];
+        let mut start = self
+            .last
+            .take()
+            .filter(|last| last.0 == joint)
+            .and_then(|last| last.1);
         let mut position = leg.span.low;
         // The ends of the steps that are still to be taken, the nearest last.
         let mut pending: Vec<(f64, LegNode)> = vec![(leg.span.high, None)];
         for _ in 0..MAX_STEPS {
             let Some((next, mut end)) = pending.pop() else {
+                self.last = Some(([leg.at(position), leg.direction], start));
                 return Ok(passage);
             };
             let span = Interval::new(position, next);

@@ -16,6 +16,8 @@ const SLOPE_ERROR: f64 = 2e-3;
 const BIG_BITS: [u32; 3] = [f64::MANTISSA_DIGITS, 128, 320];
 /// A transform that is so many e-folds below its limit needs no slope.
 const FAR_BELOW: f64 = 200.0;
+/// The same for one whose slope is lost in rounding.
+const LOST_BELOW: f64 = 30.0;
 
 /// Why a leg could not be followed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -161,14 +163,16 @@ impl Probe<'_> {
             return is_usable.then_some(sample).ok_or(Obstruction::NoValue);
         }
         let level = here.upper().ln();
-        if role == Role::Transform && level < self.limit - FAR_BELOW {
+        let quotient = there / here;
+        let is_sharp = quotient.is_finite() && quotient.radius() <= allowed;
+        let margin = if is_sharp { FAR_BELOW } else { LOST_BELOW };
+        if role == Role::Transform && level < self.limit - margin {
             return Ok(OperandSample {
-                value: (self.limit - FAR_BELOW).into(),
+                value: (self.limit - margin).into(),
                 slope: Complex64::ZERO,
             });
         }
-        let quotient = there / here;
-        if !quotient.is_finite() || quotient.radius() > allowed {
+        if !is_sharp {
             // At the highest precision, only a zero is lost in rounding.
             return Err(Obstruction::Singular);
         }

@@ -63,9 +63,11 @@ impl Watchlist {
         Some(lists)
     }
 
-    /// For following the modulus of the transform, where it is known to be analytic.
-    pub fn for_the_modulus(transform: &Expr) -> Option<Self> {
+    /// For following the modulus of the transform, where it is known to be analytic. Denominators
+    /// that are known to have no zeros near the line make no peaks.
+    pub fn for_the_modulus(transform: &Expr, is_zero_free: bool) -> Option<Self> {
         let (mut operands, is_opaque) = operands_of(transform)?;
+        operands.retain(|watched| !(is_zero_free && watched.role >= Role::Denominator));
         for watched in &mut operands {
             watched.role = watched.role.min(Role::Factor);
         }

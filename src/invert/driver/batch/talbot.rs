@@ -3,9 +3,7 @@
 use super::lanes::{LANES, Lanes};
 use crate::algebra::{ContourRange, Program};
 use crate::context::Budget;
-use crate::invert::analysis::{
-    CompiledTransform, Frame, MapSource, SingularityMap, Transform, depth_for,
-};
+use crate::invert::analysis::{CompiledTransform, Frame, SingularityMap, Transform, depth_for};
 use crate::invert::contour::{Lines, PathSearch, RemainderQuery, remainder_by_structure};
 use crate::invert::driver::plain::{PlainBall, SAFE, UNIT_ROUNDOFF};
 use crate::invert::method::{USUAL_DIGITS, talbot};
@@ -24,8 +22,6 @@ const MAX_HEIGHT: f64 = 4.0;
 /// The remainder may be this share of the transform near the origin, which is about what rounding
 /// costs.
 const REMAINDER: f64 = 1e-14;
-/// The work for the remainder of one octave. A transform that needs more is no case for this path.
-const WORK_FOR_AN_OCTAVE: u64 = 1_000_000;
 /// The finer contour meets the real axis near here.
 const CROSSING: Complex64 = Complex64::new(5.0, 2.5);
 /// The bits of an f64 that hold its exponent.
@@ -60,9 +56,9 @@ struct Octave {
 
 impl Octave {
     fn starting_at(start: f64, formula: &CompiledTransform) -> Option<Self> {
+        formula.singularities.range?;
         let map = formula.singularity_map(start, depth_for(USUAL_DIGITS))?;
-        let has_enclosures = map.source == MapSource::Formula;
-        if !has_enclosures || map.range != ContourRange::LeftPlane || !is_cleared(&map, start) {
+        if map.range != ContourRange::LeftPlane || !is_cleared(&map, start) {
             return None;
         }
         let frame = |rate| Frame {
@@ -88,7 +84,7 @@ impl Octave {
             let scale = transform
                 .log_scale()
                 .min(transform.on(re, im).log_size.high + 3.0);
-            let budget = Budget::new(WORK_FOR_AN_OCTAVE);
+            let budget = Budget::new(formula.envelope().price_of_few_boxes());
             let lines = Lines::new(formula, &map, query(Magnitude::exp(scale)), &budget);
             PathSearch::new(&lines, &budget).along_the_usual_path()
         };
