@@ -20,11 +20,11 @@ pub(super) fn continued_from_large_s(part: &Expr, s: &Expr) -> Option<Expr> {
     if operand.is_rational_in(s) {
         return None;
     }
-    let Factors {
+    let RootFactors {
         growth,
         powers,
         rest,
-    } = Factors::of(operand, s)?;
+    } = RootFactors::of(operand, s)?;
     Some(match exponent {
         Some(exponent) => {
             let powers = powers.iter().map(|(base, k)| base.power(&(k * exponent)));
@@ -35,13 +35,13 @@ pub(super) fn continued_from_large_s(part: &Expr, s: &Expr) -> Option<Expr> {
 }
 
 /// exp(`growth`)·Π base^k·`rest`. All but the rest is positive for large real s.
-struct Factors {
+struct RootFactors {
     growth: Expr,
     powers: Vec<(Expr, Expr)>,
     rest: Expr,
 }
 
-impl Factors {
+impl RootFactors {
     /// `None` if all stays in the rest.
     fn of(operand: &Expr, s: &Expr) -> Option<Self> {
         let mut growth = Expr::zero();

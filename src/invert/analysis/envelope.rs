@@ -10,7 +10,7 @@ use crate::number::{Enclosure, Interval, Region, Scalar, Unbounded};
 /// The work of one step on an enclosure, in complex multiplications.
 const PRICE_OF_A_STEP: u64 = 40;
 const FEW_BOXES: u64 = 32;
-const LITTLE_WORK: u64 = 200_000;
+const LITTLE_WORK: u64 = 1_000_000;
 /// Where the size of a transform is looked at. Only the choice of a path rests on it.
 const SCALE_HEIGHTS: [f64; 5] = [0.5, 8.0, 128.0, 2048.0, 32768.0];
 

@@ -139,7 +139,8 @@ impl StripTest<'_> {
                 // shows as well.
                 let gaussian = (&z / number(width)).powi(2).exp();
                 let weight = gaussian / (&z + number(WIDENING * distance));
-                let value = (self.transform)(&(z + number(origin)));
+                let point = z + number(origin);
+                let value = self.budget.metered(|| (self.transform)(&point)).ok()?;
                 // Each point above the axis stands for its mirror image too.
                 let term = (value * weight * number(step)).ldexp(i64::from(k > 0));
                 mass += term.size();

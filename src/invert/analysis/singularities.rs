@@ -157,7 +157,10 @@ impl Singularities {
         let points = Vec::from_iter(points.into_iter().skip_while(is_removable));
         let mirrored = |point: &ExplicitPoint| Complex64::new(point.place.re, point.place.im.abs());
         let calls = parts.iter().filter(|part| as_special(part).is_some());
-        let searched = Vec::from_iter(implicit.iter().chain(calls.copied()).cloned());
+        let bodies = parts
+            .iter()
+            .filter_map(|part| Some(part.as_binding()?.body));
+        let searched = Vec::from_iter(implicit.iter().chain(calls.copied()).cloned().chain(bodies));
         Self {
             rightmost: points.first().map(|point| point.exact.clone()),
             points: points.iter().map(mirrored).collect(),
@@ -194,8 +197,7 @@ impl Singularities {
 
 /// The largest among 1, the constants in the parts, and their reciprocals.
 fn most_extreme_constant(parts: &[Expr]) -> f64 {
-    let s = Expr::s();
-    postorder(parts, |part| part.depends_on(&s))
+    postorder(parts, |part| !part.is_constant())
         .into_iter()
         .filter(|part| part.is_constant() && !part.is_zero())
         .map(|number| number.to_complex().norm())

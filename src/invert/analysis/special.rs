@@ -7,12 +7,12 @@ use crate::algebra::{ContourRange, Expr, SingularSet, Special};
 use crate::number::{Rational, rational};
 use std::cmp::Ordering;
 
-/// Whether a special function or a Laplace integral of s occurs.
+/// Whether a special function, a Laplace integral or a binder of s occurs.
 pub(in crate::invert) fn has_special_functions(transform: &Expr) -> bool {
     transform
         .parts_with(&Expr::s())
         .iter()
-        .any(|part| part.is_integral() || as_special(part).is_some())
+        .any(|part| part.is_integral() || as_special(part).is_some() || part.as_binding().is_some())
 }
 
 /// Whether the function is analytic in the whole plane of its argument.

@@ -200,7 +200,7 @@ impl PathIntegral<'_> {
                 .spend(1)
                 .map_err(|_| PathFailure::TooWide(stretch.high))?;
             self.budget.spend(price)?;
-            let values = self.transform.on(line, stretch);
+            let values = self.budget.metered(|| self.transform.on(line, stretch))?;
             let level = values.log_size.add(line);
             let limit = share - stretch.high.ln();
             let is_known = values.analytic && level.high < f64::INFINITY;

@@ -118,6 +118,7 @@ impl<'a> PathSearch<'a> {
                     undecided = undecided.min(height);
                     break;
                 }
+                Err(PathFailure::Budget) if peak < HIGHEST_UNDECIDED => break,
                 Err(PathFailure::Budget) => return Err(Exhausted),
             }
             if std::mem::take(&mut has_others) {

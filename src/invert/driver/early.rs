@@ -44,7 +44,7 @@ impl EarlyTerms {
         options: &Options,
     ) -> Result<Option<Self>> {
         let echo = shortest_echo(transform).filter(|echo| horizon > LATE * echo);
-        let splitter = Splitter {
+        let splitter = DelaySplitter {
             transform,
             by_residues: options.method == Method::Auto,
             shares: echo.map_or(1, |_| SHARES_OF_AN_ATTEMPT),
@@ -95,14 +95,14 @@ impl EarlyTerms {
     }
 }
 
-struct Splitter<'a> {
+struct DelaySplitter<'a> {
     transform: &'a Expr,
     by_residues: bool,
     /// An attempt gets one of so many shares of the work.
     shares: u64,
 }
 
-impl Splitter<'_> {
+impl DelaySplitter<'_> {
     /// Up to the horizon, or else up to an earlier time.
     fn up_to(&self, mut horizon: f64) -> Result<Option<EarlyTerms>> {
         for attempts_left in (0..SPLIT_ATTEMPTS).rev() {

@@ -48,9 +48,9 @@ struct UnknownPhase {
     range: Interval,
 }
 
-pub(super) struct Phases(Vec<UnknownPhase>);
+pub(super) struct PhaseBounds(Vec<UnknownPhase>);
 
-impl Phases {
+impl PhaseBounds {
     pub fn new() -> Self {
         Self(vec![UnknownPhase {
             corners: Vec::new(),

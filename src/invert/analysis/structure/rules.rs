@@ -1,7 +1,7 @@
 //! How bounds on phases pass through each operation.
 
 use super::functions::{phase_rule, zero_free_range};
-use super::phases::{Phase, Phases, SLACK};
+use super::phases::{Phase, PhaseBounds, SLACK};
 use crate::algebra::{Expr, ExprMap, Function, Node, SingularSet, Special};
 use crate::invert::analysis::calls::as_special;
 use crate::number::Scalar;
@@ -76,7 +76,7 @@ fn positive(phase: Phase) -> SignedPhase {
 pub(super) struct Prover {
     /// The sector is |θ| < this times π.
     opening: f64,
-    phases: Phases,
+    phases: PhaseBounds,
     facts: ExprMap<SectorFact>,
     /// For each w, the phases of w + c that have been met, by rising c.
     translates: ExprMap<Vec<(f64, Phase)>>,
@@ -88,7 +88,7 @@ impl Prover {
     pub fn within_half_turns(opening: f64) -> Self {
         Self {
             opening,
-            phases: Phases::new(),
+            phases: PhaseBounds::new(),
             facts: ExprMap::default(),
             translates: ExprMap::default(),
             reflections: ExprMap::default(),

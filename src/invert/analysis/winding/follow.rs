@@ -238,10 +238,8 @@ impl<'a> Follower<'a> {
         let [from, to] = [span.low, span.high].map(|parameter| leg.at(parameter));
         let re = Interval::around([from.re, to.re]);
         let im = Interval::around([from.im, to.im]);
-        Ok(program
-            .run(&[Enclosure::rectangle(re, im)])
-            .copied()
-            .collect())
+        let s = [Enclosure::rectangle(re, im)];
+        Ok(self.budget.metered(|| program.run(&s).copied().collect())?)
     }
 
     fn sample(

@@ -79,7 +79,7 @@ impl<'a> Sampler<'a> {
         budget: &Budget,
     ) -> Result<Vec<OperandSample>, Obstruction> {
         let list = self.list;
-        let probe = Probe {
+        let pair = PointPair {
             list,
             point,
             velocity,
@@ -90,15 +90,15 @@ impl<'a> Sampler<'a> {
         let mut obstruction = Obstruction::NoValue;
         for tier in self.tier..2 + BIG_BITS.len() {
             let outcome = match tier {
-                0 => probe.with(&mut self.plain, f64::MANTISSA_DIGITS),
+                0 => pair.with(&mut self.plain, f64::MANTISSA_DIGITS),
                 1 => {
                     let bits = DOUBLE_DOUBLE_BITS;
-                    probe.with(self.double.get_or_insert_with(|| bound(list, bits)), bits)
+                    pair.with(self.double.get_or_insert_with(|| bound(list, bits)), bits)
                 }
                 _ => {
                     let bits = BIG_BITS[tier - 2];
                     let program = self.big[tier - 2].get_or_insert_with(|| bound(list, bits));
-                    probe.with(program, bits)
+                    pair.with(program, bits)
                 }
             };
             match outcome {
@@ -115,7 +115,7 @@ impl<'a> Sampler<'a> {
 }
 
 /// Two points close together.
-struct Probe<'a> {
+struct PointPair<'a> {
     list: &'a Watchlist,
     point: Complex64,
     velocity: Complex64,
@@ -124,7 +124,7 @@ struct Probe<'a> {
     budget: &'a Budget,
 }
 
-impl Probe<'_> {
+impl PointPair<'_> {
     fn with<R: Real>(
         &self,
         program: &mut Program<Ball<R>>,

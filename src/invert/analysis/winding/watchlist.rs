@@ -11,7 +11,7 @@ const HIGH_POWER: u64 = 8;
 /// What is asked of an operand. Each role asks for more than those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
-    /// The steps must resolve its changes, which an exponential or a function would magnify.
+    /// The steps must resolve its changes, which an exponential would magnify.
     Exponent,
     /// The steps must resolve the changes of its logarithm. Its zeros are known, or harmless.
     Factor,
@@ -123,7 +123,7 @@ fn operands_of(transform: &Expr) -> Option<(Vec<Watched>, bool)> {
                 match list.iter_mut().find(|known| known.operand == operand) {
                     Some(known) => known.role = known.role.max(role),
                     None if operand.depends_on(&s) => list.push(Watched {
-                        is_opaque: holds_opaque(&operand),
+                        is_opaque: operand == *part || holds_opaque(&operand),
                         operand,
                         role,
                     }),
@@ -165,10 +165,19 @@ fn own_operands(part: &Expr) -> Option<Vec<(Expr, Role)>> {
         operands.push((operand.clone(), role));
     }
     match part.node() {
-        Node::Call(Function::Exp | Function::Special(_), arguments) => {
-            let arguments = arguments.iter().cloned();
-            operands.extend(arguments.map(|argument| (argument, Role::Exponent)));
+        Node::Call(Function::Exp, arguments) => {
+            operands.push((arguments[0].clone(), Role::Exponent))
         }
+        // Even an entire function may have a narrow peak where an argument passes near 0.
+        Node::Call(Function::Special(_), arguments) => {
+            operands.extend(
+                arguments
+                    .iter()
+                    .map(|argument| (argument.clone(), Role::Factor)),
+            );
+        }
+        // So may an integral, where no operand shows it. Its flanks fall like those of a pole.
+        _ if part.as_binding().is_some() => operands.push((part.clone(), Role::Factor)),
         Node::Power([base, exponent])
             if exponent.as_integer().is_some_and(|n| n > HIGH_POWER as i64) =>
         {
