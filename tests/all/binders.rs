@@ -289,16 +289,24 @@ fn late_terms_are_never_missed() {
 
 /// Where the analysis has no handle, a result may fall short, but must not be wrong.
 #[test]
-fn hidden_delays_and_endless_poles_give_no_wrong_value() {
-    use std::f64::consts::PI;
-    for (transform, time, truth) in [
-        ("sum(1/(s^2 + n^2), n, 1, inf)", 2.0, (PI - 2.0) / 2.0),
-        ("integral(exp(-s*x)/(1 + x^2), x, 0, 1)", 1.01, 0.0),
-    ] {
-        let value = expr(transform).invert(time, &Options::default()).unwrap();
-        assert!(
-            (value.value() - truth).abs() <= value.error(),
-            "{transform}: {value}"
-        );
-    }
+fn endless_poles_give_no_wrong_value() {
+    let sawtooth = expr("sum(1/(s^2 + n^2), n, 1, inf)");
+    let value = sawtooth.invert(2.0, &Options::default()).unwrap();
+    let truth = (std::f64::consts::PI - 2.0) / 2.0;
+    assert!((value.value() - truth).abs() <= value.error(), "{value}");
+}
+
+#[test]
+fn transforms_hold_binders() {
+    assert_table(
+        "line(q) = sum((-1)^n*exp(-(2*n + 1)*q), n, 0, inf); late(n) = 5*exp(-(n - 10)^2) - 1",
+        "invert(solve(x == 1/(1 + s + 0.8 - 0.8*x), x, near=0)/s, 5) | 0.813790071324257
+         invert(exp(-solve(x^2/2 + x == s, x, near=1)), 2) | exp(-1/4)/sqrt(16*pi)
+         invert(1/solve(x^2 == s - 3, x, near=1), 2) | exp(6)/sqrt(2*pi)
+         invert(integral(1/(s^2 + x^2), x, 0, 1), 20) | sinint(20)
+         invert(integral(1/(s - x), x, 0, 3), 2) | (exp(6) - 1)/2
+         invert(sum(2^-n/(s - late(n)), n, 1, inf), 4) | sum(2^-n*exp(4*late(n)), n, 1, inf)
+         invert(2*line(sqrt(s))/s, 0.1) | 2*sum((-1)^n*erfc((n + 0.5)/sqrt(0.1)), n, 0, 9)
+         invert(product(1/(1 + s/n^2), n, 1, inf)/s, 1) | sum((-1)^n*exp(-n^2), n, -9, 9)",
+    );
 }

@@ -1,7 +1,7 @@
 //! A root that is continued analytically from large real s.
 //!
-//! The path is fixed, so that the value is a function of s alone: from far right on the real axis up
-//! to the height of s, and then left. So every cut runs left from its branch point.
+//! The path is fixed, so that the value is a function of s alone: from far right on the real axis
+//! up to the height of s, and then left. So every cut runs left from its branch point.
 
 use super::equation::{RootFinder, RootProblem, converted};
 use super::trouble::{Trouble, Valued, capped};
@@ -18,6 +18,17 @@ const NEARER: f64 = 8.0;
 
 /// The steps, failed ones included, that one leg of the path may take.
 const MAX_STEPS: u32 = 600;
+
+/// A step is this much longer than one that succeeded, and half as long as one that failed.
+const GROWTH: f64 = 1.3;
+
+/// A root that is lost beyond 10 to this power or its reciprocal, or this near its end, is followed
+/// again in a higher tier.
+const EXTREME_DECADES: f64 = 100.0;
+const NEXT_TO_THE_END: f64 = 1e-6;
+
+/// The share of the last step below which its chord is forgotten.
+const STALE_SHARE: f64 = 0.1;
 
 /// A step that is not proved may change the slope by this share. The second correction of Newton's
 /// method may be this share of the first.
@@ -66,12 +77,11 @@ impl Branch {
 
     pub fn value<R: Real>(&self, inputs: &[Ball<R>], bits: u32) -> Valued<Ball<R>> {
         let rough = match self.follow::<R, f64>(inputs, FLOAT) {
-            // The range of f64 may be too small, or the end too near a branch point.
-            Err(Trouble::BranchLost) if bits > FLOAT => self.follow::<R, R>(inputs, bits)?,
-            outcome => converted(&outcome?, bits),
+            Err(Trouble::NoValue) if bits > FLOAT => self.follow::<R, R>(inputs, bits),
+            outcome => outcome.map(|root| converted(&root, bits)),
         };
-        match self.equation.at(inputs, bits).enclosed(rough) {
-            Err(Trouble::NewtonFails | Trouble::MultipleRoot) => Err(Trouble::BranchLost),
+        match rough.and_then(|rough| self.equation.at(inputs, bits).enclosed(rough)) {
+            Err(Trouble::NoValue | Trouble::MultipleRoot) => Err(Trouble::BranchLost),
             outcome => outcome,
         }
     }
@@ -98,7 +108,8 @@ impl Branch {
         })
     }
 
-    /// Follows the path in the tier `T`.
+    /// Follows the path in the tier `T`. The trouble is `NoValue` where a higher tier may help: the
+    /// root has left the range, or was lost only next to the end.
     fn follow<R: Real, T: Real>(&self, inputs: &[Ball<R>], bits: u32) -> Valued<Ball<T>> {
         let floats: Vec<Ball<f64>> = inputs.iter().map(|x| converted(x, FLOAT)).collect();
         let (place, root) = self.start(&floats)?;
@@ -113,6 +124,7 @@ impl Branch {
         let mut tracker = RootTracker {
             finder: self.equation.at(&inputs, bits),
             root: converted(&root, bits),
+            velocity: Ball::zero(bits),
             least_stride: place.recip(),
         };
         for leg in [[&start[..], &corner], [&corner, end]] {
@@ -120,7 +132,14 @@ impl Branch {
             if !(self.equation.is_elementary && tracker.follow(leg, true)?) {
                 tracker.root = before;
                 if !tracker.follow(leg, false)? {
-                    return Err(Trouble::BranchLost);
+                    let is_extreme = tracker.root.size().log10().abs() > EXTREME_DECADES;
+                    let stop = &tracker.finder.run.inputs_mut()[0];
+                    let is_at_the_end = (stop - &end[0]).size() <= end[0].size() * NEXT_TO_THE_END;
+                    return Err(if is_extreme || is_at_the_end {
+                        Trouble::NoValue
+                    } else {
+                        Trouble::BranchLost
+                    });
                 }
             }
         }
@@ -131,6 +150,8 @@ impl Branch {
 struct RootTracker<'a, R> {
     finder: RootFinder<'a, R>,
     root: Ball<R>,
+    /// Its change on the last step, over that of s.
+    velocity: Ball<R>,
     /// A step that is not proved may be this long, however near it is to 0.
     least_stride: f64,
 }
@@ -138,13 +159,24 @@ struct RootTracker<'a, R> {
 impl<R: Real> RootTracker<'_, R> {
     /// Whether the root could be followed along the segment.
     fn follow(&mut self, [from, to]: [&[Ball<R>]; 2], proves: bool) -> Valued<bool> {
+        let is_collapsed = |(next, here): (&Ball<R>, &Ball<R>)| {
+            (next - here).size() <= here.size() * here.unit().sqrt()
+        };
         let mut here = from.to_vec();
         // The share of the rest of the way that the next step takes.
         let mut share = 1.0;
+        let mut last_share = share;
         for _ in 0..MAX_STEPS {
             let bits = self.root.bits();
-            let rest = Ball::from_f64(1.0 - share, bits);
-            let towards = |(here, end): (&Ball<R>, &Ball<R>)| (end + (here - end) * &rest).centre();
+            // From the nearer end, as either may be tiny beside the other.
+            let towards = |(here, end): (&Ball<R>, &Ball<R>)| {
+                let (base, offset) = if share < 0.5 {
+                    (here, share)
+                } else {
+                    (end, share - 1.0)
+                };
+                (base + (end - here) * Ball::from_f64(offset, bits)).centre()
+            };
             let next: Vec<Ball<R>> = here.iter().zip(to).map(towards).collect();
             let root = if proves {
                 self.proved_step(&here, &next)?
@@ -153,14 +185,23 @@ impl<R: Real> RootTracker<'_, R> {
             };
             match root {
                 Some(root) => {
+                    let velocity = (&root - &self.root) / (&next[0] - &here[0]);
+                    self.velocity = velocity.centre();
                     (self.root, here) = (root, next);
                     if share == 1.0 {
                         return Ok(true);
                     }
-                    share = (1.3 * share).min(1.0);
+                    last_share = share;
+                    share = (GROWTH * share).min(1.0);
                 }
-                None if share < f64::EPSILON => break,
-                None => share /= 2.0,
+                None if next.iter().zip(&here).all(is_collapsed) => break,
+                None => {
+                    share /= 2.0;
+                    // A chord is no guide to a far shorter step.
+                    if share < STALE_SHARE * last_share {
+                        self.velocity = Ball::zero(bits);
+                    }
+                }
             }
         }
         Ok(false)
@@ -177,11 +218,16 @@ impl<R: Real> RootTracker<'_, R> {
         let hull =
             |(a, b): (&Ball<R>, &Ball<R>)| (a + b).ldexp(-1).widened((b - a).ldexp(-1).upper());
         self.move_to(here.iter().zip(next).map(hull));
-        let Some(roots) = self.finder.only_root_near(&self.root)? else {
+        let drift = (&self.velocity * (&next[0] - &here[0])).centre();
+        let halfway = (&self.root + drift.ldexp(-1)).centre();
+        let found = self.finder.only_root_near(&halfway)?;
+        let Some((roots, _)) = found.filter(|(_, reach)| drift.size() * 0.5 <= *reach) else {
             return Ok(None);
         };
         self.move_to(next.iter().cloned());
-        let root = self.corrected(roots.centre(), 1.0)?.map(|(root, _)| root);
+        let root = self
+            .corrected((&self.root + drift).centre(), 1.0)?
+            .map(|(root, _)| root);
         Ok(root.filter(|root| (root - &roots).contains_zero()))
     }
 

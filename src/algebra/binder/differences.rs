@@ -1,7 +1,7 @@
 //! The formula of Euler and Maclaurin in central differences, which needs the terms alone.
 //!
-//! With the difference δ and the derivative D = 2·asinh(δ/2), the sum from n on exceeds the integral
-//! from n - 1/2 on by (1/D - 1/δ)·f(n - 1/2) = δf/24 - 17·δ³f/5760 + ….
+//! With the difference δ and the derivative D = 2·asinh(δ/2), the sum from n on exceeds the
+//! integral from n - 1/2 on by (1/D - 1/δ)·f(n - 1/2) = δf/24 - 17·δ³f/5760 + ….
 
 use std::sync::Arc;
 

@@ -169,7 +169,7 @@ impl<R: Real> RootFinder<'_, R> {
     /// A ball around the simple root that Newton's method reaches from a point next to it.
     pub fn enclosed(&mut self, rough: Ball<R>) -> Valued<Ball<R>> {
         let x = self.newton(rough, false)?;
-        if let Some(root) = self.only_root_near(&x)? {
+        if let Some((root, _)) = self.only_root_near(&x)? {
             return Ok(root);
         }
         // Where the function only fades, as exp(x) does, it cannot be told from 0 all around.
@@ -185,11 +185,12 @@ impl<R: Real> RootFinder<'_, R> {
         })
     }
 
-    /// A ball that holds one root for all values of the inputs, and no other root lies as near `x`.
-    pub fn only_root_near(&mut self, x: &Ball<R>) -> Valued<Option<Ball<R>>> {
+    /// A ball that holds a root for all values of the inputs, and the distance from `x` within
+    /// which there is no other.
+    pub fn only_root_near(&mut self, x: &Ball<R>) -> Valued<Option<(Ball<R>, Magnitude)>> {
         let [value, slope] = self.value_and_slope(x)?;
         if value.is_zero() {
-            return Ok(Some(x.clone()));
+            return Ok(Some((x.clone(), Magnitude::ZERO)));
         }
         let scale = slope.centre().recip();
         let step = value * &scale;
@@ -200,7 +201,7 @@ impl<R: Real> RootFinder<'_, R> {
         let [_, slopes] = self.value_and_slope(&x.clone().widened(radius))?;
         let contraction = (slopes * scale - x.integer(1)).upper();
         let is_unique = contraction <= Magnitude::of(CONTRACTION);
-        Ok(is_unique.then(|| (x - step).widened(radius * contraction)))
+        Ok(is_unique.then(|| ((x - step).widened(radius * contraction), radius)))
     }
 
     /// `None` if the value is not real, or has no sign that can be told.

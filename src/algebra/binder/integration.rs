@@ -146,8 +146,8 @@ fn with_zero_taken_out(sum: &Expr, y: &Expr) -> Option<Expr> {
     Some(y * above / denominator.at(y))
 }
 
-/// The zeros of the arguments of the functions that are not analytic at 0, where those are linear or
-/// quadratic.
+/// The zeros of the arguments of the functions that are not analytic at 0, where those are linear
+/// or quadratic.
 fn critical_points(Binding { variable, body, .. }: &Binding) -> Vec<Expr> {
     use Function::{Abs, Log, Sign, Special, Step};
     let mut points = Vec::new();

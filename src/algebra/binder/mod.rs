@@ -7,11 +7,11 @@
 //! | File | Job |
 //! | --- | --- |
 //! | `closure` | from a binding to its node, and back |
-//! | `calculus` | derivatives, and what the analysis of a transform may read |
+//! | `calculus`, `sections` | derivatives, and what the analysis of a transform may read |
 //! | `evaluation`, `trouble` | values in balls, and the reasons for having none |
 //! | `kernel`, `extent`, `scan` | the compiled body: at points, on regions, and far out |
 //! | `integration`, `piece`, `panels`, `rules` | an integral, its singular ends, and quadrature |
-//! | `summation`, `differences` | sums and products, and the formula of Euler and Maclaurin |
+//! | `summation`, `terms`, `differences` | sums and products; the formula of Euler and Maclaurin |
 //! | `waves` | tails of sums and integrals that oscillate |
 //! | `equation`, `branch`, `series` | a root, its continuation in s, and its series |
 
@@ -28,8 +28,10 @@ mod panels;
 mod piece;
 mod rules;
 mod scan;
+mod sections;
 mod series;
 mod summation;
+mod terms;
 mod trouble;
 mod waves;
 

@@ -38,7 +38,8 @@ pub(super) struct RuleSum<R> {
 /// The positive nodes of a rule of Gauss and Legendre, each with its weight.
 struct GaussNodes<R>(Vec<[Ball<R>; 2]>);
 
-/// The least number of nodes from a short list that is at least `count`, so that few rules are made.
+/// The least number of nodes from a short list that is at least `count`, so that few rules are
+/// made.
 pub(super) fn usual_count(count: usize) -> usize {
     let count = count.max(4);
     count.next_multiple_of((1 << (count.ilog2() - 2)).max(2))

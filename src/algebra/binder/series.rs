@@ -18,8 +18,8 @@ const POWER_TOLERANCE: f64 = 0.01;
 const STEEPEST_POWER: f64 = 20.0;
 
 impl Binding {
-    /// The series of the root that begins with `start`, which holds all its terms up to the exponent
-    /// `settled`. `expand` gives the series of a formula, with one for the variable.
+    /// The series of the root that begins with `start`, which holds all its terms up to the
+    /// exponent `settled`. `expand` gives the series of a formula, with one for the variable.
     pub fn root_series<E: Exponent<Expr>, F: From<NoSeries>>(
         &self,
         start: Series<E, Expr>,

@@ -3,20 +3,18 @@
 //! Terms are added until the rest is negligible, or smooth enough for the formula of Euler and
 //! Maclaurin, or swings regularly. Enclosures of the rest confirm each of these.
 
-use std::f64::consts::{LN_2, TAU};
-use std::sync::OnceLock;
-
 use super::differences::{edge, max_orders, total};
-use super::integration::Integration;
 use super::kernel::{BodyProbe, Kernel};
 use super::panels::benign_count;
 use super::rules::{MAX_NODES, usual_count};
 use super::scan::Scanned;
+use super::terms::{SeriesPart, TermIntegral};
 use super::trouble::{Trouble, Valued};
-use super::waves::{mean_of_partial_sums, steady_part};
+use super::waves::mean_of_partial_sums;
 use super::{BinderKind, Binding};
-use crate::algebra::{Expr, Function, Node};
+use crate::algebra::{Expr, Function};
 use crate::number::{Ball, Interval, Magnitude, Real, Scalar, charge_for};
+use std::f64::consts::{LN_2, TAU};
 
 /// Indices are exact in f64 up to here, and no scan goes further.
 const LARGEST_INDEX: f64 = 4e15;
@@ -27,35 +25,16 @@ const MAX_TERMS: usize = 1 << 21;
 /// The rest is looked at once so many terms in a row are negligible.
 const QUIET_TERMS: usize = 3;
 
-/// The rest of a sum differs from its integral by exp(-2πh) times its size at the height h above the
-/// axis (Trefethen and Weideman 2014). That factor is to be the rounding unit to this power, so that
-/// crude enclosures will do.
+/// The rest of a sum differs from its integral by exp(-2πh) times its size at the height h above
+/// the axis (Trefethen and Weideman 2014). That factor is to be the rounding unit to this power, so
+/// that crude enclosures will do.
 const SPARE_HEIGHT: f64 = 1.5;
 
 pub(super) struct Summation {
     limits: Kernel,
     is_endless: bool,
     is_product: bool,
-    /// Their sums add up to that of the body.
     parts: Vec<SeriesPart>,
-}
-
-struct SeriesPart {
-    /// Of a product, its logarithm.
-    term: Binding,
-    inputs: Vec<Expr>,
-    kernel: Kernel,
-    /// Of a product, the factor itself.
-    factor: Option<Kernel>,
-    integral: OnceLock<TermIntegral>,
-}
-
-/// The integral of a term between two more inputs, or from the first to infinity.
-struct TermIntegral {
-    integration: Integration,
-    /// Whether it is that of -n·f′(n), by parts. Far out log(1 + 1/n²) is lost to rounding, and its
-    /// derivative is not.
-    is_by_parts: bool,
 }
 
 impl Summation {
@@ -63,37 +42,11 @@ impl Summation {
         let n = &binding.variable;
         let is_endless = !binding.limits[1].is_finite();
         let is_product = binding.kind == BinderKind::Product;
-        let body = binding
-            .body
-            .rewrite(n, |part| with_real_sign(&part, n).unwrap_or(part));
-        let steady = if is_endless && !is_product {
-            steady_part(&body, n, true)
-        } else {
-            Expr::zero()
-        };
-        let kernel = |formula: &Expr| Kernel::new(std::slice::from_ref(formula), n, inputs);
-        let part = |formula: Expr| {
-            let term = binding.over(if is_product {
-                formula.ln()
-            } else {
-                formula.clone()
-            });
-            SeriesPart {
-                kernel: kernel(&term.body),
-                factor: is_product.then(|| kernel(&formula)),
-                term,
-                inputs: inputs.to_vec(),
-                integral: OnceLock::new(),
-            }
-        };
-        let formulas = [body - &steady, steady]
-            .into_iter()
-            .filter(|x| !x.is_zero());
         Self {
             limits: Kernel::new(&binding.limits[..2 - usize::from(is_endless)], n, inputs),
             is_endless,
             is_product,
-            parts: formulas.map(part).collect(),
+            parts: SeriesPart::all_of(binding, inputs),
         }
     }
 
@@ -132,17 +85,6 @@ impl Summation {
             sum
         })
     }
-}
-
-/// (-a)^n as cos(πn)·a^n, which is real between the whole numbers too.
-fn with_real_sign(power: &Expr, n: &Expr) -> Option<Expr> {
-    let Node::Power([base, exponent]) = power.node() else {
-        return None;
-    };
-    let (slope, offset) = exponent.linear_in(n)?;
-    let is_whole = slope.as_integer().is_some() && offset.as_integer().is_some();
-    (is_whole && base.sign()?.is_lt())
-        .then(|| (Expr::pi() * exponent).through(Function::Cos) * (-base).power(exponent))
 }
 
 /// The greatest whole number that is not above a limit.
@@ -372,41 +314,5 @@ impl<R: Real> SeriesRun<'_, R> {
         }
         let is_clear = !matches!(self.probe.scan_waves(start)?, Scanned::FailsAt(_));
         Ok(is_clear.then(|| mean.widened(change.size() + self.tolerance())))
-    }
-}
-
-impl SeriesPart {
-    fn integral(&self) -> &TermIntegral {
-        self.integral.get_or_init(|| {
-            let Binding {
-                variable,
-                body,
-                limits,
-                ..
-            } = &self.term;
-            let is_logarithm = |part: &&Expr| matches!(part.node(), Node::Call(Function::Log, _));
-            let vanishes = || {
-                body.limit(variable, &limits[1])
-                    .is_some_and(|x| x.is_zero())
-            };
-            let is_suitable = body.parts_with(variable).iter().any(is_logarithm)
-                && !self.term.has_moving_corner(variable)
-                && !limits[1].is_finite()
-                && vanishes();
-            let by_parts = is_suitable.then(|| -variable * self.term.slope().body);
-            let by_parts = by_parts.filter(Expr::is_finite);
-            let is_by_parts = by_parts.is_some();
-            let mut integral = self.term.over(by_parts.unwrap_or_else(|| body.clone()));
-            let ends = ["#from", "#to"].map(|name| Expr::symbol(name).unrestricted(true));
-            for (limit, end) in integral.limits.iter_mut().zip(&ends) {
-                if limit.is_finite() {
-                    *limit = end.clone();
-                }
-            }
-            TermIntegral {
-                integration: Integration::new(integral, &[&self.inputs[..], &ends].concat()),
-                is_by_parts,
-            }
-        })
     }
 }

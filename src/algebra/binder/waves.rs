@@ -1,8 +1,8 @@
 //! Tails that oscillate, and so converge too slowly to be followed to their end.
 //!
 //! Their partial sums swing about the limit, and a Gaussian mean of those removes each frequency ω
-//! but for exp(-(ωσ)²/4). Nothing is extrapolated: a part that does not swing makes the means of two
-//! lengths differ.
+//! but for exp(-(ωσ)²/4). Nothing is extrapolated: a part that does not swing makes the means of
+//! two lengths differ.
 
 use super::kernel::BodyProbe;
 use super::scan::{GROWTH, SECTOR, Scanned, sector};
@@ -14,14 +14,14 @@ use std::f64::consts::LN_2;
 /// The frequency is read off the growth of the function at this angle from the real axis.
 const TILT: f64 = 0.1;
 
-/// Whether waves fade is judged where an e-fold holds so many radians, as rounding blurs them further
-/// out. There they must fall to `LEAST_FALL` within `FURTHER` e-folds.
+/// Whether waves fade is judged where an e-fold holds so many radians, as rounding blurs them
+/// further out. There they must fall to `LEAST_FALL` within `FURTHER` e-folds.
 const FAR_RADIANS: f64 = 1e10;
 const FURTHER: f64 = 4.0;
 const LEAST_FALL: f64 = 0.9;
 
-/// Off the axis, waves may grow by this multiple of what their frequency explains. Enclosures follow
-/// them for so many e-folds.
+/// Off the axis, waves may grow by this multiple of what their frequency explains. Enclosures
+/// follow them for so many e-folds.
 const GROWTH_MARGIN: f64 = 1.2;
 const MAX_E_FOLDS: f64 = 250.0;
 
@@ -101,12 +101,13 @@ impl<R: Real> BodyProbe<'_, R> {
         Ok(size <= largest * GROWTH)
     }
 
-    /// Looks beyond `start` for a pole near the axis or a peak, which the mean would miss. What lies
-    /// where the waves have grown by the whole precision is too far from the axis to matter.
+    /// Looks beyond `start` for a pole near the axis or a peak, which the mean would miss. What
+    /// lies where the waves have grown by the whole precision is too far from the axis to matter.
     pub fn scan_waves(&mut self, start: f64) -> Valued<Scanned> {
         let level = self.along(start, 2.0 * start)?.upper() * GROWTH;
         let e_folds = e_folds(self.bits).min(MAX_E_FOLDS);
-        // Near a peak the frequency would seem higher, so it is taken to be a power of the variable.
+        // Near a peak the frequency would seem higher, so it is taken to be a power of the
+        // variable.
         let radians = self.waves_at(start.ln())?.1.max(1.0);
         let length = (FAR_RADIANS / radians).ln().max(FURTHER);
         let power = (self.waves_at(start.ln() + length)?.1.max(1.0) / radians).ln() / length;

@@ -229,6 +229,8 @@ impl<'a> ZeroCount<'a> {
     fn is_unwound(&self, passage: Followed, is_half: bool) -> Result<bool, Obstruction> {
         let passage = match passage {
             Err(Obstruction::Singular) => return Ok(false),
+            // On its cut a root has no value.
+            Err(Obstruction::NoValue) if self.list.has_roots => return Ok(false),
             other => other?,
         };
         let stays = |(&[first, last], &role): (&[f64; 2], &Role)| match role {

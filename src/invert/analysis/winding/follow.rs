@@ -14,6 +14,9 @@ use std::rc::Rc;
 const NARROW: f64 = 2.0;
 /// No step is halved below this, in the parameter of its leg.
 const SHORTEST_STEP: f64 = 1e-13;
+/// The same for the root of an equation, which costs ever more towards its cut.
+const SHORTEST_STEP_OF_A_ROOT: f64 = 1e-4;
+
 /// The steps of one leg. A zero close by takes two for each halving.
 const MAX_STEPS: u32 = 1500;
 /// A slope is measured again once the steps have become this much shorter.
@@ -130,6 +133,11 @@ impl<'a> Follower<'a> {
 
     pub fn follow(&mut self, leg: Leg) -> Result<Passage, Obstruction> {
         self.sampler.tier = self.sampler.tier.saturating_sub(1);
+        let shortest = if self.list.has_roots {
+            SHORTEST_STEP_OF_A_ROOT
+        } else {
+            SHORTEST_STEP
+        };
         let mut passage = Passage::default();
         let joint = [leg.at(leg.span.low), leg.direction];
         let mut start = self
@@ -150,7 +158,7 @@ impl<'a> Follower<'a> {
             if let Some(step) = self.step(leg, span, [&mut start, &mut middle, &mut end])? {
                 passage = passage.then(&step);
                 (position, start) = (next, end);
-            } else if span.width() > SHORTEST_STEP {
+            } else if span.width() > shortest {
                 pending.extend([(next, end), (position.midpoint(next), middle)]);
             } else {
                 break;

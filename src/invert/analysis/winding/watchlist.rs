@@ -1,6 +1,6 @@
 //! The operands of a formula that are followed along a curve.
 
-use crate::algebra::{Expr, ExprMap, Function, Node, SingularSet, Tape, postorder};
+use crate::algebra::{BinderKind, Expr, ExprMap, Function, Node, SingularSet, Tape, postorder};
 use crate::invert::analysis::calls::as_special;
 use crate::invert::analysis::normal_form::critical_operand;
 use crate::invert::analysis::special::contour_range_of;
@@ -31,6 +31,8 @@ pub(in crate::invert) struct Watchlist {
     pub(super) is_symmetric: bool,
     /// Whether an operand holds a function that is known by its values alone.
     pub is_opaque: bool,
+    /// Whether an operand holds the root of an equation, which jumps at cuts that no formula shows.
+    pub(super) has_roots: bool,
 }
 
 /// An operand with the most that is asked of it.
@@ -85,11 +87,16 @@ impl Watchlist {
         let counted = list.iter().filter(|one| one.role == Role::Denominator);
         let parts = postorder(counted.map(|one| &one.operand), |part| part.depends_on(&s));
         let is_real = |part: &&Expr| part.depends_on(&s) || part.sign_or_zero().is_some();
+        let is_root = |part: &Expr| {
+            part.as_binder()
+                .is_some_and(|x| x.kind() == BinderKind::Solve)
+        };
         Self {
             tape: Tape::compile(&outputs, std::slice::from_ref(&s)),
             roles: list.iter().map(|watched| watched.role).collect(),
             is_symmetric: parts.iter().all(is_real),
             is_opaque: list.iter().any(|watched| watched.is_opaque),
+            has_roots: outputs.iter().any(|output| output.has_part(is_root)),
         }
     }
 }
