@@ -160,6 +160,11 @@ fn the_variable_is_bound() {
          subs(g(x), x=2) | e^2*(e - 1)
          subs(integral(exp(x), x, 0, x), x=1) | e - 1",
     );
+    assert_agree(
+        "m = ctmc([[-1, 1], [1, -1]])",
+        "steady(m, sum(state*k, k, 1, 3))",
+        "steady(m, 6*state)",
+    );
     let captured = expr("subs(integral(exp(a*x), x, 0, 1), a=x)");
     assert_eq!(captured, expr("integral(exp(x*y), y, 0, 1)"));
 }

@@ -38,14 +38,17 @@ const CONVERGENCE: f64 = 0.125;
 /// Along the path, Newton's method stops at this share of its first correction.
 const ROUGH: f64 = 1e-4;
 
+/// The real s at which a path starts, and the root there.
+type PathStart = (f64, Ball<f64>);
+
 pub(super) struct Branch {
     equation: RootProblem,
     /// So many of the first inputs move along the path.
     moving: usize,
     /// The least and the largest of 1 and the sizes of the constants.
     scales: [f64; 2],
-    /// The start of the path and the root there, by the bits of the other inputs.
-    starts: Memo<Vec<[u64; 2]>, Valued<(f64, Ball<f64>)>>,
+    /// By the bits of the other inputs.
+    starts: Memo<Vec<[u64; 2]>, Valued<PathStart>>,
 }
 
 fn including([least, largest]: [f64; 2], size: f64) -> [f64; 2] {
@@ -86,7 +89,7 @@ impl Branch {
         }
     }
 
-    fn start(&self, inputs: &[Ball<f64>]) -> Valued<(f64, Ball<f64>)> {
+    fn start(&self, inputs: &[Ball<f64>]) -> Valued<PathStart> {
         let others = &inputs[self.moving..];
         let key = others.iter().map(|x| [x.re().to_bits(), x.im().to_bits()]);
         self.starts.get(key.collect(), || {

@@ -2,7 +2,7 @@
 
 use super::{Binder, BinderKind, Binding};
 use crate::algebra::{Expr, Function, Node};
-use crate::number::{Rational, Scalar};
+use crate::number::Rational;
 impl Binder {
     /// The derivative of `node`, which this heads, with respect to its operand at `position`.
     pub(in crate::algebra) fn partial(&self, node: &Expr, position: usize) -> Expr {

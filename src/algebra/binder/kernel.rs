@@ -151,7 +151,7 @@ impl<R: Real> BodyProbe<'_, R> {
     pub fn is_blind(&mut self, low: f64, high: f64, level: Magnitude) -> Valued<bool> {
         let width = high - low;
         // Two points, since one may lie on a true singularity. No round numbers, for that reason.
-        for share in [0.271_828, 0.785_398] {
+        for share in [0.271_828, 0.761_594] {
             if !self.is_blind_at(low + share * width, width, level)? {
                 return Ok(false);
             }

@@ -320,6 +320,7 @@ impl<'c, 'e> MarkingCompiler<'c, 'e> {
     fn extract_operands(&mut self, tree: &mut Ast, operands: &mut Vec<(String, FormulaId)>) {
         let keeps_its_form = matches!(tree.kind, AstKind::Comprehension { .. })
             || self.evaluator.leading_factor(tree).is_some()
+            || self.evaluator.variable_bound_by(tree).is_some()
             || self.evaluator.measures_a_model(tree);
         if keeps_its_form || !self.reads_marking(tree) {
             return;

@@ -52,6 +52,16 @@ impl AstEvaluator<'_> {
         }
     }
 
+    /// The name of the variable, if the tree calls a built-in that binds one.
+    pub(super) fn variable_bound_by<'t>(&self, tree: &'t Ast) -> Option<&'t str> {
+        let (name, arguments) = self.builtin_call(tree)?;
+        let binds = matches!(name, "integral" | "integrate" | "sum" | "product" | "solve");
+        match &arguments.get(1)?.value.kind {
+            AstKind::Name(variable) if binds => Some(variable),
+            _ => None,
+        }
+    }
+
     /// Whether the tree calls a built-in on a model, whose marking brings names of its own.
     pub(super) fn measures_a_model(&self, tree: &Ast) -> bool {
         self.builtin_call(tree)
@@ -150,6 +160,13 @@ impl MarkingCompiler<'_, '_> {
         }
         match (&tree.kind, self.evaluator.builtin_call(tree)) {
             _ if self.evaluator.measures_a_model(tree) => Ok(()),
+            _ if let Some(variable) = self.evaluator.variable_bound_by(tree) => {
+                bound.push(variable);
+                let mut children = tree.children().into_iter();
+                let checked = children.try_for_each(|child| self.check_names(child, strict, bound));
+                bound.pop();
+                checked
+            }
             (
                 AstKind::Comprehension {
                     item,
