@@ -85,7 +85,8 @@ impl StopReason {
                 "the inverse is infinite on the ray through this point, or has an impulse there"
             }
             Self::CutOnTheLine => {
-                "the transform is not analytic for large Re s and Re v; a root or a logarithm may have a cut there"
+                "the transform is not analytic for large Re s and Re v; a cut or a pole crosses \
+                 the line"
             }
             Self::FixedOrder => "this order does not reach the digits asked for",
             Self::HighestOrder => "the highest order in the method's table was reached",

@@ -9,16 +9,16 @@ const GUARD_BITS: u32 = 32;
 /// Tricomi's guess at a node has this many bits at least, and each Newton step doubles them.
 const BITS_OF_THE_GUESS: u32 = 10;
 /// The error of n nodes is the Legendre coefficient of degree 2n. If the coefficients fall by a
-/// factor q from degree n/2 to n, that is q² times the last. This power of q leaves a margin.
-const EXTRAPOLATION: f64 = 1.75;
+/// factor q from degree 3n/4 to n, that is q⁴ times the last. This power of q leaves a margin.
+const EXTRAPOLATION: f64 = 3.5;
 /// Coefficients that fall by less than this factor show no geometric convergence.
-const LEAST_FALL: f64 = 1e-2;
+const LEAST_FALL: f64 = 0.1;
 
 pub(crate) struct GaussRule<R> {
     pub nodes: Vec<Ball<R>>,
     weights: Vec<Ball<R>>,
-    /// For each node, its share in the Legendre coefficients of the degrees n/2 - 1, n/2, n - 2 and
-    /// n - 1. Pairs, as symmetry can cancel every other one.
+    /// For each node, its share in the Legendre coefficients of the degrees 3n/4 - 2, 3n/4 - 1,
+    /// n - 2 and n - 1. Pairs, as symmetry can cancel every other one.
     shares: Vec<[R; 4]>,
 }
 
@@ -41,6 +41,7 @@ impl<R: Real> GaussRule<R> {
         let number = |value: f64| BigFloat::from_f64(value, wide);
         let rounded = |value: &BigFloat| Ball::from_big(&Ball::real(value.clone()), bits);
         let n = order as usize;
+        let earlier = (3 * n).div_ceil(4);
         let mut rule = Self {
             nodes: Vec::new(),
             weights: Vec::new(),
@@ -72,14 +73,15 @@ impl<R: Real> GaussRule<R> {
                 });
                 rule.weights.push(rounded(&weight));
                 rule.shares
-                    .push([n / 2 - 1, n / 2, n - 2, n - 1].map(share));
+                    .push([earlier - 2, earlier - 1, n - 2, n - 1].map(share));
             }
         }
         rule
     }
 
-    /// From the values at the nodes.
-    pub fn sum(&self, values: &[Ball<R>]) -> GaussSum<R> {
+    /// From the values at the nodes. A faint singularity shows in the coefficients only late, so
+    /// their fall is not trusted to exceed that for a Bernstein ellipse of the size `ellipse`.
+    pub fn sum(&self, values: &[Ball<R>], ellipse: f64) -> GaussSum<R> {
         let terms = values
             .iter()
             .zip(&self.weights)
@@ -94,13 +96,15 @@ impl<R: Real> GaussRule<R> {
             }
             re.magnitude().hypot(im.magnitude())
         };
-        let middle = coefficient(0).max(coefficient(1));
+        let earlier = coefficient(0).max(coefficient(1));
         let noise = value.radius() * values.len() as f64;
         let last = coefficient(2).max(coefficient(3)).saturating_sub(noise);
-        let truncation = match last < middle * LEAST_FALL {
-            true if !last.is_zero() => last * Magnitude::exp(EXTRAPOLATION * (last / middle).ln()),
-            _ => last * 2.0,
+        let least_share = Magnitude::exp(-ellipse.ln() * values.len() as f64);
+        let share = match last < earlier * LEAST_FALL && !last.is_zero() {
+            true => Magnitude::exp(EXTRAPOLATION * (last / earlier).ln()).max(least_share),
+            false => Magnitude::of(2.0),
         };
+        let truncation = last * share;
         GaussSum { value, truncation }
     }
 }
@@ -142,10 +146,10 @@ mod tests {
             let rule = GaussRule::<BigFloat>::of(order, bits);
             let three = Ball::from_f64(3.0, bits);
             let values: Vec<_> = rule.nodes.iter().map(|x| (x + &three).recip()).collect();
-            let sum = rule.sum(&values);
+            let sum = rule.sum(&values, 6.0);
             let error = (sum.value - Ball::from_f64(2.0, bits).ln()).size();
             assert!(error < sum.truncation, "{order}");
-            assert!(sum.truncation.log10() < 0.8 * error.log10(), "{order}");
+            assert!(sum.truncation.log10() < 0.7 * error.log10(), "{order}");
         }
     }
 }

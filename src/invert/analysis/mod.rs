@@ -49,9 +49,12 @@ pub(super) use envelope::{Frame, Scaled};
 pub(super) use findings::describe;
 pub(super) use formula::{CompiledTransform, evaluator_of};
 pub(super) use normal_form::{normal_form, require_analytic};
-pub(super) use ray::{RayTransform, with_factors_apart};
+pub(super) use ray::{
+    LinearForm, RayTransform, linear_forms, transposed, with_factors_apart,
+    with_forms_for_variables, without_removable_poles,
+};
 pub(super) use residues::{ExponentialMode, ResidueExpansion};
-pub(super) use sampling::{ASSUMED_HEIGHT, sampled_map};
+pub(super) use sampling::{ASSUMED_HEIGHT, sampled_abscissa, sampled_map};
 pub(super) use singularity_map::{INFINITE_HEIGHT, SingularityMap, depth_for};
 pub(crate) use split::delayed_terms;
 pub(super) use split::{SplitFailure, shortest_echo, split_delays};

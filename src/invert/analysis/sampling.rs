@@ -67,7 +67,7 @@ pub(in crate::invert) fn sampled_map(
             height,
             budget,
         };
-        strips.abscissa().map(|z| z / time)
+        strips.abscissa(STRIPS).map(|z| z / time)
     })?;
     let assumption = (!assumed.is_empty()).then(|| {
         format!(
@@ -82,6 +82,23 @@ pub(in crate::invert) fn sampled_map(
     })
 }
 
+/// An abscissa for time 1 from values alone, where no singularity lies right of `most` or above
+/// `height`.
+pub(in crate::invert) fn sampled_abscissa(
+    transform: &impl Transform,
+    most: f64,
+    height: f64,
+) -> Option<f64> {
+    let needed = (most / NEAREST_LINE).log(WIDENING).floor() as i32 + 1;
+    let mut strips = StripTest {
+        transform: &mut transform.evaluator::<DoubleDouble>(BITS),
+        cost: transform.cost() + WEIGHT_COST,
+        height,
+        budget: Budget::new(SAMPLING_ALLOWANCE),
+    };
+    strips.abscissa(needed.clamp(1, STRIPS))
+}
+
 struct StripTest<'a> {
     transform: &'a mut dyn FnMut(&Ball<DoubleDouble>) -> Ball<DoubleDouble>,
     /// The multiplications for one point.
@@ -92,10 +109,10 @@ struct StripTest<'a> {
 
 impl StripTest<'_> {
     /// Zero, or else a little right of the rightmost singularity.
-    fn abscissa(&mut self) -> Option<f64> {
+    fn abscissa(&mut self, strips: i32) -> Option<f64> {
         let distance_of = |strip: i32| NEAREST_LINE * WIDENING.powi(strip);
         let is_blocked = |&strip: &i32| self.is_clear(0.0, distance_of(strip)) != Some(true);
-        let blocked = match (0..STRIPS).rev().find(is_blocked) {
+        let blocked = match (0..strips).rev().find(is_blocked) {
             None => return Some(0.0),
             Some(strip) if strip == STRIPS - 1 => return None,
             Some(strip) => distance_of(strip),

@@ -2,11 +2,10 @@
 //! functions of `s` alone and functions of `v` alone. Those are evaluated once for each row or
 //! column of the grid of nodes.
 
-use super::double::transposed;
 use crate::algebra::{Evaluator, Expr, Tape, postorder};
 use crate::context::{Budget, Counted};
 use crate::error::Result;
-use crate::invert::analysis::Frame;
+use crate::invert::analysis::{Frame, transposed};
 use crate::invert::contour::{
     ContourRemainder, MAX_RAISES, RemainderBound, RemainderQuery, Sections, raised,
 };

@@ -1,5 +1,6 @@
 //! The promise, tested on transforms whose inverses are known.
 
+mod double;
 mod fields;
 mod generator;
 mod inexact;
@@ -208,7 +209,7 @@ fn a_bound_that_stops_short_of_infinity_is_noted() {
 #[test]
 fn a_named_method_in_two_variables_is_checked() {
     let options = Options::default().digits(3).method(Method::Stehfest);
-    let verdict = |transform: &str, truth: &str| {
+    let verdict = |transform: &str, truth: &str, options: Options| {
         let estimate = invert2(
             &transform.parse().unwrap(),
             &Expr::one(),
@@ -220,12 +221,12 @@ fn a_named_method_in_two_variables_is_checked() {
         judge(&estimate, &truth.parse().unwrap())
     };
     assert_eq!(
-        verdict("1/(sqrt(s)*sqrt(v))", "1/(pi*sqrt(2))"),
+        verdict("1/(sqrt(s)*sqrt(v))", "1/(pi*sqrt(2))", options),
         Verdict::Right
     );
-    let rippled = "1/(sqrt(s)*sqrt(v)) + 1/(sqrt(v)*sqrt(s^2 + 90000))";
+    let rippled = "(1/sqrt(s + v) + 60*(s + v)/((s + v)^2 + 3600))/(s*v)";
     assert_eq!(
-        verdict(rippled, "(1/sqrt(pi) + besselj(0, 300))/sqrt(2*pi)"),
+        verdict(rippled, "2/sqrt(pi) + sin(60)", options.terms(6)),
         Verdict::NotMet
     );
 }

@@ -166,7 +166,7 @@ fn hints_spare_a_closure_most_of_its_calls() {
 }
 
 #[test]
-fn two_variables_are_nested_only_if_neither_is_rational() {
+fn two_variables_go_along_a_ray_only_if_they_do_not_separate() {
     let at = |formula: &str, digits| {
         let estimate = parse(formula).invert2(1.0, 2.0, &Options::default().digits(digits));
         work_of(&estimate.unwrap())
@@ -174,5 +174,6 @@ fn two_variables_are_nested_only_if_neither_is_rational() {
     assert_eq!(at("1/((s + 1)*(v + 2))", 10), ("residues", 0, 53));
     assert_eq!(at("1/(sqrt(s)*(v + 2))", 10), ("talbot", 28, 53));
     assert_eq!(at("1/((s + 2)*sqrt(v))", 10), ("talbot", 28, 53));
-    assert_eq!(at("1/(sqrt(s)*sqrt(v))", 3), ("euler", 54, 128));
+    assert_eq!(at("1/(sqrt(s)*sqrt(v))", 3).0, "talbot");
+    assert_eq!(at("1/(sqrt(s) + sqrt(v))", 3).0, "euler");
 }

@@ -1,12 +1,12 @@
 //! Terms of a double transform that take only inversions in one variable.
 
-use crate::algebra::Expr;
+use crate::algebra::{Expr, Points};
 use crate::context::limits;
 use crate::error::Result;
-use crate::invert::driver::inverse::Inverse;
+use crate::invert::analysis::transposed;
+use crate::invert::driver::expression::invert;
 use crate::invert::driver::times::InversionTime;
 use crate::invert::options::Options;
-use crate::invert::work::allowance;
 use crate::number::{Estimate, Scalar};
 use std::cmp::Ordering;
 
@@ -25,6 +25,13 @@ impl Coordinate {
         }
     }
 
+    fn to_points(&self) -> Points {
+        match self.is_float {
+            true => Points::floats(&[self.value.to_f64()]),
+            false => Points::one(self.value.clone()),
+        }
+    }
+
     pub fn as_time(&self) -> InversionTime<'_> {
         InversionTime {
             value: &self.value,
@@ -33,12 +40,8 @@ impl Coordinate {
     }
 }
 
-/// The transform with `s` and `v` exchanged.
-pub(in crate::invert::driver) fn transposed(transform: &Expr) -> Expr {
-    transform.subs_all(&[(Expr::s(), Expr::v()), (Expr::v(), Expr::s())])
-}
-
 /// Transforms in `s`, whose inverses at their coordinates multiply to that of a term.
+#[derive(Default)]
 pub(super) struct FactoredTerm(Vec<(Expr, Coordinate)>);
 
 impl FactoredTerm {
@@ -78,12 +81,11 @@ impl FactoredTerm {
     }
 
     pub fn inverses(&self, options: &Options) -> Result<Vec<Estimate>> {
-        let invert = |(transform, coordinate): &(Expr, Coordinate)| {
-            let time = coordinate.as_time();
-            let inverse = Inverse::new(transform, time.latest(), options)?;
-            Ok(inverse.at_within(time, allowance(&options.accuracy)))
+        let inverse = |(transform, coordinate): &(Expr, Coordinate)| {
+            let estimates = invert(transform, &coordinate.to_points(), options)?;
+            Ok(estimates.get(0).expect("one estimate for each time"))
         };
-        self.0.iter().map(invert).collect()
+        self.0.iter().map(inverse).collect()
     }
 
     /// Whether no other way would do better than these inverses. None makes up for the error of an

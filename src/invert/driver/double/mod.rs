@@ -3,11 +3,15 @@
 //! | File | Job |
 //! | --- | --- |
 //! | this one | the entry points, and the check of a named method |
-//! | [`terms`] | splits off the delays, and sends each term on its way: along a ray, or else to |
+//! | [`terms`] | adds up the terms, each along a ray unless there is a cheaper way |
+//! | [`delays`] | splits the transform into those terms |
 //! | [`factored`] | inversions in one variable, for a product or a rational function |
+//! | [`wedge`] | changes the variables of a term that is zero outside a wedge |
 
+mod delays;
 mod factored;
 mod terms;
+mod wedge;
 
 use super::times::{check_time, checked_time};
 use crate::algebra::Expr;
@@ -18,7 +22,6 @@ use crate::invert::method::Method;
 use crate::invert::options::Options;
 use crate::invert::summation::cross_checked;
 use crate::number::{Accuracy, Estimate, Estimates};
-pub(super) use factored::transposed;
 use factored::{Coordinate, FactoredTerm};
 use rayon::prelude::*;
 use terms::invert_by_terms;

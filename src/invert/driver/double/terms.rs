@@ -1,89 +1,30 @@
 //! A double transform as a sum of terms without delays, each inverted in the way that suits it.
 
-use super::factored::{Coordinate, FactoredTerm, initial_value, transposed};
-use crate::algebra::{Expr, Node};
+use super::delays::{StartedTerm, split_in_both};
+use super::factored::{Coordinate, FactoredTerm, initial_value};
+use super::wedge::unfolded;
+use crate::algebra::{Expr, Node, Tape};
 use crate::context::{Budget, limits};
 use crate::error::{Result, bail};
-use crate::invert::analysis::{
-    SplitFailure, normal_form, require_bounded, split_delays, with_factors_apart,
-};
+use crate::invert::analysis::{linear_forms, require_bounded, with_factors_apart};
+use crate::invert::contour::Tube;
+use crate::invert::driver::grid::invert_on_grid;
+use crate::invert::method::{Method, first_digits};
 use crate::invert::options::Options;
 use crate::invert::stop::StopReason;
 use crate::invert::summation::{RaySum, Summand, TermPhase, refine_sum};
 use crate::invert::work::allowance;
-use crate::number::{Accuracy, Estimate, Scalar, Shortfall};
+use crate::number::{Accuracy, Estimate, MAX_DIGITS, Magnitude, Rigor, Scalar, Shortfall};
 
-/// Products allowed in one series of delays.
-const MAX_PRODUCTS: u64 = 5_000;
-/// Each term takes an analysis of its own. With more, the delays stay in the transform.
-const MAX_TERMS: usize = 400;
-/// The work allowed for the terms along rays, in allowances for one variable.
-const ALLOWANCES: u64 = 3;
+/// A transform of more multiplications than this is tried on a grid, which shares its values.
+const COSTLY: u64 = 1_500;
+/// The work allowed for the terms along rays, in allowances for one variable: up to the digits that
+/// double-double gives, and beyond them.
+const ALLOWANCES: [u64; 2] = [2, 6];
+const DIGITS_OF_DOUBLE_DOUBLE: u32 = 13;
 /// The digits that factored terms get beyond those asked for, in turn, if their sum cancels. The
 /// last is enough for a value of 0.
 const SPARE_DIGITS: [u32; 3] = [2, 14, 48];
-
-/// A term that has started, with the time and the work since its delays.
-struct StartedTerm {
-    transform: Expr,
-    point: [Coordinate; 2],
-    keeps_delays: bool,
-}
-
-impl StartedTerm {
-    fn transposed(self) -> Self {
-        let [t, w] = self.point;
-        Self {
-            transform: transposed(&self.transform),
-            point: [w, t],
-            ..self
-        }
-    }
-
-    /// The terms without delays in `s`. One that starts at this very time gives way to a constant
-    /// function of time.
-    fn split(&self) -> Result<Result<Vec<Self>, StopReason>> {
-        let s = Expr::s();
-        let [time, work] = &self.point;
-        let normal = normal_form(&self.transform, &s)?;
-        let terms = match split_delays(&normal, time.as_time().latest(), &Budget::new(MAX_PRODUCTS))
-        {
-            Ok(terms) => Some(terms).filter(|terms| terms.len() <= MAX_TERMS),
-            Err(SplitFailure::NoTransform(error)) => return Err(error),
-            Err(_) => None,
-        };
-        let keeps_delays = self.keeps_delays || terms.is_none();
-        let delayed = match &terms {
-            Some(terms) => {
-                let time = time.as_time().among(terms.iter().map(|(delay, _)| delay));
-                terms
-                    .iter()
-                    .map(|(delay, term)| (time - &delay.exact, term.clone()))
-                    .collect()
-            }
-            None => vec![(time.value.clone(), normal)],
-        };
-        let mut started = Vec::new();
-        for (elapsed, term) in delayed {
-            let (elapsed, transform) = match TermPhase::of(&elapsed) {
-                Ok(TermPhase::Before) => continue,
-                Ok(TermPhase::After) => (elapsed, term),
-                Ok(TermPhase::AtTheStart) => match initial_value(&term, &s) {
-                    Some(limit) => (Expr::one(), limit / &s),
-                    None => return Ok(Err(StopReason::NoLimitFromTheRight)),
-                },
-                Err(reason) => return Ok(Err(reason)),
-            };
-            let point = [Coordinate::exactly(elapsed), work.clone()];
-            started.push(Self {
-                transform,
-                point,
-                keeps_delays,
-            });
-        }
-        Ok(Ok(started))
-    }
-}
 
 /// The terms of a transform, by the way in which they are inverted.
 struct SortedTerms<'a> {
@@ -91,6 +32,8 @@ struct SortedTerms<'a> {
     /// With the inverses of their factors.
     factored: Vec<(FactoredTerm, Vec<Estimate>)>,
     along_rays: Vec<Summand<'static>>,
+    /// Only sections show that a change of variables is valid.
+    rigor: Rigor,
 }
 
 /// The inverse, and whether a term went along a ray.
@@ -103,6 +46,7 @@ pub(super) fn invert_by_terms(
         options,
         factored: Vec::new(),
         along_rays: Vec::new(),
+        rigor: Rigor::Proved,
     };
     let whole = StartedTerm {
         transform: limits::enforced_apart(|| Ok(with_factors_apart(transform)))?,
@@ -120,30 +64,12 @@ pub(super) fn invert_by_terms(
             if let Some(rest) = sorted.take_products(term)
                 && (is_whole || !sorted.take_in_closed_form(&rest)?)
             {
-                sorted.take_along_a_ray(rest)?;
+                sorted.take_in_its_wedge(rest)?;
             }
         }
     }
     let has_rays = !sorted.along_rays.is_empty();
     Ok((sorted.sum()?, has_rays))
-}
-
-fn split_in_both(whole: &StartedTerm) -> Result<Result<Vec<StartedTerm>, StopReason>> {
-    let in_time = match whole.split()? {
-        Ok(terms) => terms,
-        stopped => return Ok(stopped),
-    };
-    let mut terms = Vec::new();
-    for term in in_time {
-        match term.transposed().split()? {
-            Ok(in_work) => terms.extend(in_work.into_iter().map(StartedTerm::transposed)),
-            stopped => return Ok(stopped),
-        }
-        if terms.len() > MAX_TERMS {
-            return Ok(Err(StopReason::Budget));
-        }
-    }
-    Ok(Ok(terms))
 }
 
 impl SortedTerms<'_> {
@@ -152,7 +78,7 @@ impl SortedTerms<'_> {
         let accuracy = self.options.accuracy;
         let digits = match self.options.terms {
             Some(_) => accuracy.digits,
-            None => (accuracy.digits + spare_digits).min(crate::number::MAX_DIGITS),
+            None => (accuracy.digits + spare_digits).min(MAX_DIGITS),
         };
         Options {
             accuracy: Accuracy {
@@ -209,26 +135,106 @@ impl SortedTerms<'_> {
         Ok(false)
     }
 
+    fn take_in_its_wedge(&mut self, term: StartedTerm) -> Result<()> {
+        let [t, w] = term.point.each_ref().map(|coordinate| &coordinate.value);
+        let unfold = || Ok(unfolded(&term.transform, [t, w]));
+        let found = (!term.keeps_delays).then(|| limits::enforced_apart(unfold).ok());
+        let Some(Some(Some((transform, [t, w])))) = found else {
+            return self.take_along_a_ray(term);
+        };
+        let (transform, t) = match (TermPhase::of(&t), TermPhase::of(&w)) {
+            // A later time leaves the wedge by the edge w = 0.
+            (Ok(TermPhase::Before), _) | (_, Ok(TermPhase::Before | TermPhase::AtTheStart)) => {
+                (Expr::zero(), t)
+            }
+            (Ok(TermPhase::After), Ok(_)) => (transform, t),
+            (Ok(TermPhase::AtTheStart), Ok(_))
+                if let Some(limit) = initial_value(&transform, &Expr::s()) =>
+            {
+                (limit / Expr::s(), Expr::one())
+            }
+            _ => return self.take_along_a_ray(term),
+        };
+        self.rigor = Rigor::Estimated;
+        if transform.is_zero() {
+            return Ok(());
+        }
+        let point = [t, w].map(Coordinate::exactly);
+        match self.take_products(StartedTerm {
+            transform,
+            point,
+            ..term
+        }) {
+            Some(rest) => self.take_along_a_ray(rest),
+            None => Ok(()),
+        }
+    }
+
     fn take_along_a_ray(&mut self, term: StartedTerm) -> Result<()> {
         let point = term.point.map(|coordinate| coordinate.value);
-        for (weight, part) in real_and_imaginary_parts(&term.transform) {
+        // The rule would amplify the error of an inexact factor.
+        let (fixed, varying): (Vec<Expr>, Vec<Expr>) = term
+            .transform
+            .factors()
+            .iter()
+            .cloned()
+            .partition(Expr::is_constant);
+        let factor = Expr::product(fixed);
+        for (unit, part) in real_and_imaginary_parts(&Expr::product(varying)) {
+            let weight = unit * &factor;
             require_transform(&part, &point)?;
-            let sum = limits::enforced_apart(|| {
+            let on_a_grid = || Ok(self.on_a_grid(&part, &point));
+            if !term.keeps_delays
+                && let Some(estimate) = limits::enforced_apart(on_a_grid)?
+            {
+                let weight = weight.estimate(&estimate.accuracy)?;
+                self.factored
+                    .push((FactoredTerm::default(), vec![weight, estimate]));
+                continue;
+            }
+            let analyse = || {
                 Ok(RaySum::new(
                     &part,
                     point.clone(),
                     term.keeps_delays,
                     self.options,
                 ))
-            })?;
-            self.along_rays.push(Summand::new(weight, sum));
+            };
+            self.along_rays
+                .push(Summand::new(weight, limits::enforced_apart(analyse)?));
         }
         Ok(())
     }
 
+    /// For costly functions of `s` alone and of `v` alone. `None` if that is not met.
+    fn on_a_grid(&self, transform: &Expr, point: &[Expr; 2]) -> Option<Estimate> {
+        let tape = Tape::compile(std::slice::from_ref(transform), &[Expr::s(), Expr::v()]);
+        let is_free = matches!(self.options.method, Method::Auto | Method::Euler)
+            && self.options.terms.is_none();
+        let has_kinks = || {
+            linear_forms(transform)
+                .iter()
+                .any(|[a, b, _]| (a * b).sign().is_none_or(|sign| sign.is_gt()))
+        };
+        if tape.cost() < COSTLY || !is_free || has_kinks() {
+            return None;
+        }
+        let accuracy = Accuracy {
+            needs_proof: false,
+            ..self.options_for_factors(1).accuracy
+        };
+        let tube = Tube::find(transform, point.each_ref().map(Expr::to_f64), false).ok()?;
+        let share = Magnitude::exp10(-first_digits(&accuracy));
+        let is_calm = !tube.has_delays() && tube.is_calm(share, &Budget::new(allowance(&accuracy)));
+        let estimate =
+            is_calm.then(|| limits::lifted(|| invert_on_grid(transform, point.clone(), &accuracy)));
+        estimate.filter(|estimate| estimate.met)
+    }
+
     fn sum(mut self) -> Result<Estimate> {
         let accuracy = self.options.accuracy;
-        let budget = Budget::new(ALLOWANCES * allowance(&accuracy));
+        let allowances = ALLOWANCES[usize::from(accuracy.digits > DIGITS_OF_DOUBLE_DOUBLE)];
+        let budget = Budget::new(allowances * allowance(&accuracy));
         let mut estimate = self.sum_as_it_is(&budget);
         for spare_digits in &SPARE_DIGITS[1..] {
             let is_cancelling =
@@ -249,7 +255,9 @@ impl SortedTerms<'_> {
             }
             estimate = self.sum_as_it_is(&budget);
         }
-        Ok(self.with_findings_of_factors(estimate))
+        Ok(self
+            .with_findings_of_factors(estimate)
+            .weakened_to(self.rigor))
     }
 
     fn inverses(&self) -> impl Iterator<Item = &Estimate> {
@@ -270,7 +278,9 @@ impl SortedTerms<'_> {
 
     fn with_findings_of_factors(&self, mut estimate: Estimate) -> Estimate {
         if self.along_rays.is_empty() {
-            let costliest = self.inverses().max_by_key(|inverse| inverse.evaluations);
+            let costliest = self
+                .inverses()
+                .max_by_key(|inverse| (inverse.evaluations, inverse.bits));
             estimate.method = costliest.map_or(estimate.method, |inverse| inverse.method);
         }
         // To the sum, a factor that has fallen short looks like an inexact input.
@@ -285,7 +295,16 @@ impl SortedTerms<'_> {
             .inverses()
             .map(|inverse| inverse.evaluations)
             .sum::<u64>();
+        // A factor may lack its spare digits where the sum has its own.
+        let excuses = [
+            StopReason::Budget,
+            StopReason::Stalled,
+            StopReason::HighestOrder,
+        ]
+        .map(StopReason::note);
+        let is_met = estimate.met;
         let notes = self.inverses().flat_map(|inverse| &inverse.notes);
+        let notes = notes.filter(|note| !(is_met && excuses.contains(&note.as_str())));
         notes.fold(estimate, Estimate::noting)
     }
 }
@@ -315,7 +334,8 @@ fn require_transform(transform: &Expr, [t, w]: &[Expr; 2]) -> Result<()> {
     let is_real_at = |x: i64| diagonal.subs(&s, &Expr::from(x)).ball(256).may_be_real();
     if !is_real_at(1 << 30) {
         bail!(
-            "the transform is not real for large s and v: it takes a root or a logarithm of something negative there"
+            "the transform is not real for large s and v: it takes a root or a logarithm of \
+             something negative there"
         );
     }
     Ok(())

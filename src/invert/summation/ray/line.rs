@@ -6,10 +6,10 @@
 use crate::context::Budget;
 use crate::invert::analysis::RayTransform;
 use crate::invert::stop::StopReason;
-use crate::invert::work::pay;
-use crate::number::{Ball, GaussRule, Magnitude, Real, Scalar};
+use crate::number::{Ball, DOUBLE_DOUBLE_BITS, GaussRule, Magnitude, Real, Scalar, price_of};
 use num_complex::Complex64;
 use std::collections::HashMap;
+use std::f64::consts::PI;
 use std::rc::Rc;
 
 /// A panel is halved until no likely singularity lies in its Bernstein ellipse of this size.
@@ -25,7 +25,19 @@ const USUAL_PANELS: f64 = 10.0;
 /// An analytic integrand needs no panel narrower than this share of its strip.
 const NARROWEST: f64 = 1.0 / 128.0;
 /// The multiplications for a node, besides those of the transform.
-pub(super) const COST_OF_A_NODE: u64 = 8;
+const COST_OF_A_NODE: u64 = 8;
+/// Big floats of up to so many bits need no heap, and take a third of their list price here.
+const SHORT_BITS: u32 = 512;
+
+/// What so many values of the integrand cost.
+pub(super) fn price_of_nodes(transform: &RayTransform, nodes: u64, bits: u32) -> u64 {
+    let price = price_of(
+        nodes.saturating_mul(transform.cost() + COST_OF_A_NODE),
+        bits,
+    );
+    let is_short = (DOUBLE_DOUBLE_BITS + 1..=SHORT_BITS).contains(&bits);
+    if is_short { price / 3 } else { price }
+}
 
 /// The segment of Re z = `offset` over which the integral is taken, for every p.
 #[derive(Clone, Copy)]
@@ -114,12 +126,14 @@ impl<'a, R: Real, F: FnMut(Ball<R>, Ball<R>) -> Ball<R>> LineIntegral<'a, R, F> 
             let ellipses = singularities
                 .iter()
                 .map(|x| ellipse((x - middle) / half_width));
-            let ellipse = ellipses.fold(LARGEST_ELLIPSE, f64::min);
+            // A singularity that no linear form shows may lie at any distance from the origin.
+            let widest = ellipse(Complex64::new(0.0, PI / half_width)).min(LARGEST_ELLIPSE);
+            let ellipse = ellipses.fold(widest, f64::min);
             if ellipse >= LEAST_ELLIPSE {
                 let size = self.values(p, panel, 1)?[0].upper();
                 let order = order_for((size / allowed).ln(), ellipse);
                 let values = self.values(p, panel, order)?;
-                let part = GaussRule::of(order, self.bits).sum(&values);
+                let part = GaussRule::of(order, self.bits).sum(&values, ellipse);
                 if part.truncation <= allowed {
                     sum = sum + part.value;
                     truncation += part.truncation;
@@ -156,9 +170,11 @@ impl<'a, R: Real, F: FnMut(Ball<R>, Ball<R>) -> Ball<R>> LineIntegral<'a, R, F> 
             } else {
                 y.asinh()
             };
-            Complex64::new(x.re.copysign(z.im), x.im)
+            let x = Complex64::new(x.re.copysign(z.im), x.im);
+            // sinh takes the same value at both.
+            [x, Complex64::new(0.0, PI) - x]
         };
-        (outside.chain(edges).map(to_x).collect(), strip)
+        (outside.chain(edges).flat_map(to_x).collect(), strip)
     }
 
     /// The middle of a panel in x, and half its width.
@@ -174,11 +190,8 @@ impl<'a, R: Real, F: FnMut(Ball<R>, Ball<R>) -> Ball<R>> LineIntegral<'a, R, F> 
         panel: RayPanel,
         order: u32,
     ) -> Result<Vec<Ball<R>>, StopReason> {
-        pay(
-            self.budget,
-            u64::from(order) * (self.transform.cost() + COST_OF_A_NODE),
-            self.bits,
-        )?;
+        self.budget
+            .spend(price_of_nodes(self.transform, order.into(), self.bits))?;
         self.evaluations += u64::from(order);
         if !self.nodes.contains_key(&(panel, order)) {
             self.nodes

@@ -1,12 +1,11 @@
 //! One method at one order, on the transform along a ray.
 
-use super::line::{COST_OF_A_NODE, LineIntegral, Segment};
+use super::line::{LineIntegral, Segment, price_of_nodes};
 use super::tails::{NoEnd, Tails, find_tails};
 use crate::context::Budget;
 use crate::invert::analysis::RayTransform;
 use crate::invert::method::{Method, MethodSettings, MethodValue};
 use crate::invert::stop::StopReason;
-use crate::invert::work::pay;
 use crate::number::{Ball, BigFloat, Magnitude, Real, Scalar};
 
 /// The line in z lies off the middle of the tube by this share of its width. At t = w the middle
@@ -140,11 +139,7 @@ impl RayRule<'_> {
         let offset = Ball::<R>::from_f64(self.offset(method, &settings), self.bits);
         let nodes = 2 * method.cost(&settings).evaluations;
         let inverses = |height: f64| {
-            pay(
-                budget,
-                nodes * (self.transform.cost() + COST_OF_A_NODE),
-                self.bits,
-            )?;
+            budget.spend(price_of_nodes(self.transform, nodes, self.bits))?;
             *evaluations += nodes;
             let z = &offset + Ball::from_f64(height, self.bits).times_i();
             let mut mirrored =
@@ -154,7 +149,7 @@ impl RayRule<'_> {
             Ok(parts.map(|part| part.value))
         };
         let start = reach_of(method, &settings);
-        let far_bits = f64::from(self.transform.resolution) + BITS_FOR_A_JUMP;
+        let far_bits = self.transform.resolution + BITS_FOR_A_JUMP;
         find_tails(inverses, [start, start * far_bits.exp2()], self.tolerance)
     }
 
@@ -168,11 +163,7 @@ impl RayRule<'_> {
             ..outer.finer()
         };
         let evaluations = 2 * method.cost(&outer).evaluations * method.cost(&inner).evaluations;
-        pay(
-            budget,
-            evaluations * (self.transform.cost() + COST_OF_A_NODE),
-            bits,
-        )?;
+        budget.spend(price_of_nodes(self.transform, evaluations, bits))?;
         let mut evaluate = self.transform.evaluator::<R>(bits);
         let origin = self.origin.map(|origin| Ball::<R>::from_f64(origin, bits));
         let mut in_work = |node: &Ball<R>| {

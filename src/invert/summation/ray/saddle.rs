@@ -14,6 +14,9 @@ const STEPS: [f64; 3] = [2.0, 1.25, 1.05];
 const MOVES: [[i32; 2]; 5] = [[1, 1], [1, 0], [0, 1], [-1, 0], [0, -1]];
 /// Just off the real axes, the transform's zeros do not pass for minima.
 const HEIGHTS: [f64; 2] = [0.75, 0.375];
+/// Further heights, over the distance from the corner. exp(-1/(s·v)) is tiny near the real axes,
+/// and has its saddle points 60° off them.
+const TURNS: [[f64; 2]; 2] = [[0.0, 0.0], [1.73, 1.73]];
 const BITS: u32 = 128;
 
 #[derive(Clone, Copy)]
@@ -27,10 +30,19 @@ impl SaddlePoint {
     /// By coordinate descent. `corner` holds s·t and v·w.
     pub fn find(transform: &RayTransform, corner: [f64; 2]) -> Self {
         let mut evaluate = transform.evaluator::<BigFloat>(BITS);
-        let mut level = |distance: [f64; 2]| {
-            let [a, b] = [0, 1].map(|k| Complex64::new(corner[k] + distance[k], HEIGHTS[k]));
+        let mut size = |distance: [f64; 2], turns: [f64; 2]| {
+            let [a, b] = [0, 1].map(|k| {
+                Complex64::new(corner[k] + distance[k], HEIGHTS[k] + turns[k] * distance[k])
+            });
             let [p, z] = [a + b, (a - b) / 2.0].map(|x| Ball::from_complex(x, BITS));
-            distance[0] + distance[1] + evaluate(p, z).upper().ln()
+            evaluate(p, z).upper()
+        };
+        let mut level = |distance: [f64; 2]| {
+            let largest = TURNS
+                .map(|turns| size(distance, turns))
+                .into_iter()
+                .fold(Magnitude::ZERO, Magnitude::max);
+            distance[0] + distance[1] + largest.ln()
         };
         let mut distance = [NEAREST; 2];
         let mut lowest = level(distance);
