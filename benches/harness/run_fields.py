@@ -10,7 +10,19 @@ from collections.abc import Callable
 
 import mpmath as mp
 from field_cases import CASES
-from mpmath import besseli, besselk, cosh, exp, gamma, hyp1f1, hyperu, mpc, pcfd, sinh, sqrt
+from mpmath import (
+    besseli,
+    besselk,
+    cosh,
+    exp,
+    gamma,
+    hyp1f1,
+    hyperu,
+    mpc,
+    pcfd,
+    sinh,
+    sqrt,
+)
 
 # A call that takes longer gets no values.
 MOST_SECONDS = 20
