@@ -156,7 +156,9 @@ impl Singularities {
         };
         let points = Vec::from_iter(points.into_iter().skip_while(is_removable));
         let mirrored = |point: &ExplicitPoint| Complex64::new(point.place.re, point.place.im.abs());
-        let calls = parts.iter().filter(|part| as_special(part).is_some());
+        let calls = parts
+            .iter()
+            .filter(|part| matches!(part.node(), Node::Call(..)));
         let bodies = parts
             .iter()
             .filter_map(|part| Some(part.as_binding()?.body));

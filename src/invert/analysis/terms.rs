@@ -142,14 +142,15 @@ impl DelayedTerm {
         if transform.terms().iter().any(suits_residues) {
             return None;
         }
-        let sectorial = Sectorial::about(&Expr::zero(), transform).filter(Sectorial::vanishes)?;
+        let (weight, rest) = weight_and_rest(transform);
+        let sectorial = Sectorial::about(&Expr::zero(), &rest).filter(Sectorial::vanishes)?;
         let (_, None) = real_and_imaginary_parts(&sectorial.formula).ok()? else {
             return None;
         };
         let formula = CompiledTransform::of_sectorial(&sectorial)?;
         Some(Self {
             delay: ExactDelay::zero(),
-            weight: Expr::one(),
+            weight,
             undelayed: Arc::new(UndelayedTransform {
                 expr: sectorial.formula,
                 at_zero: None,

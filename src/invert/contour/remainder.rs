@@ -79,8 +79,11 @@ impl RemainderBound {
     pub fn assumption(&self) -> Option<String> {
         self.ceiling.is_finite().then(|| {
             // Rounded down so far that the times of a list share the note.
-            let power_of_ten = 10f64.powf(self.ceiling.log10().floor());
-            let ceiling = power_of_ten.max(ASSUMED_HEIGHT.min(self.ceiling));
+            let power_of_ten = 10f64.powf((1.01 * self.ceiling).log10().floor());
+            let ceiling = match self.ceiling / ASSUMED_HEIGHT {
+                0.99.. => power_of_ten.max(ASSUMED_HEIGHT),
+                _ => power_of_ten,
+            };
             format!(
                 "the transform has no bound far out, so frequencies above {ceiling:e}/t are \
                  assumed not to matter"

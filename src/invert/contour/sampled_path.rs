@@ -23,6 +23,10 @@ const LEG_RATIO: f64 = 4.0;
 const SAFETY: f64 = 8.0;
 /// Above the height that is always looked at, a leg may take one of so many shares of the budget.
 const SHARES_FOR_A_HIGH_LEG: u64 = 200;
+const SHARES_FOR_A_PEAK: u64 = 20;
+/// A peak within this factor of the height reached may go on, and is followed so many times higher.
+const OPEN_RATIO: f64 = 2.0;
+const OVERSHOOT: f64 = 64.0;
 
 /// The remainder up to the height `ceiling`, along the first line on which it is small.
 pub(super) fn remainder_by_values(
@@ -91,8 +95,17 @@ impl SampledPath<'_> {
         let mut total = Magnitude::ZERO;
         let mut peak = None;
         let mut height = heights.low;
-        while height < heights.high {
-            let leg = Interval::new(height, (LEG_RATIO * height).min(heights.high));
+        // A peak is followed to its end, even past the ceiling. Jumps give peaks that have none.
+        let is_open =
+            |peak: Option<f64>, height| peak.is_some_and(|peak| peak * OPEN_RATIO >= height);
+        while height < heights.high || (is_open(peak, height) && height < OVERSHOOT * heights.high)
+        {
+            let end = if height < heights.high {
+                heights.high
+            } else {
+                f64::INFINITY
+            };
+            let leg = Interval::new(height, (LEG_RATIO * height).min(end));
             let limit = share - leg.high.ln();
             let is_high = height >= ASSUMED_HEIGHT;
             let before = self.budget.left();
@@ -107,13 +120,18 @@ impl SampledPath<'_> {
             total += Magnitude::exp(limit - depth) * passage.mass;
             peak = passage.peak.or(peak);
             height = leg.high;
-            let is_costly = before - self.budget.left() > before / SHARES_FOR_A_HIGH_LEG;
+            let shares = if is_open(peak, height) {
+                SHARES_FOR_A_PEAK
+            } else {
+                SHARES_FOR_A_HIGH_LEG
+            };
+            let is_costly = before - self.budget.left() > before / shares;
             if self.list.is_opaque && height >= ASSUMED_HEIGHT && is_costly {
                 break;
             }
         }
         match peak {
-            Some(peak) if peak * LEG_RATIO >= height => Err(PathFailure::NoTail),
+            _ if is_open(peak, height) => Err(PathFailure::NoTail),
             Some(peak) => Err(PathFailure::Peak(peak)),
             None => Ok((total * (SAFETY / PI), height)),
         }

@@ -107,7 +107,7 @@ impl Inverse {
         transform.require_binders_for_large_s()?;
         let (normal, early) = match DelayedTerm::by_structure(transform) {
             Some(only) => {
-                let normal = only.undelayed.expr.clone();
+                let normal = &only.weight * &only.undelayed.expr;
                 let terms = vec![only];
                 (normal, Some(EarlyTerms { horizon, terms }))
             }

@@ -64,7 +64,7 @@ pub(super) fn sampled_change(
         b.value - m.value - expected[1],
     ];
     let largest = |of: fn(&OperandSample) -> f64| samples.iter().map(of).fold(f64::MIN, f64::max);
-    let level = largest(|sample| sample.value.re);
+    let mut level = largest(|sample| sample.value.re);
     let is_within = |mismatches: [Complex64; 2], tolerance: f64| {
         mismatches
             .iter()
@@ -79,7 +79,11 @@ pub(super) fn sampled_change(
         Role::Transform => {
             let rise = step * largest(|sample| sample.slope.re.abs());
             let of_the_level = mismatches.map(|mismatch| mismatch.re.into());
-            level > limit || level + rise <= limit || is_within(of_the_level, LEVEL_MISMATCH)
+            let is_peak = level > limit;
+            // A parabola rises above its samples by at most an eighth of that.
+            let is_smooth = is_within(of_the_level, LEVEL_MISMATCH);
+            level += if is_smooth { rise / 8.0 } else { rise };
+            is_peak || level <= limit
         }
         Role::Factor | Role::Denominator | Role::Radicand => {
             for half in 0..2 {
