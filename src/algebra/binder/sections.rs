@@ -192,16 +192,4 @@ impl Expr {
         });
         Some(sections)
     }
-
-    /// If this is a sum, a product or an integral over a rising range that is not negative: its
-    /// body in the outer symbols, with a positive symbol for the variable.
-    #[allow(dead_code)]
-    pub(crate) fn binder_body(&self) -> Option<(BinderKind, Self)> {
-        let binding = self.as_binder()?.open(self.operands());
-        let [from, to] = &binding.limits[..] else {
-            return None;
-        };
-        let is_rising = (to - from).sign() == Some(Ordering::Greater);
-        (binding.variable.is_positive() && is_rising).then_some((binding.kind, binding.body))
-    }
 }

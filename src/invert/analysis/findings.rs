@@ -2,6 +2,7 @@
 
 use super::at_infinity::SingularityAtZero;
 use super::terms::{DelayedTerm, TermComponent};
+use crate::algebra::{BinderKind, Expr};
 use num_complex::Complex64;
 
 /// Only what makes a transform hard is mentioned.
@@ -20,6 +21,7 @@ pub(in crate::invert) fn describe(terms: &[DelayedTerm], all_split: bool) -> Vec
         growth(&points).filter(|_| terms.len() == 1),
         frequencies(&points),
         moved_cuts(&components),
+        sections(terms),
     ];
     notes.into_iter().flatten().collect()
 }
@@ -90,6 +92,20 @@ fn moved_cuts(components: &[&TermComponent]) -> Option<String> {
     };
     components.iter().any(has_moved_cuts).then(|| {
         "roots and logarithms are continued from large s, with their cuts turned to the left"
+            .to_owned()
+    })
+}
+
+fn sections(terms: &[DelayedTerm]) -> Option<String> {
+    let has_range = |part: &&Expr| {
+        part.as_binder()
+            .is_some_and(|it| it.kind() != BinderKind::Solve)
+    };
+    let s = Expr::s();
+    let holds_one = |term: &DelayedTerm| term.undelayed.expr.parts_with(&s).iter().any(has_range);
+    terms.iter().any(holds_one).then(|| {
+        "the singularities of an integral, a sum or a product are assumed to be those of its body \
+         at some values of its variable"
             .to_owned()
     })
 }

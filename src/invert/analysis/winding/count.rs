@@ -23,7 +23,7 @@ const SHARES_FOR_A_HIGH_LEG: u64 = 16;
 
 type Followed = Result<Passage, Obstruction>;
 
-pub(in crate::invert::analysis) struct ZeroCount<'a> {
+pub(in crate::invert) struct ZeroCount<'a> {
     list: &'a Watchlist,
     unit: f64,
     /// The real part of the line that is tried first.
