@@ -59,8 +59,13 @@ impl Envelope {
     }
 
     /// The work that is worth a first try at a remainder. Values are cheaper than more.
-    pub fn price_of_few_boxes(&self) -> u64 {
-        (FEW_BOXES * price_of_enclosure(&self.tape)).max(LITTLE_WORK)
+    pub fn price_of_few_boxes(&self, are_promising: bool) -> u64 {
+        let price = FEW_BOXES * price_of_enclosure(&self.tape);
+        if are_promising {
+            price.max(LITTLE_WORK)
+        } else {
+            price
+        }
     }
 
     pub fn scaled(&self, frame: Frame) -> Scaled<'_> {

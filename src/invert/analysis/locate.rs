@@ -83,12 +83,12 @@ impl Locator<'_> {
         if self.most > 0.0 && is_passive() {
             self.most = 0.0;
         }
-        // The enclosures of special functions are costly, and curves need fewer of them.
-        let are_boxes_cheap =
-            self.known.hidden_delay.is_some() || !has_special_functions(self.formula);
-        let first = are_boxes_cheap
-            .then(|| self.by_boxes(FEW_STEPS).ok())
-            .flatten();
+        // The enclosures of special functions are costly, and curves need fewer of them. But no
+        // curve passes a hidden delay, and the values of a Laplace integral cost still more.
+        let suits_boxes = self.known.hidden_delay.is_some()
+            || self.formula.has_integrals()
+            || !has_special_functions(self.formula);
+        let first = suits_boxes.then(|| self.by_boxes(FEW_STEPS).ok()).flatten();
         // A hidden delay does put poles at every height, and no curve could pass them.
         let is_hopeless = |map: &SingularityMap| {
             self.known.hidden_delay.is_some() && map.highest_near() > INFINITE_HEIGHT * self.unit
@@ -194,6 +194,7 @@ impl Locator<'_> {
         let lists = lists.as_ref().ok_or(Unlocated { abscissa: None })?;
         let budget = Budget::new(COUNTING_ALLOWANCE);
         let mut map = self.explicit();
+        map.is_counted = true;
         let mut counts = Vec::new();
         let mut least = self.least();
         for list in lists {

@@ -98,6 +98,12 @@ impl SingularitySearch<'_> {
         depth: f64,
         floor: impl Fn(f64) -> f64,
     ) -> Result<Vec<Complex64>, Exhausted> {
+        // One search of the whole width spares the strips all that lies high up.
+        let furthest = abscissa - depth * self.unit;
+        let lowest = floor(furthest).max((WEDGE_SLOPE * depth).max(WEDGE_HEIGHT) * self.unit);
+        let whole = Rectangle::between(furthest, abscissa, lowest.min(self.horizon), self.horizon);
+        let highest = self.find(whole, SearchOrder::HighestFirst, self.budget)?;
+        let top = highest.map_or(whole.im.low, |rectangle| rectangle.im.high);
         let mut found: Vec<Complex64> = Vec::new();
         let mut near = 0.0;
         let mut far = 4.0f64.min(depth);
@@ -107,8 +113,8 @@ impl SingularitySearch<'_> {
             let above_the_last = found.last().map_or(0.0, |highest| 1.01 * highest.im);
             let wedge = (WEDGE_SLOPE * near).max(WEDGE_HEIGHT) * self.unit;
             let bottom = above_the_last.max(floor(right)).max(wedge);
-            let strip = Rectangle::between(left, right, bottom, self.horizon);
-            if bottom < self.horizon
+            let strip = Rectangle::between(left, right, bottom, top);
+            if bottom < top
                 && let Some(rectangle) = self.find(strip, SearchOrder::HighestFirst, self.budget)?
             {
                 found.push(Complex64::new(right, rectangle.im.high));

@@ -29,6 +29,8 @@ pub(in crate::invert) struct SingularityMap {
     pub range: ContourRange,
     /// Whether there are no singularities at all, so that the abscissa is only a place to start.
     pub is_entire: bool,
+    /// Whether curves found the obstacles. Boxes then seldom bound the remainder.
+    pub is_counted: bool,
     /// Above this frequency nothing was looked for.
     pub ceiling: f64,
     /// What had to be taken on trust, for the notes.
@@ -44,6 +46,7 @@ impl SingularityMap {
             max_frequency: 0.0,
             range,
             is_entire: false,
+            is_counted: false,
             ceiling: f64::INFINITY,
             assumption: None,
         }

@@ -37,7 +37,8 @@ impl BoundsRemainder for CompiledTransform {
             let remainder = remainder_by_values(lines, CEILING, budget).ok()?;
             Some(PathSearch::new(lines, budget).with_tail(remainder))
         };
-        let mut found = budget.with_at_most(self.envelope().price_of_few_boxes(), few_boxes);
+        let price = self.envelope().price_of_few_boxes(!map.is_counted);
+        let mut found = budget.with_at_most(price, few_boxes);
         // Values tell nothing of a line that may have singularities to its right.
         if found.is_none() && !map.is_sampled() {
             found = budget.with_share(2, values);

@@ -58,7 +58,7 @@ impl Octave {
     fn starting_at(start: f64, formula: &CompiledTransform) -> Option<Self> {
         formula.singularities.range?;
         let map = formula.singularity_map(start, depth_for(USUAL_DIGITS))?;
-        if map.range != ContourRange::LeftPlane || !is_cleared(&map, start) {
+        if map.is_counted || map.range != ContourRange::LeftPlane || !is_cleared(&map, start) {
             return None;
         }
         let frame = |rate| Frame {
@@ -84,7 +84,7 @@ impl Octave {
             let scale = transform
                 .log_scale()
                 .min(transform.on(re, im).log_size.high + 3.0);
-            let budget = Budget::new(formula.envelope().price_of_few_boxes());
+            let budget = Budget::new(formula.envelope().price_of_few_boxes(true));
             let lines = Lines::new(formula, &map, query(Magnitude::exp(scale)), &budget);
             PathSearch::new(&lines, &budget).along_the_usual_path()
         };
