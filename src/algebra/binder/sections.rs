@@ -7,10 +7,13 @@ use crate::algebra::{Evaluator, Expr, Function, Node, Tape};
 use crate::number::{Ball, Scalar, ratio};
 
 /// Where sections are taken: so far from the finite end of an endless range.
-const ENDLESS_OFFSETS: [i64; 8] = [0, 1, 2, 5, 20, 300, 10_000, 1_000_000];
+const ENDLESS_OFFSETS: [i64; 22] = [
+    0, 1, 2, 3, 5, 7, 10, 15, 22, 33, 50, 75, 110, 170, 250, 380, 570, 850, 1300, 10_000, 100_000,
+    1_000_000,
+];
 
 /// The same for a finite range, in parts of its length.
-const FINITE_OFFSETS: [i64; 7] = [0, 13, 97, 311, 587, 859, 1000];
+const FINITE_OFFSETS: [i64; 14] = [0, 7, 13, 19, 29, 43, 67, 97, 149, 211, 311, 433, 653, 1000];
 const FINITE_LENGTH: u64 = 1000;
 
 /// At an end where the body has no value, the section is taken this share of a step further in.

@@ -30,6 +30,8 @@ const MANY_STEPS: u64 = 2_000_000;
 const HORIZON: f64 = 1e15;
 /// The path that bounds the remainder lies further left than the contour needs, by this factor.
 const DEPTH_OF_THE_PATH: f64 = 1.5;
+/// From one section of a sum to the next, its poles may move so many times as far left.
+const DEPTH_BETWEEN_SECTIONS: f64 = 3.0;
 /// An abscissa that is so many times 1/t too far right, or an obstacle of such a height, costs
 /// little.
 const HARMLESS_SHIFT: f64 = 4.0;
@@ -216,7 +218,12 @@ impl Locator<'_> {
             .height_covered(map.searched_to)
             .max(WEDGE_HEIGHT * self.unit);
         for count in &mut counts {
-            let highest = count.highest(map.abscissa, depth, floor).ok();
+            let mut highest = count.highest(map.abscissa, depth, floor).ok();
+            // The poles of a sum go on between its sections, up to the first that lies deeper.
+            if self.formula.has_binders() && highest.is_some_and(|height| height > floor) {
+                let deeper = count.highest(map.abscissa, DEPTH_BETWEEN_SECTIONS * depth, floor);
+                highest = highest.map(|height| deeper.map_or(height, |other| other.max(height)));
+            }
             // Where boxes cannot have another look, no assumption may overrule the count.
             let is_final = |height: &f64| height.is_finite() || self.known.range.is_none();
             let highest = highest.filter(is_final).ok_or(Unlocated {

@@ -4,7 +4,7 @@ use super::branches::continued_from_large_s;
 use super::calls::{as_special, exponent_in, with_exponential_taken_out};
 use super::decay::evident_power;
 use super::special::{growth_of, is_entire, scaled_form};
-use crate::algebra::{Expr, Fraction, Function, Node, postorder};
+use crate::algebra::{Expr, Fraction, Function, Node, Special, postorder};
 use crate::error::{Result, bail};
 use crate::number::{Rational, Scalar, ratio};
 use std::cmp::Ordering;
@@ -13,6 +13,7 @@ use std::cmp::Ordering;
 /// functions, which are scaled where their arguments grow.
 pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr> {
     require_analytic(transform, s)?;
+    let transform = with_lower_incomplete_gammas(transform, s);
     let elementary = transform.rewrite(s, |part| match part.node() {
         Node::Power([base, exponent]) if exponent.depends_on(s) => (exponent * base.ln()).exp(),
         Node::Call(Function::Special(_), _) => scaled_form(&part, s).unwrap_or(part),
@@ -71,6 +72,36 @@ pub(in crate::invert) fn require_analytic(transform: &Expr, s: &Expr) -> Result<
         }
     }
     Ok(())
+}
+
+/// Γ(a) - Γ(a, z) by Kummer's function (DLMF 8.5.1). For a that grows with s, the difference is
+/// smaller than its terms by more than any exponential.
+fn with_lower_incomplete_gammas(transform: &Expr, s: &Expr) -> Expr {
+    let with_lower = |sum: &Expr, term: &Expr, factor: &Expr| {
+        let (Special::GammaInc, [a], z) = as_special(factor)? else {
+            return None;
+        };
+        let weight = -(term / factor);
+        let complete = &weight * a.special(Special::Gamma);
+        let is_paired = a.depends_on(s) && sum.terms().contains(&complete);
+        let series = Special::Kummer.at([&Expr::one(), &(a + Expr::one()), z]);
+        is_paired.then(|| sum - term - complete + weight * z.power(a) * (-z).exp() * series / a)
+    };
+    let is_incomplete = |part: &Expr| matches!(as_special(part), Some((Special::GammaInc, ..)));
+    if !transform.has_part(is_incomplete) {
+        return transform.clone();
+    }
+    transform.rewrite(s, |sum| {
+        let in_term = |term: &Expr| {
+            term.factors()
+                .iter()
+                .find_map(|it| with_lower(&sum, term, it))
+        };
+        sum.terms()
+            .iter()
+            .find_map(in_term)
+            .unwrap_or_else(|| sum.clone())
+    })
 }
 
 /// exp(g)·(a + b) as exp(g)·a + exp(g)·b where g outgrows s, as in exp(s²)·(1 - erf(s)): only the

@@ -49,6 +49,42 @@ fn the_variable_may_stand_in_an_order() {
 }
 
 #[test]
+fn the_lower_incomplete_gamma_function_is_met_early() {
+    let gumbel = at("gamma(s) - gammainc(s, 1)", 0.1, Options::default());
+    assert_right(&gumbel, (-(-0.1f64).exp()).exp());
+}
+
+#[test]
+fn the_modes_of_a_sum_are_seen_between_its_sections() {
+    let beam = "sum(1/(s^2 + 0.02*n^2*s + n^4), n, 1, inf)";
+    let (time, turn) = (50.0, 0.9999f64.sqrt());
+    let mode = |n: f64| (-0.01 * n * n * time).exp() * (n * n * turn * time).sin() / (n * n * turn);
+    let truth: f64 = (1..20).map(|n| mode(n.into())).sum();
+    let estimate = at(beam, time, Options::default());
+    assert!(
+        (estimate.value() - truth).abs() <= estimate.error() + 2e-14,
+        "{estimate}"
+    );
+}
+
+#[test]
+fn a_pole_that_cancels_between_delays_gives_no_wrong_value() {
+    // The inverse of (G(s) - G(v))/(v - s) is g(t + w).
+    for (formula, truth) in [
+        ("(exp(-s)/s - exp(-v)/v)/(v - s)", 1.0),
+        ("((1 - exp(-s))/s - (1 - exp(-v))/v)/(v - s)", 0.0),
+    ] {
+        let transform: Expr = formula.parse().unwrap();
+        let estimate = transform.invert2(0.6, 0.8, &Options::default().digits(3).atol(1e-3));
+        let estimate = estimate.unwrap();
+        assert!(
+            (estimate.value() - truth).abs() <= estimate.error(),
+            "{formula}: {estimate}"
+        );
+    }
+}
+
+#[test]
 fn equal_spellings_give_equal_results() {
     let waves = [
         "exp(-sqrt((s + 0.1*sqrt(s))*s))/s",

@@ -173,8 +173,13 @@ impl PointPair<'_> {
             });
         }
         if !is_sharp {
-            // At the highest precision, only a zero is lost in rounding.
-            return Err(Obstruction::Singular);
+            // At the highest precision, an operand is lost in rounding only at a zero.
+            let is_operand = role != Role::Transform;
+            return Err(if is_operand {
+                Obstruction::Singular
+            } else {
+                Obstruction::NoValue
+            });
         }
         let normalised = here.ldexp(-(here.size().log2() as i64));
         Ok(OperandSample {

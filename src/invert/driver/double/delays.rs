@@ -4,7 +4,9 @@ use super::factored::{Coordinate, initial_value};
 use crate::algebra::Expr;
 use crate::context::Budget;
 use crate::error::Result;
-use crate::invert::analysis::{SplitFailure, normal_form, split_delays, transposed};
+use crate::invert::analysis::{
+    SplitFailure, normal_form, split_delays, transposed, without_removable_poles,
+};
 use crate::invert::stop::StopReason;
 use crate::invert::summation::TermPhase;
 
@@ -43,6 +45,11 @@ impl StartedTerm {
             Err(SplitFailure::NoTransform(error)) => return Err(error),
             Err(_) => None,
         };
+        // In (G(s) - G(v))/(v - s) the pole cancels between terms of different delays, none of which
+        // is a transform on its own.
+        let is_whole = |terms: &[(_, Expr)]| matches!(terms, [(_, only)] if *only == normal);
+        let terms =
+            terms.filter(|terms| is_whole(terms) || without_removable_poles(&normal).is_none());
         let keeps_delays = self.keeps_delays || terms.is_none();
         let delayed = match &terms {
             Some(terms) => {

@@ -145,11 +145,9 @@ impl<'c, 'a, 'e> BoundScope<'c, 'a, 'e> {
         {
             return error;
         }
+        let (kind, name) = (self.kind.name(), &self.name);
         let message = format!(
-            "`{}` needs a formula in {}, and this has a value only where that is a number: {}",
-            self.kind.name(),
-            self.name,
-            error.message()
+            "`{kind}` needs a formula in {name}, and this has a value only where {name} is a number"
         );
         Error::of(ErrorKind::Unsupported, message)
             .at(error.span().unwrap_or(self.tree.span.clone()))
