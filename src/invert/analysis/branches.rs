@@ -4,8 +4,8 @@
 //! nothing is singular there. With the factors that turn the most taken out, a^p·b^p has the same
 //! values for large real s, and no such cut.
 
-use super::decay::{LeadingPower, leading_power};
-use crate::algebra::{Expr, Function, Node};
+use super::decay::{LeadingPower, evident_power, leading_power};
+use crate::algebra::{Expr, Function, Node, postorder};
 use crate::number::{Rational, Scalar};
 use dashu_base::Abs;
 
@@ -31,6 +31,34 @@ pub(super) fn continued_from_large_s(part: &Expr, s: &Expr) -> Option<Expr> {
             (growth * exponent).exp() * Expr::product(powers) * rest.power(exponent)
         }
         None => growth + Expr::sum(powers.iter().map(|(base, k)| k * base.ln())) + rest.ln(),
+    })
+}
+
+/// Writes √(-y) as i·√y where it stands in a circular function, which is then seen to be hyperbolic.
+/// Textbooks spell cosh √s as cos √(-s).
+pub(super) fn with_imaginary_roots_turned(transform: &Expr, s: &Expr) -> Expr {
+    let is_circular = |part: &&Expr| {
+        matches!(
+            part.node(),
+            Node::Call(Function::Sin | Function::Cos | Function::Tan, _)
+        )
+    };
+    let circular = transform.parts_with(s).into_iter().filter(is_circular);
+    let radicand = |part: &Expr| {
+        let (base, exponent) = part.base_and_exponent();
+        let is_negative = || evident_power(base).is_some_and(|leading| leading.is_negative);
+        (exponent == Expr::ratio(1, 2) && base.depends_on(s) && is_negative()).then(|| base.clone())
+    };
+    let inner = postorder(circular, |part| part.depends_on(s));
+    let negative = Vec::from_iter(inner.into_iter().filter_map(radicand));
+    if negative.is_empty() {
+        return transform.clone();
+    }
+    transform.rewrite(s, |part| match part.base_and_exponent() {
+        (base, exponent) if negative.contains(base) => {
+            Expr::from(-1).power(&exponent) * (-base).power(&exponent)
+        }
+        _ => part,
     })
 }
 

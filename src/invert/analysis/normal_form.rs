@@ -1,6 +1,6 @@
 //! Brings a transform to the few operations that the analysis understands.
 
-use super::branches::continued_from_large_s;
+use super::branches::{continued_from_large_s, with_imaginary_roots_turned};
 use super::calls::{as_special, exponent_in, with_exponential_taken_out};
 use super::decay::evident_power;
 use super::special::{growth_of, is_entire, scaled_form};
@@ -13,7 +13,7 @@ use std::cmp::Ordering;
 /// functions, which are scaled where their arguments grow.
 pub(in crate::invert) fn normal_form(transform: &Expr, s: &Expr) -> Result<Expr> {
     require_analytic(transform, s)?;
-    let transform = with_lower_incomplete_gammas(transform, s);
+    let transform = with_imaginary_roots_turned(&with_lower_incomplete_gammas(transform, s), s);
     let elementary = transform.rewrite(s, |part| match part.node() {
         Node::Power([base, exponent]) if exponent.depends_on(s) => (exponent * base.ln()).exp(),
         Node::Call(Function::Special(_), _) => scaled_form(&part, s).unwrap_or(part),

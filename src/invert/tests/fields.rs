@@ -94,6 +94,7 @@ fn equal_spellings_give_equal_results() {
     ];
     let roots = [
         "sqrt(sqrt(2*s)/sinh(sqrt(2*s)))/s",
+        "sqrt(sqrt(-2*s)/sin(sqrt(-2*s)))/s",
         "(2*s)^(1/4)/(s*sqrt(sinh(sqrt(2*s))))",
         "exp(-log(sinh(sqrt(2*s))/sqrt(2*s))/2)/s",
     ];
