@@ -34,7 +34,8 @@ pub(super) fn continued_from_large_s(part: &Expr, s: &Expr) -> Option<Expr> {
     })
 }
 
-/// Writes √(-y) as i·√y where it stands in a circular function, which is then seen to be hyperbolic.
+/// Writes √(-y) as i·√y where it stands in a circular function, which is then seen to be
+/// hyperbolic.
 /// Textbooks spell cosh √s as cos √(-s).
 pub(super) fn with_imaginary_roots_turned(transform: &Expr, s: &Expr) -> Expr {
     let is_circular = |part: &&Expr| {

@@ -239,8 +239,8 @@ fn difference_of_squares(a: &Expr, b: &Expr, s: &Expr) -> Option<Expr> {
 }
 
 /// a·exp(g) + b·exp(h) as exp(g)·(a + b·exp(h - g)), where g is the largest exponent and grows like
-/// a root of s, or has such a part beside a delay. Far out exp(g) varies too much over any region for the terms to be compared while
-/// they hold it.
+/// a root of s, or has such a part beside a delay. Far out exp(g) varies too much over any region
+/// for the terms to be compared while they hold it.
 fn with_growth_taken_out(sum: &Expr, s: &Expr) -> Option<Expr> {
     let largest = largest_exponent(sum, s)?;
     let is_pure_delay = largest.linear_in(s).is_some();

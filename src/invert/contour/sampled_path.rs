@@ -83,8 +83,8 @@ struct SampledPath<'a> {
 }
 
 impl SampledPath<'_> {
-    /// The integral along Re z = -`depth`, and the height up to which it was taken. That falls short
-    /// where values are not to be had, or too costly.
+    /// The integral along Re z = -`depth`, and the height up to which it was taken. That falls
+    /// short where values are not to be had, or too costly.
     fn along(&self, depth: f64, heights: Interval) -> Result<(Magnitude, f64), PathFailure> {
         let rate = self.frame.rate.low;
         let re = self.frame.shift - depth * rate;

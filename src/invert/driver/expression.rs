@@ -60,7 +60,8 @@ impl Expr {
         at_all(&inverse?, &times, times.axis(), options)
     }
 
-    /// [`invert_all`](Self::invert_all), with hints that are trusted where the analysis falls short.
+    /// [`invert_all`](Self::invert_all), with hints that are trusted where the analysis falls
+    /// short.
     /// The notes repeat them.
     ///
     /// ```

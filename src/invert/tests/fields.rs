@@ -1,5 +1,5 @@
-//! Transforms from working fields, their spellings, hints and fixed orders. The true values are from
-//! mpmath at high precision, or from closed forms.
+//! Transforms from working fields, their spellings, hints and fixed orders. The true values are
+//! from mpmath at high precision, or from closed forms.
 
 use super::generator::Case;
 use super::{cases, count_not_met, ripples};

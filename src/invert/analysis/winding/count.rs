@@ -123,7 +123,8 @@ impl<'a> ZeroCount<'a> {
         self.is_unwound(passage, self.list.is_symmetric)
     }
 
-    /// Up the line, and back to the real axis far right. Symmetry gives the rest, or else that axis.
+    /// Up the line, and back to the real axis far right. Symmetry gives the rest, or else that
+    /// axis.
     fn round_the_right_of(&mut self, re: f64) -> Followed {
         let mut passage = self.line(re, 0.0, self.top)?;
         if re != self.anchor {

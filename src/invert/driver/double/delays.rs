@@ -45,8 +45,8 @@ impl StartedTerm {
             Err(SplitFailure::NoTransform(error)) => return Err(error),
             Err(_) => None,
         };
-        // In (G(s) - G(v))/(v - s) the pole cancels between terms of different delays, none of which
-        // is a transform on its own.
+        // In (G(s) - G(v))/(v - s) the pole cancels between terms of different delays, none of
+        // which is a transform on its own.
         let is_whole = |terms: &[(_, Expr)]| matches!(terms, [(_, only)] if *only == normal);
         let terms =
             terms.filter(|terms| is_whole(terms) || without_removable_poles(&normal).is_none());
