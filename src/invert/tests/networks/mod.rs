@@ -35,7 +35,8 @@ fn step_response(network: &Network, transfer: &Tape, power: i64, time: &Value) -
 
 fn truth(network: &Network) -> Value {
     let transfer = Tape::compile(&[network.transfer.parse().unwrap()], &[Expr::s()]);
-    let time = exact(network.time);
+    // The engine takes the time as the f64 that it is, and the constants as they are written.
+    let time = Value::from_f64(network.time, BITS);
     let response = |power, time: &Value| step_response(network, &transfer, power, time);
     match network.wiring {
         Wiring::Direct => response(1, &time),
