@@ -136,10 +136,10 @@ def main(name: str) -> None:
         values = [float(mp.re(mp.invertlaplace(TRANSFORMS[name], t))) for t in times]
         return time.process_time() - start, values
 
-    signal.signal(signal.SIGVTALRM, give_up)
-    signal.setitimer(signal.ITIMER_VIRTUAL, MOST_SECONDS)
+    signal.signal(signal.SIGALRM, give_up)
+    signal.setitimer(signal.ITIMER_REAL, MOST_SECONDS)
     seconds, values = call()
-    signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+    signal.setitimer(signal.ITIMER_REAL, 0)
     # The first call fills caches, and later ones are quicker.
     repeats = min(5, int(2 / seconds))
     print(min([seconds, *(call()[0] for _ in range(repeats))]), *values)
